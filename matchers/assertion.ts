@@ -1,0 +1,62 @@
+import { platform } from '#platform';
+import { UsageError } from '../src/errors.ts';
+import { type Style, styleOf } from '../src/report/style.ts';
+import { plural } from '../src/report/text.ts';
+import type { CallRecord } from '../src/server/call.ts';
+import { historyOf } from '../src/server/history.ts';
+import type { Scope } from '../src/server/scope.ts';
+import { scopeOfSubject } from '../src/server/subject.ts';
+import { hasMethod, isThenable, nameOf } from '../src/validation.ts';
+import type { MatcherResult } from './types.ts';
+
+export interface Assertion {
+  readonly scope: Scope;
+  readonly calls: readonly CallRecord[];
+  /** The message is built only if the runner asks for it. It has no `actual` or `expected`, so no second diff follows. */
+  result(pass: boolean, explain: (style: Style) => string[]): MatcherResult;
+}
+
+function wrongSubject(name: string, subject: unknown): UsageError {
+  let fix = "Pass the server fixture, or `server` from 'nearmiss'.";
+  if (hasMethod(subject, 'listHandlers')) fix = 'Pass an msw server to configure({ msw }) first.';
+  else if (isThenable(subject)) fix = 'Await it first.';
+  else if (Array.isArray(subject)) fix = 'Pass the server itself, not its calls.';
+  return new UsageError(`${name} needs a nearmiss server in expect(…), but got ${nameOf(subject)}. ${fix}`);
+}
+
+/** What every matcher starts with. A mistake throws, so that `.not` cannot turn it into a pass. */
+export function begin(
+  context: unknown,
+  name: string,
+  subject: unknown,
+  parameters: readonly string[],
+  extra: readonly unknown[],
+): Assertion {
+  const scope = scopeOfSubject(subject);
+  if (!scope) throw wrongSubject(name, subject);
+  if (extra.length) {
+    const takes = parameters.length
+      ? `${plural(parameters.length, 'argument')} (${parameters.join(', ')})`
+      : 'no arguments';
+    throw new UsageError(
+      `${name} takes ${takes}, but got ${parameters.length + extra.length}.${parameters.length ? ' Put all that you expect of a request into one pattern: { url, method, body }.' : ''}`,
+    );
+  }
+  const calls = historyOf(scope);
+  const result: Assertion['result'] = (pass, explain) => ({
+    pass,
+    message() {
+      const style = styleOf(context);
+      const { isNot = false, promise = '' } = Object(context) as { isNot?: boolean; promise?: string };
+      const plain = (text: string): string => text;
+      const options = { isNot, promise, expectedColor: plain, receivedColor: plain };
+      // The hint comes dimmed if this copy of the library sees a terminal, whatever the runner decided.
+      const hint = platform
+        .load('formatting')
+        .matcherHint(name, 'server', parameters.join(', '), options)
+        .replace(/\p{Cc}\[\d+m/gu, '');
+      return style.message([style.dim(hint), '', ...explain(style)]);
+    },
+  });
+  return { scope, calls, result };
+}

@@ -1,0 +1,45 @@
+import { callLine, callList } from '../src/report/call-line.ts';
+import { comparisonLines, noCallsLines, patternLines } from '../src/report/closest.ts';
+import { assess } from '../src/report/rank.ts';
+import { plural } from '../src/report/text.ts';
+import { callPattern, callTest } from '../src/server/history.ts';
+import type { Assertion } from './assertion.ts';
+import type { MatcherResult } from './types.ts';
+
+/** Compares the call with that number, which `title` names in messages. */
+export function checkCallAt(
+  { scope, calls, result }: Assertion,
+  number: number,
+  title: string,
+  expected: unknown,
+): MatcherResult {
+  const pattern = callPattern(scope, expected);
+  const test = callTest(scope, pattern);
+  const call = calls[number - 1];
+  if (!call) {
+    return result(false, (style) => [
+      ...patternLines('Expected', pattern, style),
+      '',
+      ...(calls.length
+        ? [
+            `There is no call ${number}. Only ${plural(calls.length, 'call was', 'calls were')} made:`,
+            ...callList(calls, style),
+          ]
+        : noCallsLines(scope, style)),
+    ]);
+  }
+  if (test(call))
+    return result(true, (style) => [
+      ...patternLines('Expected no call like', pattern, style),
+      '',
+      `${title} matched: ${style.bold(callLine(call))}`,
+    ]);
+  return result(false, (style) => {
+    const elsewhere = calls.filter((other) => assess(pattern, scope.read(other)).cost === 0);
+    return [
+      `${title} did not match: ${style.bold(callLine(call))}`,
+      ...comparisonLines(assess(pattern, scope.read(call)), style),
+      ...(elsewhere.length ? ['', 'Other calls that do match:', ...callList(elsewhere, style)] : []),
+    ];
+  });
+}

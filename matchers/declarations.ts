@@ -1,0 +1,22 @@
+import type { ServerMatchers } from './types.ts';
+
+// Every entry point brings these, because a setup file named only in a config is unknown to the compiler.
+// A declaration for a runner that is not installed has no effect.
+
+declare module 'vitest' {
+  // No type parameters: their number differs between Vitest 3, 4 and 5.
+  interface Matchers extends ServerMatchers<void> {}
+}
+
+declare module 'expect' {
+  // biome-ignore lint/correctness/noUnusedVariables: a merged interface must repeat the type parameters
+  interface Matchers<R extends void | Promise<void>, T = unknown> extends ServerMatchers<R> {}
+}
+
+declare global {
+  namespace jest {
+    // biome-ignore lint/correctness/noUnusedVariables: a merged interface must repeat the type parameters
+    // biome-ignore lint/complexity/noBannedTypes: and their defaults
+    interface Matchers<R, T = {}> extends ServerMatchers<R> {}
+  }
+}

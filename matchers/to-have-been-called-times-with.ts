@@ -1,0 +1,45 @@
+import type { CallPattern } from '../src/pattern/types.ts';
+import { callList } from '../src/report/call-line.ts';
+import { closestLines, noCallsLines, patternLines } from '../src/report/closest.ts';
+import { count, plural } from '../src/report/text.ts';
+import { callPattern, callTest } from '../src/server/history.ts';
+import { wholeNumber } from '../src/validation.ts';
+import { begin } from './assertion.ts';
+import type { MatcherResult } from './types.ts';
+
+export function toHaveBeenCalledTimesWith(
+  this: unknown,
+  subject: unknown,
+  times: number,
+  expected: CallPattern,
+  ...extra: never[]
+): MatcherResult {
+  const { scope, calls, result } = begin(this, 'toHaveBeenCalledTimesWith', subject, ['times', 'expected'], extra);
+  wholeNumber('The first argument of toHaveBeenCalledTimesWith(times, pattern)', times, 0);
+  const pattern = callPattern(scope, expected);
+  const matching = calls.filter(callTest(scope, pattern));
+  const pass = matching.length === times;
+  return result(pass, (style) => {
+    const lines = [
+      ...patternLines('Pattern', pattern, style),
+      `Expected: ${style.expected(`${pass ? 'not ' : ''}${plural(times, 'matching call')}`)}`,
+      `Received: ${style.received(count(matching.length))}, of ${plural(calls.length, 'call')} in all`,
+    ];
+    if (!calls.length) return pass ? lines : [...lines, '', ...noCallsLines(scope, style)];
+    if (matching.length) lines.push('', 'Matching calls:', ...callList(matching, style));
+    if (matching.length >= times || matching.length === calls.length) return lines;
+    const matched = new Set(matching);
+    const lead = matching.length ? 'Closest of the others is' : 'Closest is';
+    return [
+      ...lines,
+      '',
+      ...closestLines(
+        lead,
+        scope,
+        pattern,
+        calls.filter((call) => !matched.has(call)),
+        style,
+      ),
+    ];
+  });
+}

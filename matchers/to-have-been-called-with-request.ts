@@ -1,0 +1,28 @@
+import type { CallPattern } from '../src/pattern/types.ts';
+import { callList } from '../src/report/call-line.ts';
+import { explainNoMatch, patternLines } from '../src/report/closest.ts';
+import { count, plural } from '../src/report/text.ts';
+import { callPattern, callTest } from '../src/server/history.ts';
+import { begin } from './assertion.ts';
+import type { MatcherResult } from './types.ts';
+
+export function toHaveBeenCalledWithRequest(
+  this: unknown,
+  subject: unknown,
+  expected: CallPattern,
+  ...extra: never[]
+): MatcherResult {
+  const { scope, calls, result } = begin(this, 'toHaveBeenCalledWithRequest', subject, ['expected'], extra);
+  const pattern = callPattern(scope, expected);
+  const test = callTest(scope, pattern);
+  if (!calls.some(test)) return result(false, (style) => explainNoMatch(scope, pattern, calls, style));
+  return result(true, (style) => {
+    const matching = calls.filter(test);
+    return [
+      ...patternLines('Expected no call like', pattern, style),
+      '',
+      `${count(matching.length)} of ${plural(calls.length, 'call')} matched:`,
+      ...callList(matching, style),
+    ];
+  });
+}

@@ -1,0 +1,65 @@
+import type { CompiledPattern } from '../src/pattern/compiled.ts';
+import type { CallPattern } from '../src/pattern/types.ts';
+import { callLine, callList } from '../src/report/call-line.ts';
+import { closestLines, noCallsLines } from '../src/report/closest.ts';
+import { patternLabel } from '../src/report/mock-line.ts';
+import { assess } from '../src/report/rank.ts';
+import type { Style } from '../src/report/style.ts';
+import { indent } from '../src/report/text.ts';
+import type { CallRecord } from '../src/server/call.ts';
+import { callPattern, callTest } from '../src/server/history.ts';
+import { invalid } from '../src/validation.ts';
+import { begin } from './assertion.ts';
+import type { MatcherResult } from './types.ts';
+
+const AROUND = 4;
+
+function steps(patterns: readonly CompiledPattern[], found: readonly CallRecord[], style: Style): string[] {
+  const from = Math.max(0, found.length - AROUND);
+  const shown = patterns.slice(from, found.length + AROUND).map((pattern, offset) => {
+    const call = found[from + offset];
+    const label = `${from + offset + 1}. ${patternLabel(pattern)}`;
+    if (call) return `${style.expected(`✓ ${label}`)}   ${style.dim(`call ${call.number}: ${callLine(call)}`)}`;
+    return from + offset === found.length ? style.received(`✗ ${label}`) : style.dim(`  ${label}`);
+  });
+  return indent([...(from ? ['…'] : []), ...shown, ...(from + shown.length < patterns.length ? ['…'] : [])]);
+}
+
+export function toHaveBeenCalledWithRequestsInOrder(
+  this: unknown,
+  subject: unknown,
+  expected: readonly CallPattern[],
+  ...extra: never[]
+): MatcherResult {
+  if (!Array.isArray(expected) || !expected.length) {
+    throw invalid('The argument of toHaveBeenCalledWithRequestsInOrder', 'an array of one or more patterns', expected);
+  }
+  const { scope, calls, result } = begin(this, 'toHaveBeenCalledWithRequestsInOrder', subject, ['expected'], extra);
+  const patterns = Array.from(expected, (source) => callPattern(scope, source));
+  const found: CallRecord[] = [];
+  for (const call of calls) {
+    const next = patterns[found.length];
+    if (next && callTest(scope, next)(call)) found.push(call);
+  }
+  const missing = patterns[found.length];
+  if (!missing)
+    return result(true, (style) => [
+      'Expected the calls not to come in this order, but they did:',
+      ...steps(patterns, found, style),
+    ]);
+  return result(false, (style) => {
+    const position = found.at(-1)?.number ?? 0;
+    const lines = [
+      `No call${position ? ` after call ${position}` : ''} matched pattern ${found.length + 1} of ${patterns.length}:`,
+      ...steps(patterns, found, style),
+      '',
+    ];
+    if (!calls.length) return [...lines, ...noCallsLines(scope, style)];
+    const early = calls
+      .slice(0, position)
+      .filter((call) => !found.includes(call) && assess(missing, scope.read(call)).cost === 0);
+    if (early.length) return [...lines, 'It matches these calls, which came too early:', ...callList(early, style)];
+    if (position === calls.length) return [...lines, `Call ${position} was the last.`];
+    return [...lines, ...closestLines('Closest is', scope, missing, calls.slice(position), style)];
+  });
+}

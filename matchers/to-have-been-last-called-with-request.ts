@@ -1,0 +1,15 @@
+import type { CallPattern } from '../src/pattern/types.ts';
+import { begin } from './assertion.ts';
+import { checkCallAt } from './call-at.ts';
+import type { MatcherResult } from './types.ts';
+
+export function toHaveBeenLastCalledWithRequest(
+  this: unknown,
+  subject: unknown,
+  expected: CallPattern,
+  ...extra: never[]
+): MatcherResult {
+  const assertion = begin(this, 'toHaveBeenLastCalledWithRequest', subject, ['expected'], extra);
+  const last = assertion.calls.length;
+  return checkCallAt(assertion, last, `The last call, call ${last},`, expected);
+}

@@ -1,0 +1,17 @@
+import type { CallPattern } from '../src/pattern/types.ts';
+import { wholeNumber } from '../src/validation.ts';
+import { begin } from './assertion.ts';
+import { checkCallAt } from './call-at.ts';
+import type { MatcherResult } from './types.ts';
+
+export function toHaveBeenNthCalledWithRequest(
+  this: unknown,
+  subject: unknown,
+  n: number,
+  expected: CallPattern,
+  ...extra: never[]
+): MatcherResult {
+  const assertion = begin(this, 'toHaveBeenNthCalledWithRequest', subject, ['n', 'expected'], extra);
+  wholeNumber('The first argument of toHaveBeenNthCalledWithRequest(n, pattern)', n, 1);
+  return checkCallAt(assertion, n, `Call ${n} of ${assertion.calls.length}`, expected);
+}

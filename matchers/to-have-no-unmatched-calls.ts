@@ -1,0 +1,16 @@
+import { plural } from '../src/report/text.ts';
+import { missLines } from '../src/report/unmatched.ts';
+import { begin } from './assertion.ts';
+import type { MatcherResult } from './types.ts';
+
+export function toHaveNoUnmatchedCalls(this: unknown, subject: unknown, ...extra: never[]): MatcherResult {
+  const { calls, result } = begin(this, 'toHaveNoUnmatchedCalls', subject, [], extra);
+  const misses = calls.flatMap(({ miss }) => miss ?? []);
+  if (!misses.length)
+    return result(true, () => [`Expected an unmatched call, but there is none among ${plural(calls.length, 'call')}.`]);
+  return result(false, (style) => [
+    `${misses.length} of ${plural(calls.length, 'call')} matched no mock.`,
+    '',
+    ...missLines(misses, style),
+  ]);
+}

@@ -1,0 +1,17 @@
+import { plural } from '../src/report/text.ts';
+import { unusedLines } from '../src/report/unused.ts';
+import { begin } from './assertion.ts';
+import type { MatcherResult } from './types.ts';
+
+export function toHaveUsedAllMocks(this: unknown, subject: unknown, ...extra: never[]): MatcherResult {
+  const { scope, result } = begin(this, 'toHaveUsedAllMocks', subject, [], extra);
+  const mocks = scope.mocks();
+  const pending = mocks.filter((mock) => scope.isPending(mock));
+  if (!pending.length)
+    return result(true, () => [`Expected an unused mock, but there is none among ${plural(mocks.length, 'mock')}.`]);
+  return result(false, (style) => [
+    `${pending.length} of ${plural(mocks.length, 'mock')} ${pending.length === 1 ? 'was' : 'were'} not used as declared.`,
+    '',
+    ...unusedLines(scope, pending, style, true),
+  ]);
+}

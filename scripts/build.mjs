@@ -1,0 +1,67 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { build } from 'tsdown';
+import { licenceNotices } from './notices.mjs';
+
+const shared = { index: 'src/index.ts', matchers: 'matchers/index.ts' };
+const vitest = { vitest: 'src/runner/vitest.ts' };
+const jest = { jest: 'src/runner/jest.ts' };
+const nodeOnly = {};
+
+const bundled = new Set();
+const collectBundled = {
+  name: 'collect-bundled',
+  generateBundle(_, bundle) {
+    for (const chunk of Object.values(bundle)) {
+      for (const [id, module] of Object.entries(chunk.modules ?? {})) if (module.renderedLength) bundled.add(id);
+    }
+  },
+};
+
+// Only the equality functions of @vitest/expect are wanted. Loading the rest would register globals that Jest owns.
+const equalityOnly = {
+  name: 'equality-only',
+  transform(code, id) {
+    if (!/@vitest[\\/]expect[\\/]dist[\\/]index\.js$/.test(id)) return null;
+    const start = code.indexOf('function equals(');
+    const end = code.indexOf('if (!Object.hasOwn(globalThis, MATCHERS_OBJECT))');
+    if (start < 0 || end < start) throw new Error('@vitest/expect has a new layout: update equalityOnly.');
+    const helpers = "import { isObject } from '@vitest/utils/helpers';";
+    return `${helpers}\n${code.slice(start, end)}\nexport { equals, iterableEquality };`;
+  },
+};
+
+const common = {
+  config: false,
+  clean: false,
+  logLevel: 'warn',
+  target: 'es2022',
+  fixedExtension: true,
+  checks: { pluginTimings: false },
+  plugins: [equalityOnly, collectBundled],
+  deps: { neverBundle: [/^vitest/, '@jest/globals', 'expect'], onlyBundle: false },
+};
+
+// --no-types saves time where only the code is needed.
+const dts = !process.argv.includes('--no-types');
+
+rmSync('dist', { recursive: true, force: true });
+await build({ ...common, entry: { ...shared, ...vitest, ...jest, ...nodeOnly }, format: 'esm', dts });
+await build({ ...common, entry: { ...shared, ...jest, ...nodeOnly }, format: 'cjs', dts });
+// The entry exports nothing, so the bundler leaves its types empty; they must still declare the matchers.
+for (const kind of ['m', 'c']) writeFileSync(`dist/jest.d.${kind}ts`, `import './matchers.${kind}js';\n`);
+// Each is one self-contained file, which Node loads on first need: see src/platform.
+for (const name of ['equality', 'formatting', 'http', 'multipart', 'xhr']) {
+  const entry = { [name]: `src/libraries/${name}.ts` };
+  await build({ ...common, entry, format: 'cjs', dts: false, outDir: 'dist/libraries' });
+}
+await build({
+  ...common,
+  entry: { ...shared, ...vitest },
+  format: 'esm',
+  platform: 'browser',
+  dts: false,
+  outDir: 'dist/browser',
+  alias: { '#platform': resolve('src/platform/browser.ts'), '#transports': resolve('src/transport/browser.ts') },
+});
+writeFileSync('dist/THIRD_PARTY_NOTICES.md', licenceNotices(bundled));

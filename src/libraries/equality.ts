@@ -1,0 +1,1 @@
+export { equals, iterableEquality } from '@vitest/expect';

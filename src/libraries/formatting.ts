@@ -1,0 +1,2 @@
+export { diff, matcherHint } from 'jest-matcher-utils';
+export { format, plugins } from 'pretty-format';

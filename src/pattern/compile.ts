@@ -1,0 +1,99 @@
+import { UsageError } from '../errors.ts';
+import { quote } from '../report/text.ts';
+import { readShared } from '../shared-state.ts';
+import { didYouMean, invalid, isRecord, isRegExp, isThenable, isUrl } from '../validation.ts';
+import { checkValue } from './check-value.ts';
+import { isAsymmetric } from './compare.ts';
+import type { CompiledPattern, Field, PatternContext } from './compiled.ts';
+import { body, partialBody } from './fields/body.ts';
+import { customField } from './fields/custom.ts';
+import { graphql } from './fields/graphql.ts';
+import { method } from './fields/method.ts';
+import { origin } from './fields/origin.ts';
+import { matched, mock } from './fields/outcome.ts';
+import { path } from './fields/path.ts';
+import { url } from './fields/url.ts';
+import { cookies, headers, params, query } from './fields/values.ts';
+import { where } from './fields/where.ts';
+
+/** In the order they are checked: cheap ones first, and user code last, so that it sees only likely requests. */
+const FIELDS: Record<string, Field> = {
+  method,
+  url,
+  origin,
+  path,
+  params,
+  query,
+  headers,
+  cookies,
+  body,
+  partialBody,
+  graphql,
+  mock,
+  matched,
+};
+
+export const FIELD_NAMES: readonly string[] = [...Object.keys(FIELDS), 'where'];
+
+const MISPLACED: Record<string, string> = {
+  status: 'It belongs in the reply, the second argument of a mock.',
+  times: 'It belongs in the options, the third argument of a mock.',
+  name: 'Name a mock in its options, the third argument; find its calls with { mock: name }.',
+  json: 'Did you mean "body"?',
+  data: 'Did you mean "body"?',
+  pathname: 'Did you mean "path"?',
+  searchParams: 'Did you mean "query"?',
+};
+
+function addFields(source: Record<string, unknown>, pattern: CompiledPattern, context: PatternContext): void {
+  const custom = readShared()?.fields;
+  const keys = Object.keys(source);
+  for (const key of keys) {
+    if (!FIELD_NAMES.includes(key) && !custom?.has(key)) {
+      const fix = Object.hasOwn(MISPLACED, key)
+        ? MISPLACED[key]
+        : didYouMean(key, [...FIELD_NAMES, ...(custom?.keys() ?? [])]);
+      throw new UsageError(`Unknown key ${quote(key)} in the pattern. ${fix}`);
+    }
+    if (source[key] === undefined && key !== 'body') {
+      throw new UsageError(`"${key}" is undefined in the pattern. Give it a value, or leave it out to accept any.`);
+    }
+    if (!custom?.has(key)) checkValue(key, source[key]);
+  }
+  for (const name in FIELDS) if (keys.includes(name)) FIELDS[name]?.(source[name], pattern, context);
+  for (const [name, test] of custom ?? []) if (keys.includes(name)) customField(name, test, source[name], pattern);
+  if (keys.includes('where')) where(source.where, pattern, context);
+}
+
+export function emptyPattern(source: unknown): CompiledPattern {
+  return {
+    source,
+    checks: [],
+    captures: [],
+    method: undefined,
+    target: undefined,
+    route: undefined,
+    namesOrigin: undefined,
+  };
+}
+
+/** Validates a pattern and turns it into checks. `onlyMethod` comes from `server.get` and its kin. */
+export function compilePattern(source: unknown, context: PatternContext, onlyMethod?: string): CompiledPattern {
+  const pattern = emptyPattern(source);
+  if (onlyMethod) method(onlyMethod, pattern, context);
+  if (typeof source === 'string') {
+    url(source, pattern, context);
+  } else if (typeof source === 'function' || isRegExp(source) || isUrl(source)) {
+    checkValue('pattern', source);
+    url(source, pattern, context);
+  } else if (isAsymmetric(source)) {
+    throw new UsageError('An asymmetric matcher goes under a field of the pattern, as in { url: … } or { body: … }.');
+  } else if (isRecord(source) && !isThenable(source) && !('info' in source && 'run' in source)) {
+    addFields(source, pattern, context);
+  } else if (isRecord(source) && !isThenable(source)) {
+    throw new UsageError('An msw handler is not a pattern. Pass it to server.use().');
+  } else {
+    throw invalid('A pattern', "a string such as 'GET /users', a RegExp, a URL, a function or an object", source);
+  }
+  return pattern;
+}

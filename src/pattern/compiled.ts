@@ -1,0 +1,48 @@
+import { NO_PARAMS, type Reading } from '../request/reading.ts';
+import type { Difference } from './difference.ts';
+
+/** One thing that a pattern asks of a request. */
+export interface Check {
+  /** The label in messages. */
+  readonly field: string;
+  compare(reading: Reading): Difference | undefined;
+}
+
+/** The leading path segments that a request must have, for indexing. `null` stands for any one segment. */
+export interface Route {
+  readonly relative: boolean;
+  readonly segments: readonly (string | null)[];
+  /** Whether more segments may follow. */
+  readonly open: boolean;
+}
+
+export interface CompiledPattern {
+  /** As the user wrote it. */
+  readonly source: unknown;
+  readonly checks: Check[];
+  /** The `:name` parts that the URL captures. */
+  readonly captures: string[];
+  /** The method, where it is literal. */
+  method?: string;
+  /** The URL or path as written, to name the pattern in messages. */
+  target?: unknown;
+  /** Computed on demand, because small tables are not indexed. */
+  route?: () => Route;
+  /** Whether the pattern spells out the origin of this request. */
+  namesOrigin?: (reading: Reading) => boolean;
+}
+
+export interface PatternContext {
+  readonly hasBaseUrl: boolean;
+  /** The names that `mock` may have. Undefined for the pattern of a mock, which cannot ask about calls. */
+  readonly mockNames?: () => readonly string[];
+}
+
+/** Validates the value of one field and adds its checks to the pattern. */
+export type Field = (value: unknown, pattern: CompiledPattern, context: PatternContext) => void;
+
+export function matches(pattern: CompiledPattern, reading: Reading): boolean {
+  reading.params = NO_PARAMS;
+  for (const check of pattern.checks) if (check.compare(reading)) return false;
+  return true;
+}

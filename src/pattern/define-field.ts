@@ -1,0 +1,32 @@
+import { UsageError } from '../errors.ts';
+import type { MockRequest } from '../request/types.ts';
+import { shared } from '../shared-state.ts';
+import { invalid } from '../validation.ts';
+import { checkValue } from './check-value.ts';
+import { FIELD_NAMES } from './compile.ts';
+import type { CustomTest } from './fields/custom.ts';
+import type { CustomFields } from './types.ts';
+
+/**
+ * Adds a field to the pattern language. Give it a type by merging into `CustomFields`.
+ *
+ * @example
+ * defineField('tenant', (request, expected) => request.headers['x-tenant'] === expected);
+ * server.get({ path: '/me', tenant: 'north' });
+ */
+export function defineField<Name extends string>(
+  name: Name,
+  test: (
+    request: MockRequest,
+    expected: Name extends keyof CustomFields ? Required<CustomFields>[Name] : unknown,
+  ) => unknown,
+): void {
+  if (typeof name !== 'string' || !name) throw invalid('The name of a field', 'a non-empty string', name);
+  if (FIELD_NAMES.includes(name)) throw new UsageError(`"${name}" is a built-in field. Choose another name.`);
+  if (typeof test !== 'function')
+    throw invalid('The test of a field', 'a function (request, expected) => boolean', test);
+  checkValue(name, test);
+  const state = shared();
+  state.fields ??= new Map();
+  state.fields.set(name, test as CustomTest);
+}

@@ -1,0 +1,16 @@
+import type { MockRequest } from '../../request/types.ts';
+import { verdictOf } from '../compare.ts';
+import type { CompiledPattern } from '../compiled.ts';
+import { refusal } from '../difference.ts';
+
+export type CustomTest = (request: MockRequest, expected: unknown) => unknown;
+
+export function customField(field: string, test: CustomTest, expected: unknown, pattern: CompiledPattern): void {
+  pattern.checks.push({
+    field,
+    compare: (reading) =>
+      verdictOf(test(reading.view, expected))
+        ? undefined
+        : refusal(expected, 'The test given to defineField refused the request.'),
+  });
+}

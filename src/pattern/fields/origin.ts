@@ -1,0 +1,52 @@
+import { platform } from '#platform';
+import { invalid } from '../../validation.ts';
+import { compare, isTest } from '../compare.ts';
+import { type Field, matches } from '../compiled.ts';
+import { leaf } from '../difference.ts';
+import { compileWildcard } from '../wildcard.ts';
+
+const NORMAL = /^https?:\/\/[a-z][a-z\d.-]*$/;
+
+function literalOrigin(value: string): string {
+  if (NORMAL.test(value)) return value;
+  const { URL } = platform.web;
+  const url = URL.canParse(value) ? new URL(value) : undefined;
+  if (url && /^https?:$/.test(url.protocol) && url.pathname === '/' && !url.search) return url.origin;
+  throw invalid('The origin in a pattern', "http:// or https:// and a host, such as 'https://a.test'", value);
+}
+
+function wildcardTest(value: string): (origin: string) => boolean {
+  const test = compileWildcard(value.toLowerCase().replace(/\/$/, ''), false);
+  // An origin leaves out its default port, which ':*' and ':443' should still find.
+  return (origin) =>
+    Boolean(test(origin) ?? (!/:\d+$/.test(origin) && test(`${origin}:${origin.startsWith('https') ? 443 : 80}`)));
+}
+
+export const origin: Field = (value, pattern) => {
+  if (typeof value === 'string' && !value.includes('*')) {
+    const expected = literalOrigin(value);
+    pattern.checks.push({
+      field: 'origin',
+      compare: (reading) => (reading.origin === expected ? undefined : leaf(expected, reading.origin)),
+    });
+    pattern.namesOrigin = (reading) => reading.origin === expected;
+    return;
+  }
+  if (typeof value === 'string') {
+    const test = wildcardTest(value);
+    pattern.checks.push({
+      field: 'origin',
+      compare: (reading) => (test(reading.origin) ? undefined : leaf(value, reading.origin)),
+    });
+  } else if (isTest(value)) {
+    pattern.checks.push({ field: 'origin', compare: (reading) => compare(value, reading.origin) });
+  } else {
+    throw invalid('"origin"', 'a string, a RegExp or a predicate', value);
+  }
+  // 'http://localhost:*/ping' claims that path, and leaves the app under test its other routes.
+  pattern.namesOrigin = (reading) =>
+    matches(
+      { ...pattern, checks: pattern.checks.filter(({ field }) => field === 'origin' || field === 'path') },
+      reading,
+    );
+};

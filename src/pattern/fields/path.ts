@@ -1,0 +1,96 @@
+import { UsageError } from '../../errors.ts';
+import { quote } from '../../report/text.ts';
+import type { Reading } from '../../request/reading.ts';
+import { canonical, splitUrl } from '../../request/url.ts';
+import { invalid, isRegExp } from '../../validation.ts';
+import { compare, isTest, testRegExp } from '../compare.ts';
+import type { CompiledPattern, Field, Route } from '../compiled.ts';
+import { type Difference, leaf } from '../difference.ts';
+import { type Captured, compileWildcard, PARAM } from '../wildcard.ts';
+
+interface PathOptions {
+  /** The path is under `baseUrl`, where one is set. */
+  relative?: boolean;
+  /** `*` and `:name` stand for themselves. */
+  literal?: boolean;
+}
+
+function routeOf(template: string, relative: boolean, literal: boolean): Route {
+  const segments = template.split('/');
+  const star = literal ? -1 : segments.findIndex((segment) => segment.includes('*'));
+  return {
+    relative,
+    open: star >= 0,
+    segments: (star < 0 ? segments : segments.slice(0, star)).map((segment) =>
+      !literal && segment.startsWith(':') ? null : canonical(segment),
+    ),
+  };
+}
+
+/** The template with each `:name` filled from the request, so that the diff marks only what is wrong. */
+function filledIn(template: string, path: string): string {
+  const received = path.split('/');
+  const fill = (segment: string, index: number): string =>
+    (/^:[A-Za-z_]\w*$/.test(segment) && received[index]) || canonical(segment);
+  return template.split('/').map(fill).join('/');
+}
+
+function pathDifference(template: string, reading: Reading, { relative, literal }: PathOptions): Difference {
+  const { baseUrl, origin, canonicalPath } = reading;
+  const base = relative && baseUrl !== undefined ? splitUrl(baseUrl) : undefined;
+  const whole = (base?.path ?? '') + template;
+  const expected = literal ? canonical(whole) : filledIn(whole, canonicalPath);
+  if (!base || base.origin === origin) return leaf(expected, canonicalPath);
+  return leaf(base.origin + expected, origin + canonicalPath, 'A relative pattern matches only under baseUrl.');
+}
+
+export function addPath(template: string, pattern: CompiledPattern, options: PathOptions): void {
+  const { relative = false, literal = false } = options;
+  const isPlain = literal || !/\*|\/:/.test(template);
+  const expected = isPlain ? canonical(template) : undefined;
+  // Compiled on first use: most mocks of a large table never meet a request.
+  let test: ((path: string) => Captured | undefined) | undefined;
+  if (!isPlain) for (const [, name] of template.matchAll(PARAM)) pattern.captures.push(name as string);
+  pattern.route ??= () => routeOf(template, relative, literal);
+  pattern.checks.push({
+    field: 'path',
+    compare(reading) {
+      const subject = relative ? reading.relativePath : reading.canonicalPath;
+      if (isPlain || subject === undefined)
+        return isPlain && subject === expected ? undefined : pathDifference(template, reading, options);
+      test ??= compileWildcard(template, true);
+      const captured = test(subject);
+      if (!captured) return pathDifference(template, reading, options);
+      reading.params = Object.assign(captured, reading.params);
+      return undefined;
+    },
+  });
+}
+
+export function assertPath(what: string, value: string): void {
+  if (!/^[/*]/.test(value)) {
+    const fix = value.includes('://') ? 'A full URL goes under "url".' : `Did you mean ${quote(`/${value}`)}?`;
+    throw new UsageError(`${what} must start with "/", but got ${quote(value)}. ${fix}`);
+  }
+  if (/[?#]/.test(value)) {
+    throw new UsageError(
+      `${what} cannot hold a query or a fragment, but got ${quote(value)}. Use "url", or "query" beside it.`,
+    );
+  }
+}
+
+export const path: Field = (value, pattern) => {
+  pattern.target ??= value;
+  if (typeof value === 'string') {
+    assertPath('"path"', value);
+    addPath(value, pattern, {});
+  } else if (isTest(value)) {
+    const matchesDecoded = (reading: Reading): boolean => isRegExp(value) && testRegExp(value, reading.canonicalPath);
+    pattern.checks.push({
+      field: 'path',
+      compare: (reading) => (matchesDecoded(reading) ? undefined : compare(value, reading.path)),
+    });
+  } else {
+    throw invalid('"path"', 'a string, a RegExp or a predicate', value);
+  }
+};

@@ -1,0 +1,136 @@
+import { parse } from 'regexparam';
+import { UsageError } from '../../errors.ts';
+import type { Reading } from '../../request/reading.ts';
+import { canonical, decodeLeniently } from '../../request/url.ts';
+import type { CompiledPattern } from '../compiled.ts';
+import { leaf } from '../difference.ts';
+import { compileWildcard } from '../wildcard.ts';
+import { addPath, assertPath } from './path.ts';
+
+type UrlTest = (url: string) => boolean;
+
+const MAX_ALTERNATIVES = 256;
+const MAX_EXPRESS_WILDCARDS = 2;
+
+function expandBraces(glob: string): string[] {
+  const found = /\{([^{}]*,[^{}]*)\}/.exec(glob);
+  if (!found) return [glob];
+  const tails = expandBraces(glob.slice(found.index + found[0].length));
+  const all = (found[1] as string)
+    .split(',')
+    .flatMap((choice) => tails.map((tail) => glob.slice(0, found.index) + choice + tail));
+  if (all.length > MAX_ALTERNATIVES)
+    throw new UsageError(`A glob may have ${MAX_ALTERNATIVES} alternatives at most. Use a RegExp.`);
+  return all;
+}
+
+/** The forms that test the text of a whole URL, in either spelling. */
+export const URL_TESTS = {
+  begin:
+    (text: string): UrlTest =>
+    (url) =>
+      url.startsWith(text) || canonical(url).startsWith(canonical(text)),
+  end:
+    (text: string): UrlTest =>
+    (url) =>
+      url.endsWith(text) || canonical(url).endsWith(canonical(text)),
+  include:
+    (text: string): UrlTest =>
+    (url) =>
+      url.includes(text) || canonical(url).includes(canonical(text)),
+  glob(text: string): UrlTest {
+    const tests = expandBraces(text).map((glob) => compileWildcard(glob, false));
+    return (url) => tests.some((test) => test(canonical(url)));
+  },
+};
+
+export interface ExpressPath {
+  readonly names: readonly string[];
+  /** The captured values, as they are spelled in `path`. */
+  match(path: string): Record<string, string> | undefined;
+}
+
+export function expressPath(names: readonly string[], regExp: RegExp): ExpressPath {
+  return {
+    names,
+    match(path) {
+      const found = regExp.exec(path);
+      return found
+        ? Object.fromEntries(names.flatMap((name, at) => (found[at + 1] ? [[name, found[at + 1] as string]] : [])))
+        : undefined;
+    },
+  };
+}
+
+export function compileExpress(template: string): ExpressPath {
+  if (template.split('*').length - 1 > MAX_EXPRESS_WILDCARDS) {
+    throw new UsageError(
+      `An express: pattern may have ${MAX_EXPRESS_WILDCARDS} wildcards at most. Without the prefix it may have any number.`,
+    );
+  }
+  const { keys, pattern } = parse(template);
+  return expressPath(keys, pattern);
+}
+
+function addExpress(template: string, pattern: CompiledPattern): void {
+  const express = compileExpress(canonical(template));
+  pattern.captures.push(...express.names);
+  pattern.checks.push({
+    field: 'path',
+    compare(reading) {
+      const captured = express.match(reading.canonicalPath);
+      if (!captured) return leaf(template, reading.canonicalPath);
+      reading.params = Object.fromEntries(
+        Object.entries(captured).map(([name, value]) => [name, decodeLeniently(value)]),
+      );
+      return undefined;
+    },
+  });
+}
+
+function addHost(host: string, pattern: CompiledPattern): void {
+  if (host.includes('/'))
+    throw new UsageError('"host:" takes a host with no scheme or path, as in "host:a.test:8080".');
+  const hostOf = ({ origin }: Reading): string => origin.slice(origin.indexOf('//') + 2);
+  const test = (reading: Reading): boolean => hostOf(reading) === host.toLowerCase();
+  pattern.checks.push({
+    field: 'host',
+    compare: (reading) => (test(reading) ? undefined : leaf(host, hostOf(reading))),
+  });
+  pattern.namesOrigin = test;
+}
+
+function addUrlTest(prefix: keyof typeof URL_TESTS, text: string, pattern: CompiledPattern): void {
+  const test = URL_TESTS[prefix](text);
+  const isRelative = text.startsWith('/') && (prefix === 'begin' || prefix === 'glob');
+  const subjectOf = (reading: Reading): string => (isRelative ? reading.path + reading.search : reading.wire.url);
+  pattern.checks.push({
+    field: 'url',
+    compare: (reading) => (test(subjectOf(reading)) ? undefined : leaf(`${prefix}:${text}`, subjectOf(reading))),
+  });
+  if (/^https?:\/\/[^*]/.test(text)) pattern.namesOrigin = (reading) => test(reading.wire.url);
+}
+
+export const PREFIXES: readonly string[] = ['begin', 'end', 'include', 'host', 'path', 'glob', 'express'];
+
+/** Splits 'begin:https://a.test' into its prefix and the rest. */
+export function splitPrefix(value: string): [prefix: string, text: string] | undefined {
+  const colon = value.indexOf(':');
+  const prefix = value.slice(0, colon);
+  return colon > 0 && PREFIXES.includes(prefix) ? [prefix, value.slice(colon + 1)] : undefined;
+}
+
+/** False if `value` has no prefix. */
+export function addPrefixedUrl(value: string, pattern: CompiledPattern): boolean {
+  const split = splitPrefix(value);
+  if (!split) return false;
+  const [prefix, text] = split;
+  if (!text) throw new UsageError(`Nothing follows "${value}" in the pattern. Add the text, or use "*" for any URL.`);
+  if (prefix === 'path') {
+    assertPath('The text after "path:"', text);
+    addPath(text, pattern, { literal: true });
+  } else if (prefix === 'express') addExpress(text, pattern);
+  else if (prefix === 'host') addHost(text, pattern);
+  else addUrlTest(prefix as keyof typeof URL_TESTS, text, pattern);
+  return true;
+}

@@ -1,0 +1,37 @@
+import { platform } from '#platform';
+import { groupByName } from '../../request/headers.ts';
+import { parseQuery } from '../../request/url.ts';
+import type { CompiledPattern } from '../compiled.ts';
+import { branch, type Difference, leaf } from '../difference.ts';
+import { compileWildcard } from '../wildcard.ts';
+import { lookUp } from './values.ts';
+
+/** The query of a URL pattern, which names every key. */
+export function addWholeQuery(search: string, pattern: CompiledPattern, withWildcards: boolean): void {
+  const expected = parseQuery(search);
+  // An encoded star is a literal one, so stars are told apart before decoding.
+  const templates = groupByName(new platform.web.URLSearchParams(search.replace(/%(2a|25)/gi, '%25$1')));
+  const valueTest = (text: string, template: string | undefined): ((value: string) => boolean) => {
+    if (!withWildcards || !template?.includes('*')) return (value) => value === text;
+    const test = compileWildcard(template, false);
+    return (value) => Boolean(test(value.replaceAll('%', '%25')));
+  };
+  const tests = Object.entries(expected).map(([name, value]) => {
+    const spelled = [lookUp(templates, name)].flat();
+    return [name, [value].flat().map((text, at) => valueTest(text, spelled[at]))] as const;
+  });
+  pattern.checks.push({
+    field: 'query',
+    compare({ query: received }) {
+      const children: [string, Difference][] = [];
+      for (const [name, valueTests] of tests) {
+        const values = [lookUp(received, name) ?? []].flat();
+        const isEqual = values.length === valueTests.length && values.every((value, at) => valueTests[at]?.(value));
+        if (!isEqual) children.push([name, leaf(expected[name], lookUp(received, name))]);
+      }
+      for (const name of Object.keys(received))
+        if (!Object.hasOwn(expected, name)) children.push([name, leaf(undefined, received[name])]);
+      return branch(expected, children);
+    },
+  });
+}

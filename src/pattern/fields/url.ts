@@ -1,0 +1,90 @@
+import { UsageError } from '../../errors.ts';
+import { quote } from '../../report/text.ts';
+import type { Reading } from '../../request/reading.ts';
+import { canonical } from '../../request/url.ts';
+import { invalid, isRecord, isRegExp, isUrl } from '../../validation.ts';
+import { compare, isAsymmetric, testRegExp } from '../compare.ts';
+import type { CompiledPattern, Field, PatternContext } from '../compiled.ts';
+import { leaf } from '../difference.ts';
+import { compileWildcard, PARAM } from '../wildcard.ts';
+import { method } from './method.ts';
+import { origin } from './origin.ts';
+import { addPath } from './path.ts';
+import { addPrefixedUrl, PREFIXES } from './url-prefix.ts';
+import { addWholeQuery } from './url-query.ts';
+import { where } from './where.ts';
+
+const METHOD_FIRST = /^([A-Za-z-]+) +(?=\S)/;
+const ABSOLUTE = /^((?:[a-z*]+:)?\/\/[^/]*)(.*)$/is;
+
+function addOriginAndPath(template: string, pattern: CompiledPattern): void {
+  const test = compileWildcard(template, true);
+  for (const [, name] of template.matchAll(PARAM)) pattern.captures.push(name as string);
+  pattern.checks.push({
+    field: 'url',
+    compare(reading) {
+      const subject = reading.origin + reading.canonicalPath;
+      const captured = test(subject);
+      if (!captured) return leaf(template, subject);
+      reading.params = captured;
+      return undefined;
+    },
+  });
+}
+
+function addTemplate(text: string, pattern: CompiledPattern, context: PatternContext): void {
+  const whole = text.includes('#') ? text.slice(0, text.indexOf('#')) : text;
+  const mark = whole.indexOf('?');
+  const address = mark < 0 ? whole : whole.slice(0, mark);
+  const absolute = ABSOLUTE.exec(address) as [string, string, string] | null;
+  if (absolute) {
+    const [, host, path] = absolute;
+    origin(host.startsWith('//') ? `*:${host}` : host, pattern, context);
+    if (path || !host.endsWith('*')) addPath(path || '/', pattern, {});
+  } else if (address.startsWith('/')) {
+    addPath(address, pattern, { relative: true });
+  } else if (address.startsWith('*')) {
+    if (address !== '*') addOriginAndPath(address, pattern);
+  } else if (context.hasBaseUrl && address && !/^[a-z]+:/i.test(address)) {
+    addPath(`/${address.replace(/^\.\//, '')}`, pattern, { relative: true });
+  } else {
+    const prefixes = PREFIXES.map((prefix) => `${prefix}:`).join(' ');
+    throw new UsageError(
+      `The pattern ${quote(text)} can match no URL. Start it with "/", "https://" or "*", or with one of ${prefixes}`,
+    );
+  }
+  if (mark >= 0) addWholeQuery(whole.slice(mark), pattern, true);
+}
+
+function addString(value: string, pattern: CompiledPattern, context: PatternContext): void {
+  const first = METHOD_FIRST.exec(value);
+  if (first) method(first[1], pattern, context);
+  const text = first ? value.slice(first[0].length) : value;
+  pattern.target = text;
+  if (!addPrefixedUrl(text, pattern)) addTemplate(text, pattern, context);
+}
+
+export const url: Field = (value, pattern, context) => {
+  pattern.target = value;
+  if (typeof value === 'string') {
+    addString(value, pattern, context);
+  } else if (typeof value === 'function') {
+    where(value, pattern, context);
+  } else if (isRegExp(value)) {
+    const test = ({ wire }: Reading): boolean => testRegExp(value, wire.url) || testRegExp(value, canonical(wire.url));
+    pattern.checks.push({
+      field: 'url',
+      compare: (reading) => (test(reading) ? undefined : leaf(value, reading.wire.url)),
+    });
+  } else if (isUrl(value)) {
+    pattern.target = value.href;
+    origin(value.origin, pattern, context);
+    addPath(value.pathname, pattern, { literal: true });
+    if (value.search || !(isRecord(pattern.source) && 'query' in pattern.source))
+      addWholeQuery(value.search, pattern, false);
+  } else if (isAsymmetric(value)) {
+    pattern.checks.push({ field: 'url', compare: ({ wire }) => compare(value, wire.url) });
+  } else {
+    throw invalid('"url"', 'a string, a RegExp, a URL or a predicate', value);
+  }
+};

@@ -1,0 +1,15 @@
+import { invalid } from '../../validation.ts';
+import { verdictOf } from '../compare.ts';
+import type { Field } from '../compiled.ts';
+import { refusal } from '../difference.ts';
+
+export const where: Field = (value, pattern) => {
+  if (typeof value !== 'function') throw invalid('"where"', 'a function of the request', value);
+  pattern.checks.push({
+    field: 'where',
+    compare(reading) {
+      const result: unknown = value(reading.view);
+      return verdictOf(result) ? undefined : refusal(value, `It returned ${result === '' ? '""' : String(result)}.`);
+    },
+  });
+};

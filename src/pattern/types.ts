@@ -1,0 +1,73 @@
+import type { MockRequest } from '../request/types.ts';
+
+/** `expect.any(String)`, `expect.objectContaining(…)` and their kin, from either runner. */
+export interface AsymmetricMatcher {
+  asymmetricMatch(other: unknown): boolean;
+}
+
+/** Declared as a method, so that a predicate may name a wider or narrower type for its argument. */
+type Predicate<Value> = { test(value: Value): unknown }['test'];
+
+type TextPattern = string | RegExp | Predicate<string> | AsymmetricMatcher;
+
+type NamedValue = TextPattern | number | bigint | boolean;
+
+/** Named values must match and others are ignored. An array is a repeated name; `undefined` means absent. */
+type ValuesPattern =
+  | { readonly [name: string]: NamedValue | readonly NamedValue[] | undefined }
+  | Predicate<Record<string, string | string[]>>
+  | AsymmetricMatcher;
+
+/** Data in which any value may be a RegExp, a predicate or an asymmetric matcher. */
+type DataPattern = Predicate<unknown> | object | string | number | bigint | boolean | null | undefined;
+
+type UrlPattern = string | RegExp | URL | Predicate<MockRequest> | AsymmetricMatcher;
+
+/**
+ * The fields added with `defineField`.
+ *
+ * @example
+ * declare module 'nearmiss' {
+ *   interface CustomFields {
+ *     tenant: string;
+ *   }
+ * }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: users merge their own fields into it
+export interface CustomFields {}
+
+interface RequestFields extends Partial<CustomFields> {
+  method?: TextPattern;
+  url?: UrlPattern;
+  origin?: TextPattern;
+  path?: TextPattern;
+  params?: ValuesPattern;
+  query?: ValuesPattern | URLSearchParams;
+  headers?: ValuesPattern | Headers;
+  cookies?: ValuesPattern;
+  /** A string compares the text, bytes the bytes, anything else the parsed body as `toEqual` does. */
+  body?: DataPattern;
+  /** Compares the parsed body as `toMatchObject` does. */
+  partialBody?: DataPattern;
+  graphql?: { operationName?: TextPattern; variables?: DataPattern };
+  where?: (request: MockRequest) => unknown;
+}
+
+interface CallFields extends RequestFields {
+  /** The name of the mock that answered. */
+  mock?: TextPattern;
+  matched?: boolean;
+}
+
+type ShortPattern = string | RegExp | URL | ((request: MockRequest) => unknown);
+
+/**
+ * Which requests a mock answers. What it leaves out is not checked.
+ *
+ * @example 'POST /users/:id'
+ * @example { method: 'POST', path: '/users', partialBody: { name: /^A/ } }
+ */
+export type Pattern = ShortPattern | RequestFields;
+
+/** A pattern for matchers and `calls()`, which may also name `mock` and `matched`. */
+export type CallPattern = ShortPattern | CallFields;

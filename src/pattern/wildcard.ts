@@ -1,0 +1,42 @@
+import { canonical, decodeLeniently } from '../request/url.ts';
+
+export type Captured = Record<string, string>;
+
+export const PARAM = /(?<=\/):([A-Za-z_]\w*)/g;
+
+function literal(text: string): string {
+  return canonical(text).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
+/**
+ * Compiles text in which `*` is any text and, with `withParams`, `/:name` captures a segment. The subject must be canonical.
+ *
+ * Each stretch between two `*` is searched for once, leftmost first, so the time is linear in the number of
+ * wildcards. One RegExp, as glob and path libraries build, takes exponential time on a near miss.
+ */
+export function compileWildcard(template: string, withParams: boolean): (subject: string) => Captured | undefined {
+  const parts = template.split(/\*+/);
+  const stretches = parts.map((part, index) => {
+    const pieces = withParams ? part.split(PARAM) : [part];
+    const source = pieces
+      .map((piece, at) => (at % 2 ? `([^/]+${pieces[at + 1] ? '?' : ''})` : literal(piece)))
+      .join('');
+    return {
+      names: pieces.filter((_, at) => at % 2),
+      regExp: new RegExp(source + (index === parts.length - 1 ? '$' : ''), index === 0 ? 'y' : 'g'),
+    };
+  });
+  return (subject) => {
+    const captured: Captured = {};
+    let position = 0;
+    for (const { names, regExp } of stretches) {
+      regExp.lastIndex = position;
+      const found = regExp.exec(subject);
+      if (!found) return undefined;
+      position = regExp.lastIndex;
+      for (let at = 0; at < names.length; at++)
+        captured[names[at] as string] = decodeLeniently(found[at + 1] as string);
+    }
+    return captured;
+  };
+}

@@ -1,0 +1,37 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
+import { runInThisContext } from 'node:vm';
+
+/** Node's real global object. Under Jest and Vitest's vm pools, `globalThis` is a sandbox. */
+export const host: typeof globalThis = runInThisContext('globalThis');
+
+/** Loads a Node module past the runner's loader, so that `jest.mock('fs')` and its kin do not reach us. */
+export const builtin: NodeJS.Process['getBuiltinModule'] = host.process.getBuiltinModule;
+
+export const home: string = builtin('node:path').dirname(builtin('node:url').fileURLToPath(import.meta.url));
+
+export function libraryFile(name: string): string {
+  return builtin('node:path').join(home, 'libraries', `${name}.cjs`);
+}
+
+/** Node's own cache then keeps the library for every later test file of the worker. */
+export function requireInHost<Library>(name: string): Library {
+  const file = libraryFile(name);
+  return builtin('node:module').createRequire(file)(file);
+}
+
+const STORAGE = Symbol.for('nearmiss.storage');
+let storage: AsyncLocalStorage<unknown> | undefined;
+
+export function existingStorage(): AsyncLocalStorage<unknown> | undefined {
+  storage ??= Reflect.get(host, STORAGE);
+  return storage;
+}
+
+/** One for the whole process: before Node 24, every live AsyncLocalStorage slows every promise. */
+export function contextStorage(): AsyncLocalStorage<unknown> {
+  if (!existingStorage()) {
+    storage = new (builtin('node:async_hooks').AsyncLocalStorage)();
+    Object.defineProperty(host, STORAGE, { value: storage, configurable: true });
+  }
+  return storage as AsyncLocalStorage<unknown>;
+}

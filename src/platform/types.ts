@@ -1,0 +1,36 @@
+/** Libraries that cost time to load, so Node loads each on first need. */
+export interface Libraries {
+  equality: typeof import('../libraries/equality.ts');
+  formatting: typeof import('../libraries/formatting.ts');
+  multipart: typeof import('../libraries/multipart.ts');
+  xhr: typeof import('../libraries/xhr.ts');
+}
+
+export type Coding = 'gzip' | 'deflate' | 'br';
+
+type WebName = 'URL' | 'URLSearchParams' | 'TextDecoder' | 'TextEncoder' | 'ReadableStream' | 'AbortController';
+
+/** What differs between Node and a browser. The build picks one through the `#platform` import. */
+export interface Platform {
+  readonly isBrowser: boolean;
+  /** The global object outside any test sandbox. */
+  readonly host: typeof globalThis;
+  /** The platform's own classes, whatever a DOM emulator has put in their place. */
+  readonly web: { readonly [Name in WebName]: (typeof globalThis)[Name] };
+  /** The folder of our own files, to tell our stack frames from the user's. */
+  readonly home: string;
+  cwd(): string;
+  load<Name extends keyof Libraries>(name: Name): Libraries[Name];
+  /** The value that `runInContext` set for the current chain of async calls. */
+  context(): unknown;
+  runInContext<T>(value: unknown, run: () => T): T;
+  /** A timer that fake clocks do not hold. Returns the function that cancels it. */
+  realTimer(run: () => void, milliseconds: number): () => void;
+  /** Resolves in a later turn of the real event loop. */
+  nextTurn(): Promise<void>;
+  byteLength(text: string): number;
+  statusText(status: number): string;
+  /** Returns undefined when the result would pass `limit`, and throws on damaged data. */
+  inflate(bytes: Uint8Array, coding: Coding, limit: number): Uint8Array | undefined;
+  inflateStream(stream: ReadableStream<Uint8Array>, coding: Coding): ReadableStream<Uint8Array>;
+}

@@ -1,0 +1,134 @@
+import { platform } from '#platform';
+import { UsageError } from '../errors.ts';
+import { quote } from '../report/text.ts';
+import { isStream } from '../request/chunks.ts';
+import { HEADER_NAME, HEADER_VALUE, headerValue } from '../request/headers.ts';
+import { stringifyJson } from '../request/json.ts';
+import { type WebBody, webBody } from '../request/web-body.ts';
+import { sizeOf } from '../request/wire.ts';
+import { closestWord, hasMethod, invalid, isRecord, isThenable, wholeNumber } from '../validation.ts';
+import { isBodiless, type Plan } from './plan.ts';
+import { replayOf } from './replay.ts';
+
+const KEYS = ['status', 'statusText', 'headers', 'body', 'delay', 'bodyDelay', 'error', 'bodyError'];
+const LONGEST_TIMER = 2 ** 31 - 1;
+const AS_DATA = 'To answer with this object as JSON, put it under "body": { body: { … } }.';
+
+function assertKeys(description: Record<string, unknown>): void {
+  for (const key in description) {
+    if (KEYS.includes(key)) continue;
+    const guess = key === 'statusCode' ? 'status' : closestWord(key, KEYS);
+    const hint = guess ? `Did you mean "${guess}"?` : `A reply object is a description (${KEYS.join(', ')}).`;
+    throw new UsageError(`Unknown key ${quote(key)} in the reply. ${hint} ${AS_DATA}`);
+  }
+}
+
+function readStatus(status: unknown = 200): number {
+  if (typeof status !== 'number')
+    throw new UsageError(`${invalid('The status of a reply', 'a number', status).message} ${AS_DATA}`);
+  return wholeNumber('The status of a reply', status, 200, 599);
+}
+
+function readDelay(key: string, value: unknown): number | undefined {
+  if (
+    value === undefined ||
+    (typeof value === 'number' && value >= 0 && (value <= LONGEST_TIMER || value === Infinity))
+  )
+    return value;
+  throw invalid(`"${key}"`, `milliseconds from 0 to ${LONGEST_TIMER}, or Infinity`, value);
+}
+
+function readFailure(key: string, value: unknown): string | Error | undefined {
+  if (value === undefined || (typeof value === 'string' && /^[A-Z][A-Z\d_]+$/.test(value))) return value;
+  if (typeof value === 'object' && value !== null && 'message' in value && 'name' in value) return value as Error;
+  throw new UsageError(`${invalid(`"${key}"`, "a code such as 'ECONNRESET', or an Error", value).message} ${AS_DATA}`);
+}
+
+export function readHeaders(source: unknown): [string, string][] {
+  if (source === undefined) return [];
+  const isList = hasMethod(source, Symbol.iterator);
+  if (!isList && !isRecord(source)) throw invalid('The headers of a reply', 'an object or Headers', source);
+  const headers: [string, string][] = [];
+  for (const [name, values] of isList ? (source as Iterable<[string, unknown]>) : Object.entries(source)) {
+    if (!HEADER_NAME.test(name)) throw invalid('A header name', 'a token with no spaces or colon', name);
+    for (const value of Array.isArray(values) ? values : [values]) {
+      if (value === undefined) continue;
+      if (!['string', 'number', 'boolean'].includes(typeof value) || !HEADER_VALUE.test(String(value))) {
+        throw invalid(
+          `The header ${quote(name)}`,
+          'one line of Latin-1 text (encode other characters), or an array of such',
+          value,
+        );
+      }
+      headers.push([name, String(value)]);
+    }
+  }
+  return headers;
+}
+
+function asJson(body: unknown): WebBody {
+  if (typeof body === 'function' || isThenable(body)) {
+    throw new UsageError(
+      '"body" cannot be a function or a promise. Make the whole reply one: async (request) => ({ body: … }).',
+    );
+  }
+  let content: string | undefined;
+  try {
+    content = stringifyJson(body);
+  } catch (error) {
+    throw new UsageError(
+      `The body of the reply cannot be written as JSON (${(error as Error).message}). Pass it as text or bytes.`,
+    );
+  }
+  if (content === undefined) throw invalid('The body of a reply', 'text, bytes, a stream or JSON data', body);
+  return { type: 'application/json', content };
+}
+
+/** Adds the length, unless the reply sets its own framing or is meant to break off. */
+export function withLength(plan: Plan): Plan {
+  const { headers, body } = plan;
+  const isFramed = headerValue(headers, 'content-length') ?? headerValue(headers, 'transfer-encoding');
+  if (
+    isFramed !== undefined ||
+    typeof body === 'function' ||
+    plan.bodyError ||
+    plan.status === 204 ||
+    plan.status === 304
+  )
+    return plan;
+  return { ...plan, headers: [...headers, ['content-length', String(sizeOf(body))]] };
+}
+
+/** Validates a description. It gives a promise only where the body holds a Blob, which is read asynchronously. */
+export function planOfDescription(description: Record<string, unknown>): Plan | Promise<Plan> {
+  assertKeys(description);
+  const status = readStatus(description.status);
+  const { statusText = platform.statusText(status), body } = description;
+  if (typeof statusText !== 'string' || !HEADER_VALUE.test(statusText))
+    throw invalid('"statusText"', 'one line of text', statusText);
+  const headers = readHeaders(description.headers);
+  const base = {
+    status,
+    statusText,
+    headers,
+    body: undefined,
+    delay: readDelay('delay', description.delay),
+    bodyDelay: readDelay('bodyDelay', description.bodyDelay),
+    error: readFailure('error', description.error),
+    bodyError: readFailure('bodyError', description.bodyError),
+  };
+  if (base.error && (description.status !== undefined || body !== undefined)) {
+    throw new UsageError(
+      `"error" fails the request before any response, so the reply cannot have a status or body too. Use "bodyError" to fail later. ${AS_DATA}`,
+    );
+  }
+  if (body === undefined || (isBodiless(status) && (body === '' || body === null))) return withLength(base);
+  if (isBodiless(status))
+    throw new UsageError(`A ${status} response cannot have a body. Remove it, or use status 200.`);
+  if (isStream(body)) return { ...base, body: replayOf(body, () => body).open };
+
+  const { type = 'application/octet-stream', content } = webBody(body) ?? asJson(body);
+  if (headerValue(headers, 'content-type') === undefined) headers.push(['content-type', type]);
+  if (typeof content === 'function') return content().then((bytes) => withLength({ ...base, body: bytes }));
+  return withLength({ ...base, body: content });
+}

@@ -1,0 +1,39 @@
+import { UsageError } from '../errors.ts';
+import { viewOf } from '../request/reading.ts';
+import type { WireRequest } from '../request/wire.ts';
+import { isRecord, isThenable, nameOf } from '../validation.ts';
+import { planOfDescription } from './description.ts';
+import type { Plan } from './plan.ts';
+import { assertUnread, isResponse, planOfResponse } from './response.ts';
+
+/** Gives the plan for one request. It is synchronous where the reply is, so that a delay starts at once. */
+export type Replier = (request: WireRequest, params: Readonly<Record<string, string>>) => Plan | Promise<Plan>;
+
+/** Validates a reply now as far as it is known, and does all the work that does not depend on the request. */
+export function prepareReply(reply: unknown): Replier {
+  if (typeof reply === 'function')
+    return (request, params) => prepareReply(reply(viewOf(request, params)))(request, params);
+  if (isThenable(reply)) {
+    const prepared = Promise.resolve(reply).then(prepareReply);
+    // A rejection is reported when a request meets it, not as unhandled before that.
+    prepared.catch(() => {});
+    return async (request, params) => (await prepared)(request, params);
+  }
+  if (isResponse(reply)) {
+    assertUnread(reply);
+    return () => planOfResponse(reply);
+  }
+  const plan = planOfDescription(describe(reply));
+  return () => plan;
+}
+
+function describe(reply: unknown): Record<string, unknown> {
+  if (reply === undefined) return {};
+  if (typeof reply === 'number') return { status: reply };
+  if (typeof reply === 'string') return { body: reply };
+  if (isRecord(reply) && !(Symbol.asyncIterator in reply)) return reply;
+  const key = typeof reply === 'object' && reply !== null && 'stack' in reply ? 'error' : 'body';
+  throw new UsageError(
+    `A reply must be a status, a text, a Response, a description or a function, but got ${nameOf(reply)}. Put it under "${key}": { ${key}: … }.`,
+  );
+}

@@ -1,0 +1,35 @@
+import type { MockRequest } from '../request/types.ts';
+
+type HeaderValue = string | number | boolean;
+
+/** A code such as `'ECONNRESET'` fails as the client really would; an Error is passed on as it is. */
+type Failure = string | Error;
+
+/**
+ * @example { status: 201, headers: { location: '/users/7' }, body: { id: 7 } }
+ */
+export interface ReplyDescription {
+  status?: number;
+  statusText?: string;
+  /** An array is a repeated header. */
+  headers?: { readonly [name: string]: HeaderValue | readonly HeaderValue[] | undefined } | Headers;
+  /** Text, bytes, a Blob, FormData, URLSearchParams, a stream or an async iterable. Anything else is sent as JSON. */
+  body?: unknown;
+  /** Milliseconds before the head, on the test's clock. `Infinity` never answers. */
+  delay?: number;
+  /** Milliseconds between the head and the body. */
+  bodyDelay?: number;
+  /** Fails before the head. */
+  error?: Failure;
+  /** Fails after `body` was sent, before the response ends. */
+  bodyError?: Failure;
+}
+
+type ReadyReply = number | string | Response | ReplyDescription;
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a function that only asserts returns nothing, for an empty 200
+type ReturnedReply = ReadyReply | undefined | void;
+
+/** A status, a text, a Response, a description, a promise of one, or a function of the request that returns one. */
+export type Reply =
+  ReadyReply | PromiseLike<ReadyReply> | ((request: MockRequest) => ReturnedReply | PromiseLike<ReturnedReply>);

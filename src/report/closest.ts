@@ -1,0 +1,73 @@
+import type { CompiledPattern } from '../pattern/compiled.ts';
+import type { CallRecord } from '../server/call.ts';
+import type { Scope } from '../server/scope.ts';
+import { callLine, callRows } from './call-line.ts';
+import { checklist, diffLines, legend } from './diff.ts';
+import { maskNothing, printValue } from './print.ts';
+import { type Assessment, assess, closest, differingFields } from './rank.ts';
+import type { Style } from './style.ts';
+import { count, indent, plural } from './text.ts';
+
+const OTHER_CALLS = 3;
+const DIFF_LINES = 30;
+
+export function patternLines(title: string, { source }: CompiledPattern, style: Style): string[] {
+  const [first, ...rest] = printValue(
+    typeof source === 'object' && source !== null && 'href' in source ? source.href : source,
+    maskNothing,
+  ).map(style.expected);
+  return [`${title}: ${first}`, ...rest];
+}
+
+/** The checklist and the diff of one call. */
+export function comparisonLines(assessment: Assessment, style: Style): string[] {
+  return [`  ${checklist(assessment, style)}`, '', ...legend(style), '', ...diffLines(assessment, style, DIFF_LINES)];
+}
+
+/** Introduces the closest of `calls` with `lead`, shows how it differs, and lists the runners-up. */
+export function closestLines(
+  lead: string,
+  scope: Scope,
+  pattern: CompiledPattern,
+  calls: readonly CallRecord[],
+  style: Style,
+): string[] {
+  const [best, ...others] = closest(calls, OTHER_CALLS + 1, (call) => assess(pattern, scope.read(call)));
+  if (!best) return [];
+  const lines = [
+    `${lead} ${style.bold(`call ${best.item.number}: ${callLine(best.item)}`)}`,
+    ...comparisonLines(best, style),
+  ];
+  if (!others.length) return lines;
+  const remarks = new Map(others.map((other) => [other.item, `differs in ${differingFields(other).join(', ')}`]));
+  const rest = calls.length - others.length - 1;
+  const rows = callRows([...remarks.keys()], style, (call) => remarks.get(call) as string);
+  return [
+    ...lines,
+    '',
+    'Other calls, closest first:',
+    ...indent([...rows, ...(rest ? [`… and ${count(rest)} more`] : [])]),
+  ];
+}
+
+/** What to say where the history is empty. */
+export function noCallsLines(scope: Scope, style: Style): string[] {
+  const hint = scope.exchanges.size
+    ? `${plural(scope.exchanges.size, 'request is', 'requests are')} still being sent. Await the code under test, or server.flush().`
+    : 'If the request is sent later, await the code under test, or server.waitForCall(pattern).';
+  return ['No calls were made.', style.dim(hint)];
+}
+
+export function explainNoMatch(
+  scope: Scope,
+  pattern: CompiledPattern,
+  calls: readonly CallRecord[],
+  style: Style,
+): string[] {
+  if (!calls.length) return [...patternLines('Expected', pattern, style), '', ...noCallsLines(scope, style)];
+  const lead =
+    calls.length === 1
+      ? 'The only call did not match. It is'
+      : `None of ${plural(calls.length, 'call')} matched. Closest is`;
+  return closestLines(lead, scope, pattern, calls, style);
+}

@@ -1,0 +1,29 @@
+import type { CompiledPattern } from '../pattern/compiled.ts';
+import type { Mock } from '../server/mock.ts';
+import { isRecord, isRegExp, isUrl } from '../validation.ts';
+import { locationOf } from './site.ts';
+import type { Style } from './style.ts';
+import { clip, escapeText } from './text.ts';
+
+const IN_LABEL = ['method', 'url', 'path'];
+
+/** Such as `POST /orders (+ headers, body)`. */
+export function patternLabel({ method, target = '*', source }: CompiledPattern): string {
+  const text = typeof target === 'string' || isRegExp(target) ? String(target) : '[predicate]';
+  const keys = isRecord(source) && !isUrl(source) ? Object.keys(source) : [];
+  const others = keys.filter((key) => !IN_LABEL.includes(key));
+  return escapeText(
+    `${method ? `${method} ` : ''}${clip(text, 120)}${others.length ? ` (+ ${others.join(', ')})` : ''}`,
+  );
+}
+
+export function mockLabel(mock: Mock): string {
+  return mock.handler ? escapeText(mock.handler.info.header) : patternLabel(mock.pattern);
+}
+
+/** The mock with its name and the place where it was declared. */
+export function mockLine(mock: Mock, style: Style): string {
+  const location = locationOf(mock.site);
+  const name = mock.name === undefined ? '' : ` named "${escapeText(mock.name)}"`;
+  return `${mockLabel(mock)}${name}${location ? style.dim(`, declared at ${location}`) : ''}`;
+}

@@ -1,0 +1,82 @@
+import { platform } from '#platform';
+import { isAsymmetric } from '../pattern/compare.ts';
+import { asBytes } from '../request/bytes.ts';
+import { isUploadedFile } from '../request/multipart.ts';
+import { isRecord } from '../validation.ts';
+import { isSecret, MASK } from './mask.ts';
+import { clip, escapeText, plural, quote } from './text.ts';
+
+const MAX_ENTRIES = 8;
+const MAX_DEPTH = 3;
+const MAX_LINES = 10;
+const LINE_WIDTH = 80;
+
+export function hex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(' ');
+}
+
+function printFunction(value: { name: string; toString(): string }): string {
+  return `[predicate ${escapeText(clip(value.toString().replace(/\s+/g, ' '), 70))}]`;
+}
+
+/** The values that we print ourselves, because pretty-format would leave them unescaped, uncut or unreadable. */
+function printOwn(value: unknown): string | undefined {
+  if (typeof value === 'string') return value === MASK ? MASK : quote(clip(value, 100));
+  if (typeof value === 'function') return printFunction(value);
+  if (isUploadedFile(value))
+    return `File ${quote(clip(value.name, 60))} (${escapeText(clip(value.type, 60))}, ${plural(value.size, 'byte')})`;
+  const bytes = asBytes(value);
+  return (
+    bytes &&
+    `<${plural(bytes.length, 'byte')}${bytes.length ? ': ' : ''}${hex(bytes.subarray(0, 16))}${bytes.length > 16 ? ' …' : ''}>`
+  );
+}
+
+/** A copy of the part of a value that fits in a message. */
+function abridge(value: unknown, masks: (key: string) => boolean, depth: number): unknown {
+  if (depth >= MAX_DEPTH || isAsymmetric(value) || isUploadedFile(value)) return value;
+  if (Array.isArray(value)) return value.slice(0, MAX_ENTRIES + 1).map((item) => abridge(item, masks, depth + 1));
+  if (!isRecord(value)) return value;
+  const keys = Object.keys(value);
+  const entries = keys
+    .slice(0, MAX_ENTRIES)
+    .map((key) => [key, masks(key) ? MASK : abridge(value[key], masks, depth + 1)]);
+  return Object.fromEntries(
+    keys.length > MAX_ENTRIES ? [...entries, ['…', `${keys.length - MAX_ENTRIES} more`]] : entries,
+  );
+}
+
+export const maskNothing = (): boolean => false;
+
+/** One line where that fits, else a few. */
+export function printValue(value: unknown, masks: (key: string) => boolean = isSecret): string[] {
+  const own = printOwn(value);
+  if (own !== undefined) return [own];
+  const { format, plugins } = platform.load('formatting');
+  const options = {
+    plugins: [
+      { test: (item: unknown) => printOwn(item) !== undefined, serialize: (item: unknown) => printOwn(item) as string },
+      plugins.AsymmetricMatcher,
+    ],
+    maxDepth: MAX_DEPTH,
+    maxWidth: MAX_ENTRIES,
+    compareKeys: null,
+    callToJSON: false,
+  };
+  const shown = abridge(value, masks, 0);
+  const line = format(shown, { ...options, min: true });
+  if (line.length <= LINE_WIDTH) return [line];
+  const lines = format(shown, { ...options, printBasicPrototype: false })
+    .split('\n')
+    .map((text) => clip(text, 160));
+  return lines.length <= MAX_LINES ? lines : [...lines.slice(0, MAX_LINES - 2), '  …', lines.at(-1) as string];
+}
+
+export function printLine(value: unknown): string {
+  return clip(
+    printValue(value, maskNothing)
+      .map((line) => line.trim())
+      .join(' '),
+    100,
+  );
+}

@@ -1,0 +1,102 @@
+import { platform } from '#platform';
+import { mediaParameter } from '../request/body.ts';
+import { asBytes } from '../request/bytes.ts';
+import { isUploadedFile } from '../request/multipart.ts';
+import type { ValueRecord } from '../request/types.ts';
+import { isCall } from '../server/call.ts';
+import type { Call } from '../server/types.ts';
+import { MASK, maskUrl, isSecret } from './mask.ts';
+import { hex } from './print.ts';
+import { quote } from './text.ts';
+
+// Users keep this output in their repositories: test/snapshot-format holds it fixed, and docs/snapshots.md describes it.
+
+/** Headers that the client, the transport or the Node version chooses. */
+const LEFT_OUT =
+  /^(host|connection|keep-alive|content-length|transfer-encoding|accept-encoding|user-agent|date|sec-fetch-.*|x-stainless-.*)$/;
+const DEFAULTS: Record<string, string> = { accept: '*/*', 'accept-language': '*' };
+/** Headers that get a new value on every run. */
+const VARYING =
+  /^(traceparent|tracestate|baggage|sentry-trace|idempotency-key|x-request-id|x-correlation-id|x-amz-date|x-amzn-trace-id|amz-sdk-invocation-id)$/;
+const MAX_DEPTH = 100;
+const SHOWN_BYTES = 32;
+
+/** The ports that a system hands out for `listen(0)` start at 32768. */
+function stablePorts(text: string): string {
+  return text.replace(/(\/\/(?:127\.0\.0\.1|localhost|\[::1\])):(\d{5})\b/g, (whole, host, port) =>
+    Number(port) >= 32_768 ? `${host}:<port>` : whole,
+  );
+}
+
+function stableHeaders(headers: ValueRecord): ValueRecord {
+  const stable = (name: string, value: string): string => {
+    if (isSecret(name)) return MASK;
+    if (VARYING.test(name)) return '<varies>';
+    const boundary = name === 'content-type' && mediaParameter(value, 'boundary');
+    return boundary ? value.replace(/(boundary\s*=)[^;]*/i, '$1<boundary>') : stablePorts(value);
+  };
+  const kept = Object.entries(headers).filter(([name, value]) => !LEFT_OUT.test(name) && DEFAULTS[name] !== value);
+  return Object.fromEntries(
+    kept.map(([name, value]) => [
+      name,
+      Array.isArray(value) ? value.map((item) => stable(name, item)) : stable(name, value),
+    ]),
+  );
+}
+
+/** FNV-1a, so that a change anywhere in a long binary body changes the snapshot. */
+function checksum(bytes: Uint8Array): string {
+  let hash = 0x811c9dc5;
+  for (const byte of bytes) hash = Math.imul(hash ^ byte, 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+function printBytes(bytes: Uint8Array): string {
+  const rest = bytes.length > SHOWN_BYTES ? ` … checksum ${checksum(bytes)}` : '';
+  return `Bytes(${bytes.length}) <${hex(bytes.subarray(0, SHOWN_BYTES))}${rest}>`;
+}
+
+function withoutEmpty(record: Record<string, unknown>): Record<string, unknown> {
+  const isEmpty = (key: string, value: unknown): boolean =>
+    value === undefined || (key === 'headers' && !Object.keys(value as object).length);
+  return Object.fromEntries(Object.entries(record).filter(([key, value]) => !isEmpty(key, value)));
+}
+
+function print(value: unknown): string {
+  const { format } = platform.load('formatting');
+  const own = {
+    test: (item: unknown): boolean => typeof item === 'string' || asBytes(item) !== undefined || isUploadedFile(item),
+    serialize(item: unknown): string {
+      if (!isUploadedFile(item))
+        return typeof item === 'string' ? quote(item) : printBytes(asBytes(item) as Uint8Array);
+      return `File ${quote(item.name)} ${quote(item.type)} ${/[\0\ufffd]/.test(item.text) ? printBytes(item.bytes) : quote(item.text)}`;
+    },
+  };
+  return format(value, { plugins: [own], printBasicPrototype: false, callToJSON: false, maxDepth: MAX_DEPTH });
+}
+
+function printCall(call: Call): string {
+  const { response, error } = call;
+  const { code, name } = Object(error) as { code?: unknown; name?: unknown };
+  const fields = withoutEmpty({
+    method: call.method,
+    url: stablePorts(maskUrl(call.url)),
+    headers: stableHeaders(call.headers),
+    body: call.body,
+    matched: call.matched,
+    mock: call.mock,
+    response:
+      response &&
+      withoutEmpty({ status: response.status, headers: stableHeaders(response.headers), body: response.body }),
+    error: error === undefined ? undefined : String(typeof code === 'string' ? code : (name ?? error)),
+  });
+  const lines = Object.entries(fields).map(([key, value]) => `\n  "${key}": ${print(value).replaceAll('\n', '\n  ')},`);
+  return `Call {${lines.join('')}\n}`;
+}
+
+/** Prints calls the same on every run, Node version and runner. */
+export const serializer = {
+  test: isCall,
+  serialize: (call: Call, _config: unknown, indentation: string): string =>
+    printCall(call).replaceAll('\n', `\n${indentation}`),
+};

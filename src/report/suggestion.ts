@@ -1,0 +1,32 @@
+import { readOperation } from '../request/graphql.ts';
+import type { Reading } from '../request/reading.ts';
+import { maskUrl } from './mask.ts';
+import { quote } from './text.ts';
+
+const SHORTHANDS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
+const LONGEST = 200;
+
+function literal(text: string): string {
+  return `'${quote(text).slice(1, -1).replaceAll("'", "\\'")}'`;
+}
+
+/** The request's URL, with what a pattern would read as a wildcard or a param encoded. */
+function urlPattern({ origin, path, search }: Reading): string {
+  const plainPath = path.replaceAll('*', '%2A').replaceAll('/:', '/%3A');
+  if (plainPath.length > LONGEST) return `${origin}${plainPath.slice(0, plainPath.lastIndexOf('/', LONGEST) + 1)}*`;
+  // A credential becomes a wildcard: the mock still matches, and the secret stays out of the log.
+  const query = maskUrl(search.replaceAll('*', '%2A'), '*');
+  return origin + plainPath + (query.length > LONGEST ? '' : query);
+}
+
+/** Code to paste that mocks this request. Request data appears only within string literals. */
+export function suggestMock(reading: Reading): string {
+  const { method } = reading.wire;
+  const url = literal(urlPattern(reading));
+  const name = readOperation(reading)?.operationName;
+  const graphql = name && name.length < LONGEST ? `, graphql: { operationName: ${literal(name)} }` : '';
+  if (SHORTHANDS.includes(method))
+    return `server.${method.toLowerCase()}(${graphql ? `{ url: ${url}${graphql} }` : url}, { status: 200 });`;
+  // As a RegExp, because a name that is one letter from a common method is refused as a typo.
+  return `server.mock({ method: /^${method.replace(/[^\w-]/g, '\\$&')}$/, url: ${url}${graphql} }, { status: 200 });`;
+}

@@ -1,0 +1,112 @@
+import { Reading } from '../request/reading.ts';
+import type { Miss } from '../server/call.ts';
+import type { Mock } from '../server/mock.ts';
+import type { Scope } from '../server/scope.ts';
+import { requestLine } from './call-line.ts';
+import { checklist, diffLines } from './diff.ts';
+import { mockLine } from './mock-line.ts';
+import { type Assessment, assess, closest, type Ranked } from './rank.ts';
+import type { Style } from './style.ts';
+import { suggestMock } from './suggestion.ts';
+import { count, firstOf, indent, plural } from './text.ts';
+import { unusedLines } from './unused.ts';
+
+const EXPLAINED = 5;
+const EXPLAINED_TOLERATED = 3;
+const LISTED = 5;
+const RANKED = 50;
+const DIFF_LINES = 12;
+
+/** Why a mock whose pattern fits did not answer. */
+function whyPassedOver(miss: Miss, mock: Mock): string {
+  if (mock.id >= miss.nextId) return 'It matches, but was declared after the request was made.';
+  if (mock.times && (!mock.handler || miss.scope.isUsedUp(mock)))
+    return `It matches, but was already used (it answers ${plural(mock.times, 'request')}).`;
+  return mock.handler
+    ? 'This msw handler did not match, or returned nothing.'
+    : 'It matches now, but did not when the request was made.';
+}
+
+function closestMock(miss: Miss): Ranked<Mock> | undefined {
+  const reading = new Reading(miss.call.wire, miss.baseUrl);
+  const judge = (mock: Mock): Assessment => {
+    const assessment = assess(mock.pattern, reading);
+    // Nothing is known about what such a handler wants, so any near miss says more.
+    return mock.handler && !mock.pattern.checks.length ? { ...assessment, cost: 4 } : assessment;
+  };
+  return closest(miss.mocks.flat().reverse(), 1, judge)[0];
+}
+
+/** The closest mock, how it differs, and a mock to paste. */
+export function explainMiss(miss: Miss, style: Style, budget = DIFF_LINES): string[] {
+  const best = closestMock(miss);
+  const lines = best ? [`Closest mock: ${mockLine(best.item, style)}`] : ['No mocks were declared.'];
+  if (best?.fields.some(({ difference }) => difference)) {
+    lines.push(
+      ...indent([`${checklist(best, style)}   ${style.dim('(- mock, + request)')}`, ...diffLines(best, style, budget)]),
+    );
+  } else if (best) {
+    lines.push(`  ${whyPassedOver(miss, best.item)}`);
+  }
+  return indent([...lines, `To mock it: ${style.bold(suggestMock(new Reading(miss.call.wire)))}`]);
+}
+
+function groupRepeats(misses: readonly Miss[]): Miss[][] {
+  const groups = new Map<string, Miss[]>();
+  for (const miss of misses) {
+    const { method, url, body = '' } = miss.call.wire;
+    const key = `${miss.fate} ${method} ${url} ${body.length} ${body.slice(0, 256)}`;
+    const group = groups.get(key);
+    if (group) group.push(miss);
+    else groups.set(key, [miss]);
+  }
+  return [...groups.values()];
+}
+
+/** Those that fail the test come first. Of those that were tolerated, a near miss most likely explains a failure. */
+function byRelevance(groups: Miss[][]): Miss[][] {
+  const tolerated = groups.filter(([miss]) => miss?.fate);
+  const ranked = tolerated.slice(0, RANKED).map((group) => ({ group, cost: closestMock(group[0] as Miss)?.cost ?? 0 }));
+  return [
+    ...groups.filter(([miss]) => !miss?.fate),
+    ...ranked.sort((a, b) => a.cost - b.cost).map(({ group }) => group),
+    ...tolerated.slice(RANKED),
+  ];
+}
+
+export function missLines(misses: readonly Miss[], style: Style): string[] {
+  const title = (group: Miss[], paint: Style['bold']): string => {
+    const { call, fate } = group[0] as Miss;
+    const remarks = [group.length > 1 && `${count(group.length)} times`, fate].filter(Boolean).join(', ');
+    return paint(`Call ${call.number}: ${requestLine(call.wire)}`) + (remarks && ` (${remarks})`);
+  };
+  const groups = byRelevance(groupRepeats(misses));
+  const explained = groups.filter(([miss], at) => at < (miss?.fate ? EXPLAINED_TOLERATED : EXPLAINED));
+  const budget = explained.length > 2 ? DIFF_LINES / 3 : DIFF_LINES;
+  const lines = explained
+    .flatMap((group) => ['', title(group, style.bold), ...explainMiss(group[0] as Miss, style, budget)])
+    .slice(1);
+  const rest = firstOf(groups.slice(explained.length), LISTED, (shown) => shown.map((group) => title(group, String)));
+  return rest.length ? [...lines, '', ...rest] : lines;
+}
+
+/** The snapshot that a failed test gets. `owed` are the unused mocks that fail it. */
+export function describeProblems(scope: Scope, owed: readonly Mock[], style: Style, notes: readonly string[]): string {
+  const { misses } = scope;
+  const sections: string[][] = [];
+  if (owed.length) {
+    sections.push(
+      [`${plural(owed.length, 'mock was', 'mocks were')} not used as declared.`],
+      unusedLines(scope, owed, style, true),
+    );
+    sections.push([style.dim("To allow unused mocks: server.configure({ mustUse: 'none' })")]);
+  }
+  if (misses.length) {
+    const where = scope.rules.isReported && !scope.parent ? ' outside any test' : '';
+    sections.push([`${plural(misses.length, 'request')}${where} matched no mock.`], missLines(misses, style));
+    const unused = scope.table.all.filter((mock) => scope.isPending(mock) && !scope.used(mock) && !owed.includes(mock));
+    if (unused.length) sections.push(['Mocks never used:', ...unusedLines(scope, unused, style, false)]);
+    sections.push(...notes.map((note) => [note]));
+  }
+  return style.message(sections.flatMap((lines, at) => (at ? ['', ...lines] : lines)));
+}

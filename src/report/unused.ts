@@ -1,0 +1,37 @@
+import type { CallRecord } from '../server/call.ts';
+import type { Mock } from '../server/mock.ts';
+import type { Scope } from '../server/scope.ts';
+import { callLine } from './call-line.ts';
+import { diffLines } from './diff.ts';
+import { mockLine } from './mock-line.ts';
+import { assess, closest } from './rank.ts';
+import type { Style } from './style.ts';
+import { firstOf, indent, plural } from './text.ts';
+
+const SHOWN = 5;
+const DIFF_LINES = 6;
+
+function whyUnused(scope: Scope, mock: Mock, calls: readonly CallRecord[], style: Style, withDiff: boolean): string[] {
+  const [best] = closest(
+    calls.filter((call) => call.mock !== mock),
+    1,
+    (call) => assess(mock.pattern, scope.read(call)),
+  );
+  if (!best || (mock.handler && !mock.pattern.checks.length)) return [];
+  const { item: call } = best;
+  if (best.cost === 0)
+    return call.mock
+      ? [`Shadowed: call ${call.number} matches it, but was answered by ${mockLine(call.mock, style)}`]
+      : [];
+  if (!withDiff || scope.used(mock)) return [];
+  return [`Closest is call ${call.number}: ${callLine(call)}`, ...indent(diffLines(best, style, DIFF_LINES))];
+}
+
+/** Each mock with the mock that shadowed it or, with `withDiff`, the call that came closest. */
+export function unusedLines(scope: Scope, mocks: readonly Mock[], style: Style, withDiff: boolean): string[] {
+  const describe = (mock: Mock): string[] => {
+    const usage = scope.used(mock) ? `: used ${scope.used(mock)} of ${plural(mock.times ?? 1, 'time')}` : '';
+    return [mockLine(mock, style) + usage, ...indent(whyUnused(scope, mock, scope.calls, style, withDiff))];
+  };
+  return indent(firstOf(mocks, SHOWN, (shown) => shown.flatMap(describe)));
+}

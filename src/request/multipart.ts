@@ -1,0 +1,55 @@
+import { platform } from '#platform';
+import type { DecodedText } from './body.ts';
+import { copyBytes, joinBytes } from './bytes.ts';
+import { groupByName } from './headers.ts';
+import type { UploadedFile } from './types.ts';
+
+const files = new WeakSet<object>();
+
+export function isUploadedFile(value: unknown): value is UploadedFile {
+  return files.has(value as object);
+}
+
+export function parseMultipart(
+  body: Uint8Array,
+  boundary: string | undefined,
+  decode: (bytes: Uint8Array, contentType: string) => DecodedText,
+): Record<string, unknown> {
+  if (!boundary) throw new Error('its content-type names no boundary');
+  // maxBodyBytes has been applied to the whole.
+  const options = { boundary, maxFileSize: Infinity, maxParts: Infinity, maxTotalSize: Infinity };
+  const fields: [string, string | UploadedFile][] = [];
+  for (const part of platform.load('multipart').parseMultipart(body, options)) {
+    const bytes = joinBytes(part.content);
+    const type = part.headers['content-type'] ?? '';
+    const { text } = decode(bytes, type);
+    const file = { name: part.filename ?? '', type, size: bytes.length, text, bytes };
+    files.add(file);
+    fields.push([part.name ?? '', part.isFile ? file : text]);
+  }
+  return groupByName(fields);
+}
+
+/**
+ * Written here because Node's encoder takes only Node's own FormData and Blob, and under a DOM emulator
+ * those classes are out of reach.
+ */
+export async function encodeMultipart(
+  entries: readonly [string, string | File][],
+  boundary: string,
+  readBlob: (blob: Blob) => Promise<Uint8Array>,
+): Promise<Uint8Array> {
+  const quoted = (name: string): string => `"${name.replace(/[\r\n"]/g, encodeURIComponent)}"`;
+  const withCrlf = (text: string): string => text.replace(/\r\n?|\n/g, '\r\n');
+  const parts: Uint8Array[] = [];
+  for (const [name, value] of entries) {
+    const head = `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(withCrlf(name))}`;
+    if (typeof value === 'string') {
+      parts.push(copyBytes(`${head}\r\n\r\n${withCrlf(value)}\r\n`));
+    } else {
+      const file = `; filename=${quoted(value.name ?? 'blob')}\r\nContent-Type: ${value.type || 'application/octet-stream'}`;
+      parts.push(copyBytes(`${head}${file}\r\n\r\n`), await readBlob(value), copyBytes('\r\n'));
+    }
+  }
+  return joinBytes([...parts, copyBytes(`--${boundary}--\r\n`)]);
+}

@@ -1,0 +1,51 @@
+import { hasMethod, typeTag } from '../validation.ts';
+import { asBytes, copyBytes } from './bytes.ts';
+import { encodeMultipart } from './multipart.ts';
+
+/** A body whose bytes are known in full, at once or after reading the Blobs in it. */
+export interface WebBody {
+  type: string | undefined;
+  content: string | Uint8Array | (() => Promise<Uint8Array>);
+}
+
+function isBlob(value: unknown): value is Blob {
+  return hasMethod(value, 'slice') && typeof Reflect.get(value, 'size') === 'number';
+}
+
+/** happy-dom's classes carry no type tag. */
+export function isInstance(value: unknown, name: string): boolean {
+  return typeof value === 'object' && value !== null && (typeTag(value) === name || value.constructor?.name === name);
+}
+
+async function readBlob(blob: Blob): Promise<Uint8Array> {
+  if (typeof blob.arrayBuffer === 'function') return new Uint8Array(await blob.arrayBuffer());
+  // Older jsdom offers only FileReader, which waits on timers that the test may have faked.
+  for (const symbol of Object.getOwnPropertySymbols(blob)) {
+    const bytes = asBytes(Reflect.get(blob, symbol)?._buffer);
+    if (bytes) return bytes;
+  }
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(new Uint8Array(reader.result as ArrayBuffer));
+    reader.onerror = () => reject(reader.error);
+    reader.readAsArrayBuffer(blob);
+  });
+}
+
+/** Reads text, bytes, URLSearchParams, Blob and FormData from Node, jsdom, happy-dom or a browser. */
+export function webBody(value: unknown): WebBody | undefined {
+  if (typeof value === 'string') return { type: 'text/plain;charset=UTF-8', content: value };
+  const bytes = asBytes(value);
+  if (bytes) return { type: undefined, content: copyBytes(bytes) };
+  if (isBlob(value)) return { type: value.type || undefined, content: () => readBlob(value) };
+  if (isInstance(value, 'URLSearchParams')) {
+    return { type: 'application/x-www-form-urlencoded;charset=UTF-8', content: String(value) };
+  }
+  if (!isInstance(value, 'FormData') || !hasMethod(value, 'entries')) return undefined;
+  const entries = [...(value as FormData).entries()];
+  const boundary = `----nearmiss${Math.random().toString(36).slice(2)}`;
+  return {
+    type: `multipart/form-data; boundary=${boundary}`,
+    content: () => encodeMultipart(entries, boundary, readBlob),
+  };
+}

@@ -1,0 +1,60 @@
+import { platform } from '#platform';
+import type { Coding } from '../platform/types.ts';
+import { type HeaderList, headerValue } from './headers.ts';
+
+export type Content = string | Uint8Array | undefined;
+
+/** What a request and a response share. */
+export interface Message {
+  readonly headers: HeaderList;
+  readonly body: Content;
+  /** The body as it was sent, where `body` is what it decompressed to. */
+  readonly compressed?: Uint8Array;
+  /** Why the body could not be decompressed. */
+  readonly problem?: string;
+}
+
+/** A request as a transport hands it over, and as the history keeps it. */
+export interface WireRequest extends Message {
+  readonly method: string;
+  /** Absolute and normalised, with no credentials or fragment. */
+  readonly url: string;
+  /** The client's own arguments or request object, for drop-ins that hand them to user code. */
+  readonly original?: unknown;
+}
+
+const CODINGS: Record<string, Coding> = { gzip: 'gzip', 'x-gzip': 'gzip', deflate: 'deflate', br: 'br' };
+
+/** The codings to undo, outermost first; undefined if one of them is unknown. */
+export function codingsOf(headers: HeaderList): Coding[] | undefined {
+  const names =
+    headerValue(headers, 'content-encoding')
+      ?.toLowerCase()
+      .match(/[^\s,]+/g) ?? [];
+  const codings = names.filter((name) => name !== 'identity');
+  if (!codings.every((name) => Object.hasOwn(CODINGS, name))) return undefined;
+  return codings.reverse().map((name) => CODINGS[name] as Coding);
+}
+
+export function sizeOf(body: Content): number {
+  return typeof body === 'string' ? platform.byteLength(body) : (body?.length ?? 0);
+}
+
+/** Undoes the content codings. Returns undefined when the body, or what it expands to, is past `limit`. */
+export function decompress<M extends Message>(message: M, limit: number): M | undefined {
+  const { body, headers } = message;
+  if (!body?.length) return message;
+  if (body.length * 3 > limit && sizeOf(body) > limit) return undefined;
+  if (typeof body === 'string') return message;
+  const declared = headerValue(headers, 'content-encoding');
+  if (declared === undefined) return message;
+  const codings = codingsOf(headers);
+  if (!codings) return { ...message, problem: `its content-encoding, ${declared}, is not gzip, deflate or br` };
+  try {
+    let bytes: Uint8Array | undefined = body;
+    for (const coding of codings) bytes &&= platform.inflate(bytes, coding, limit);
+    return bytes && { ...message, body: bytes, compressed: body };
+  } catch (error) {
+    return { ...message, problem: `it is not valid ${declared} (${(error as Error).message})` };
+  }
+}

@@ -1,0 +1,110 @@
+import { platform } from '#platform';
+import type { Scope } from '../server/scope.ts';
+import { extendExpect } from './extend.ts';
+import {
+  type CircusTest,
+  circusState,
+  errorsOf,
+  fullName,
+  type JestGlobals,
+  keepLast,
+  type TestFunction,
+  wrapAll,
+} from './jest-internals.ts';
+import { combined, type Lifecycle } from './lifecycle.ts';
+
+/** One try of one test. */
+interface Run {
+  readonly scope: Scope;
+  test: CircusTest | null | undefined;
+}
+
+class JestHooks {
+  private readonly lifecycle: Lifecycle;
+  private readonly globals: JestGlobals;
+  private readonly runs = new Map<object, Run>();
+
+  constructor(lifecycle: Lifecycle, globals: JestGlobals) {
+    this.lifecycle = lifecycle;
+    this.globals = globals;
+  }
+
+  begin(key: object, test = circusState()?.currentlyRunningTest): Run {
+    // A concurrent test that timed out on Jest 29 has no hook to end it.
+    for (const [other, run] of this.runs) {
+      if (other === run.test && run.test.status === 'done') void this.finish(other).catch(() => {});
+    }
+    const name = test ? fullName(test) : (this.globals.expect.getState().currentTestName ?? 'unknown');
+    const run = { scope: this.lifecycle.beginTest(name), test };
+    this.runs.set(key, run);
+    return run;
+  }
+
+  /** Fails the test through the hook or function that calls this. */
+  async finish(key: object, thrown: unknown[] = []): Promise<void> {
+    const run = this.runs.get(key);
+    if (!run) return;
+    this.runs.delete(key);
+    const { scope, test } = run;
+    const problems = await this.lifecycle.finishTest(scope, [...errorsOf(test), ...thrown]);
+    const errors = [...thrown, ...problems];
+    // A test.failing has had its problems thrown from its function, where Jest expects them.
+    if (!errors.length || (test?.failing && key !== test)) return;
+    if (!test || test.failing) throw combined(errors);
+    test.errors.push(...errors.slice(0, -1));
+    throw errors.at(-1);
+  }
+
+  hook(self: object | undefined, args: unknown[], fn: TestFunction): unknown {
+    const run = self && this.runs.get(self);
+    return run ? platform.runInContext(run.scope, () => fn.apply(self, args)) : fn.apply(self, args);
+  }
+
+  test(test: CircusTest, self: object | undefined, args: unknown[], fn: TestFunction): unknown {
+    const run = self && this.runs.get(self);
+    if (!run) return this.withoutHooks(test, () => fn.apply(self, args));
+    run.test = test;
+    this.lifecycle.rename(run.scope, fullName(test));
+    if (!test.failing) return this.hook(self, args, fn);
+    const problem = (): unknown => this.lifecycle.problems(run.scope, [])[0];
+    const [done] = args as [((error?: unknown) => void)?];
+    if (fn.length && done) return this.hook(self, [(error?: unknown) => done(error ?? problem())], fn);
+    return Promise.resolve(this.hook(self, args, fn)).then(() => problem() && Promise.reject(problem()));
+  }
+
+  /** Older versions of Jest run no beforeEach or afterEach for a concurrent test. */
+  private async withoutHooks(test: CircusTest, body: () => unknown): Promise<void> {
+    const { scope } = this.begin(test, test);
+    const thrown: unknown[] = [];
+    try {
+      await platform.runInContext(scope, body);
+    } catch (error) {
+      thrown.push(error);
+    }
+    await this.finish(test, thrown);
+  }
+}
+
+export function registerHooks(lifecycle: Lifecycle, globals: JestGlobals): void {
+  const hooks = new JestHooks(lifecycle, globals);
+  const beforeEach: TestFunction = function () {
+    hooks.begin(this ?? hooks);
+  };
+  const afterEach: TestFunction = function () {
+    return hooks.finish(this ?? hooks);
+  };
+  const afterAll = async (): Promise<void> => {
+    const problems = await lifecycle.finishFile();
+    if (problems.length) throw combined(problems);
+  };
+  extendExpect(globals.expect);
+  globals.beforeAll(() => {
+    const state = circusState();
+    if (state) wrapAll(state, { hook: hooks.hook.bind(hooks), test: hooks.test.bind(hooks) }, [beforeEach, afterEach]);
+  });
+  globals.beforeEach(beforeEach);
+  globals.afterEach(afterEach);
+  globals.afterAll(afterAll);
+  const state = circusState();
+  if (state) keepLast(state, afterAll);
+}

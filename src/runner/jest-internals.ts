@@ -1,0 +1,127 @@
+import type { Expect } from './extend.ts';
+
+// Everything that we use of Jest beyond its documented hooks is in this file.
+
+export type TestFunction = (this: object | undefined, ...args: unknown[]) => unknown;
+
+export interface JestGlobals {
+  expect: Expect & { getState(): { currentTestName?: string | undefined } };
+  beforeAll(hook: () => unknown): void;
+  afterAll(hook: () => unknown): void;
+  beforeEach(hook: TestFunction): void;
+  afterEach(hook: TestFunction): void;
+}
+
+export interface CircusTest {
+  readonly type: 'test';
+  readonly name: string;
+  readonly parent: Block;
+  readonly concurrent?: boolean;
+  readonly failing?: boolean;
+  readonly status?: string | null;
+  readonly errors: unknown[];
+  fn: TestFunction | undefined;
+}
+
+interface Block {
+  readonly type: 'describeBlock';
+  readonly name: string;
+  readonly parent?: Block;
+  readonly children: (Block | CircusTest)[];
+  readonly hooks: { type: string; fn: TestFunction }[];
+}
+
+interface CircusState {
+  readonly rootDescribeBlock: Block;
+  readonly currentlyRunningTest?: CircusTest | null;
+}
+
+/** Undefined under a test runner other than jest-circus. Jest 29 does not register the symbol. */
+export function circusState(): CircusState | undefined {
+  const symbol = Object.getOwnPropertySymbols(globalThis).find(
+    ({ description }) => description === 'JEST_STATE_SYMBOL',
+  );
+  const state: CircusState | undefined = Reflect.get(globalThis, symbol ?? Symbol.for('JEST_STATE_SYMBOL'));
+  return state?.rootDescribeBlock?.children && state.rootDescribeBlock.hooks ? state : undefined;
+}
+
+function onceAssigned<Value>(key: PropertyKey, then: (value: Value) => void): void {
+  Object.defineProperty(globalThis, key, {
+    configurable: true,
+    get: () => undefined,
+    set(value: Value) {
+      Object.defineProperty(globalThis, key, {
+        value,
+        writable: true,
+        configurable: true,
+        enumerable: typeof key === 'string',
+      });
+      then(value);
+    },
+  });
+}
+
+/** `setupFiles` runs before the hooks exist. Jest assigns `expect` last; without injected globals, Jest 30 has an event. */
+export function whenHooksExist(then: (globals: JestGlobals) => void): void {
+  onceAssigned('expect', () => then(globalThis as unknown as JestGlobals));
+  onceAssigned<unknown[]>(Symbol.for('EVENT_HANDLERS'), (handlers) => {
+    handlers.push((event: { name: string; runtimeGlobals?: JestGlobals }) => {
+      if (event.name === 'setup' && event.runtimeGlobals) then(event.runtimeGlobals);
+    });
+  });
+}
+
+export function fullName({ name, parent }: CircusTest | Block): string {
+  return parent?.parent ? `${fullName(parent)} › ${name}` : name;
+}
+
+/** circus keeps an error alone, or paired with the stack of the test's declaration. */
+export function errorsOf(test: CircusTest | null | undefined): unknown[] {
+  return test?.errors.map((entry) => (Array.isArray(entry) ? entry[0] : entry)) ?? [];
+}
+
+/** circus tells a function that takes `done` by its length, and a generator by its type, which a wrapper would hide. */
+function wrap(
+  fn: TestFunction,
+  around: (self: object | undefined, args: unknown[], fn: TestFunction) => unknown,
+): TestFunction {
+  if (fn.constructor.name === 'GeneratorFunction') return fn;
+  const wrapper: TestFunction = function (...args) {
+    return around(this, args, fn);
+  };
+  return Object.defineProperty(wrapper, 'length', { value: fn.length });
+}
+
+export interface Wrappers {
+  /** `self` is the `this` that the hooks and the function of one run of a test share. */
+  hook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
+  test(test: CircusTest, self: object | undefined, args: unknown[], fn: TestFunction): unknown;
+}
+
+/** Wraps every test and per-test hook, and moves our own hooks to the outside of the user's. */
+export function wrapAll({ rootDescribeBlock: root }: CircusState, wrappers: Wrappers, ours: readonly unknown[]): void {
+  const visit = (block: Block): void => {
+    for (const hook of block.hooks)
+      if (hook.type.endsWith('Each') && !ours.includes(hook.fn)) hook.fn = wrap(hook.fn, wrappers.hook);
+    for (const child of block.children) {
+      if (child.type === 'describeBlock') visit(child);
+      else child.fn &&= wrap(child.fn, (self, args, fn) => wrappers.test(child, self, args, fn));
+    }
+  };
+  visit(root);
+  const rank = ({ type, fn }: Block['hooks'][number]): number =>
+    ours.includes(fn) ? (type.startsWith('before') ? -1 : 1) : 0;
+  root.hooks.sort((a, b) => rank(a) - rank(b));
+}
+
+/** circus lists a block's afterAll hooks before it runs beforeAll, so ours must be last by the end of collection. */
+export function keepLast({ rootDescribeBlock: { hooks } }: CircusState, ours: unknown): void {
+  Object.defineProperty(hooks, 'push', {
+    configurable: true,
+    value: (...added: Block['hooks']): number => {
+      const at = hooks.findIndex(({ fn }) => fn === ours);
+      hooks.splice(at < 0 ? hooks.length : at, 0, ...added);
+      return hooks.length;
+    },
+  });
+}

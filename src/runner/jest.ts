@@ -1,0 +1,34 @@
+import * as jestGlobals from '@jest/globals';
+import { platform } from '#platform';
+import '../../matchers/declarations.ts';
+import { readShared } from '../shared-state.ts';
+import { runnerStyle } from './extend.ts';
+import { registerHooks } from './jest-hooks.ts';
+import { circusState, type JestGlobals, whenHooksExist } from './jest-internals.ts';
+import { Lifecycle } from './lifecycle.ts';
+
+const NO_HOOKS =
+  "With injectGlobals: false, this version of Jest gives a file in setupFiles no hooks. List it under setupFilesAfterEnv instead: setupFilesAfterEnv: ['nearmiss/jest'].";
+
+function setUp(): void {
+  let globals: JestGlobals | undefined;
+  const lifecycle = Lifecycle.of({
+    style: () => runnerStyle(globals?.expect),
+    whyNoHooks: () => (!globals && circusState() ? NO_HOOKS : undefined),
+    reportLate(error) {
+      // With no hooks, an unhandled rejection is the one way left to fail the run.
+      if (!globals) void Promise.reject(error);
+      else platform.host.process.stderr.write(`nearmiss: ${(error as Error).message}\n`);
+    },
+  });
+  const install = (found: JestGlobals): void => {
+    if (globals) return;
+    globals = found;
+    registerHooks(lifecycle, found);
+  };
+  lifecycle.beginFile();
+  if (typeof jestGlobals.beforeEach === 'function') install(jestGlobals as unknown as JestGlobals);
+  else whenHooksExist(install);
+}
+
+if (!readShared()?.lifecycle) setUp();

@@ -1,0 +1,230 @@
+import { platform } from '#platform';
+import { UsageError, VerificationError } from '../errors.ts';
+import { requestLine } from '../report/call-line.ts';
+import { withSite } from '../report/site.ts';
+import type { Style } from '../report/style.ts';
+import { quote } from '../report/text.ts';
+import { Scope, type ScopeRules } from '../server/scope.ts';
+import { problemsOf } from '../server/verify.ts';
+import { shared } from '../shared-state.ts';
+import { interception, isMswListening } from '../transport/interception.ts';
+
+/** What the lifecycle needs from Vitest or Jest. */
+export interface Runner {
+  style(): Style;
+  /** Takes a problem that came when the file's hooks could no longer fail it. */
+  reportLate(error: unknown): void;
+  /** Where the file under test has none of our hooks, says why and how to fix that. */
+  whyNoHooks(): string | undefined;
+}
+
+const UNKNOWN_MSW =
+  'An msw server (or nock) is intercepting too, and neither sees all the traffic. Pass yours to nearmiss: configure({ msw: mswServer }).';
+
+/** How long the end of a test waits for requests that it had begun to send. */
+const UPLOAD_TURNS = 50;
+
+function hasUnknownMsw(scope: Scope): boolean {
+  return !scope.option('msw') && isMswListening();
+}
+
+async function awaitUploads(scope: Scope): Promise<void> {
+  for (let turn = 0; turn < UPLOAD_TURNS && [...scope.exchanges].some(({ call }) => !call); turn++)
+    await platform.nextTurn();
+}
+
+/** The scopes of a test file and its tests, as both runners drive them. */
+export class Lifecycle {
+  /** Undefined between files. */
+  file: Scope | undefined;
+  private hasRunFile = false;
+  private readonly runner: Runner;
+  private readonly running = new Map<Scope, string>();
+
+  private constructor(runner: Runner) {
+    this.runner = runner;
+  }
+
+  /** The realm's one lifecycle, which takes the traffic from now on. */
+  static of(runner: Runner): Lifecycle {
+    const state = shared();
+    if (!state.lifecycle) {
+      const lifecycle = new Lifecycle(runner);
+      state.lifecycle = lifecycle;
+      // Between files only a finished test's late request is ours; the rest is the runner's own traffic.
+      interception().claim(() =>
+        lifecycle.isBetweenFiles() && !lifecycle.inContext() ? undefined : lifecycle.forRequest(),
+      );
+    }
+    return state.lifecycle;
+  }
+
+  private isBetweenFiles(): boolean {
+    return !this.file && this.runner.whyNoHooks() === undefined;
+  }
+
+  private createScope(parent?: Scope): Scope {
+    const scope: Scope = new Scope(
+      {
+        isReported: true,
+        incoming: () => (parent ? scope : this.byElimination()),
+        beforeReading() {
+          if (hasUnknownMsw(scope)) throw new UsageError(UNKNOWN_MSW);
+        },
+      },
+      parent,
+    );
+    return scope;
+  }
+
+  beginFile(): void {
+    // With isolation off, a file whose tests were all skipped never reached its afterAll.
+    void this.file?.release();
+    if (this.hasRunFile) interception().reinstall();
+    this.hasRunFile = true;
+    this.running.clear();
+    this.file = this.createScope();
+  }
+
+  /** The errors that the file must fail with. */
+  async finishFile(): Promise<unknown[]> {
+    const { file } = this;
+    if (!file) return [];
+    for (const scope of [...this.running.keys()]) await this.finishTest(scope, []);
+    await awaitUploads(file);
+    const problems = this.problems(file, []);
+    this.file = undefined;
+    await this.close(file, 'a test file', (error) => this.runner.reportLate(error));
+    return problems;
+  }
+
+  beginTest(name: string): Scope {
+    interception().refresh();
+    const scope = this.createScope(this.file);
+    this.running.set(scope, name);
+    return scope;
+  }
+
+  rename(scope: Scope, name: string): void {
+    if (this.running.has(scope)) this.running.set(scope, name);
+  }
+
+  /** What is wrong with a test so far, beyond the errors that it has. */
+  problems(scope: Scope, earlier: readonly unknown[]): unknown[] {
+    const notes = scope.misses.length && hasUnknownMsw(scope) ? [UNKNOWN_MSW] : [];
+    return problemsOf(scope, earlier, () => this.runner.style(), notes);
+  }
+
+  /** Ends a test's scope, and gives the errors to add to its result. */
+  async finishTest(scope: Scope, earlier: readonly unknown[]): Promise<unknown[]> {
+    const name = this.running.get(scope);
+    if (name === undefined) return [];
+    if (scope.exchanges.size) await awaitUploads(scope);
+    const problems = this.problems(scope, earlier);
+    this.running.delete(scope);
+    await this.close(scope, `the test ${quote(name)}`, (error) =>
+      scope.parent ? scope.parent.report(error) : this.runner.reportLate(error),
+    );
+    return problems;
+  }
+
+  /** From here on the scope answers nothing, and what still reaches it is reported under its name. */
+  private close(scope: Scope, owner: string, report: (error: Error) => void): Promise<unknown> {
+    scope.rules = {
+      isReported: true,
+      onMiss() {},
+      onError: (cause) =>
+        report(
+          new VerificationError(
+            `After ${owner} had ended, one of its mocks threw: ${(cause as Error | undefined)?.message ?? cause}`,
+            { cause },
+          ),
+        ),
+      refuse(request, site) {
+        const message = `${requestLine(request)} was sent by ${owner} after it had ended. Await the code that sends it, or stop that code before the end.`;
+        const error = withSite(new VerificationError(message), site);
+        const policy = scope.option('onUnmatched');
+        if (policy === 'fail' || typeof policy === 'function') report(error);
+        else console.warn(`nearmiss: ${message}`);
+        return error;
+      },
+    };
+    const released = scope.release();
+    // Runners keep a test's context, and so its fixture, until the file ends.
+    scope.forget();
+    return released;
+  }
+
+  private inContext(): Scope | undefined {
+    const context = platform.context();
+    return typeof context === 'object' && context !== null ? (context as Scope) : undefined;
+  }
+
+  private ambiguity(what: string): string {
+    const names = [...this.running.values()].slice(0, 3).map(quote).join(', ');
+    const fix = platform.isBrowser
+      ? "A browser cannot tell concurrent tests apart: use the fixture's server and its server.fetch, or run these tests one at a time."
+      : "Start that code within the test, use the fixture's server with server.fetch or server.listen(), or run these tests one at a time.";
+    return `${what} while ${this.running.size} tests were running (${names}${this.running.size > 3 ? ', …' : ''}), from code that belongs to none of them. ${fix}`;
+  }
+
+  private refusing(explain: (request: string) => string, report: (error: Error) => void): Scope {
+    const refuse: ScopeRules['refuse'] = (request, site) => {
+      const error = withSite(new UsageError(explain(requestLine(request))), site);
+      report(error);
+      return error;
+    };
+    return new Scope({ refuse, onError: (error) => report(error as Error) }, this.file);
+  }
+
+  private onlyScope(): Scope | undefined {
+    if (this.running.size > 1) return undefined;
+    for (const scope of this.running.keys()) return scope;
+    return this.file;
+  }
+
+  private byElimination(): Scope {
+    const problem = this.running.size ? undefined : this.runner.whyNoHooks();
+    const { file } = this;
+    if (!file || problem)
+      return this.refusing(
+        (request) => `${request} was not sent. ${problem ?? 'The test file has ended.'}`,
+        (error) => this.runner.reportLate(error),
+      );
+    return (
+      this.onlyScope() ??
+      this.refusing(
+        (request) => this.ambiguity(`${request} was sent`),
+        (error) => file.report(error),
+      )
+    );
+  }
+
+  /** The scope of a request that is being made. Where there is no telling, one that turns it away. */
+  forRequest(): Scope {
+    return this.inContext() ?? this.byElimination();
+  }
+
+  fileScope(): Scope {
+    const problem = this.running.size ? undefined : this.runner.whyNoHooks();
+    if (!this.file || problem)
+      throw new UsageError(
+        problem ?? 'The server was used after its test file had ended. Await the code that uses it.',
+      );
+    return this.file;
+  }
+
+  /** The scope that the ambient `server` stands for. */
+  current(): Scope {
+    const scope = this.inContext() ?? (this.fileScope() && this.onlyScope());
+    if (!scope) throw new UsageError(this.ambiguity('The server was used'));
+    return scope;
+  }
+}
+
+/** One error to throw from a hook, which can throw only one. */
+export function combined(problems: readonly unknown[]): unknown {
+  if (problems.length === 1) return problems[0];
+  const text = problems.map((problem) => (problem as Error | undefined)?.message ?? String(problem)).join('\n\n');
+  return withSite(new VerificationError(text), Object(problems[0]));
+}

@@ -1,0 +1,87 @@
+import { afterAll, beforeEach, expect } from 'vitest';
+import { platform } from '#platform';
+import type { Scope } from '../server/scope.ts';
+import { extendExpect, runnerStyle } from './extend.ts';
+import { combined, Lifecycle, type Runner } from './lifecycle.ts';
+import { addErrors, aroundEach, currentFileKey, loadWrapper, type Task } from './vitest-internals.ts';
+
+/** Kept on the lifecycle and on tasks, under registered symbols, because Vitest may load this file more than once. */
+const FILE_KEY = Symbol.for('nearmiss.vitest.file');
+const SCOPES = Symbol.for('nearmiss.vitest.scopes');
+
+const NO_HOOKS =
+  "nearmiss has no hooks in this test file. With isolation off, a module is loaded only for the first file, so list it in the config itself: setupFiles: ['nearmiss/vitest'].";
+
+const runner: Runner = {
+  style: () => runnerStyle(expect),
+  // Vitest fails the run on an unhandled rejection, and prints it.
+  reportLate: (error) => void Promise.reject(error),
+  whyNoHooks: () => (Reflect.get(lifecycle, FILE_KEY) === currentFileKey() ? undefined : NO_HOOKS),
+};
+
+const lifecycle: Lifecycle = Lifecycle.of(runner);
+const scopes: WeakMap<object, Scope> = Reflect.get(lifecycle, SCOPES) ?? new WeakMap();
+Reflect.set(lifecycle, SCOPES, scopes);
+
+export function scopeOfTask(task: object): Scope {
+  return scopes.get(task) ?? lifecycle.current();
+}
+
+function fullName(task: Task): string {
+  return task.suite ? `${fullName(task.suite)} > ${task.name}` : task.name;
+}
+
+/** Begins a test's scope, and returns the function that ends it. */
+function begin(task: Task): () => Promise<void> {
+  const scope = lifecycle.beginTest(fullName(task));
+  scopes.set(task, scope);
+  // A retry keeps the errors of earlier tries.
+  const before = task.result?.errors?.length ?? 0;
+  return async () => {
+    const [first, ...rest] = await lifecycle
+      .finishTest(scope, task.result?.errors?.slice(before) ?? [])
+      .then((problems) => problems.map((error) => ({ error })));
+    scopes.delete(task);
+    if (!first || task.result?.pending || task.result?.state === 'skip') return;
+    // Throwing is what fails the test, and gives an assertion its diff.
+    if (!rest.length) throw first.error;
+    addErrors(
+      task,
+      [first, ...rest.slice(0, -1)].map(({ error }) => error),
+    );
+    throw rest.at(-1)?.error;
+  };
+}
+
+function registerWithoutAroundEach(): void {
+  const wrapper = loadWrapper((task, run) => (scopes.has(task) ? platform.runInContext(scopes.get(task), run) : run()));
+  // A global hook must destructure its context, or every test with fixtures throws.
+  beforeEach(async ({ task, onTestFinished }) => {
+    (await wrapper)(task as Task);
+    onTestFinished(begin(task as Task));
+  });
+}
+
+/** Registers the hooks for the file that is being collected, once. */
+export function setUpFile(): void {
+  if (lifecycle.file && Reflect.get(lifecycle, FILE_KEY) === currentFileKey()) return;
+  Reflect.set(lifecycle, FILE_KEY, currentFileKey());
+  lifecycle.beginFile();
+  extendExpect(expect);
+  if (aroundEach) {
+    aroundEach(async (runTest, { task }) => {
+      const finish = begin(task);
+      try {
+        await platform.runInContext(scopes.get(task), runTest);
+      } finally {
+        await finish();
+      }
+    });
+  } else {
+    registerWithoutAroundEach();
+  }
+  afterAll(async () => {
+    const problems = await lifecycle.finishFile();
+    if (problems.length) throw combined(problems);
+  });
+}

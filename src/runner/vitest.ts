@@ -1,0 +1,31 @@
+import { test as base, type TestAPI } from 'vitest';
+import '../../matchers/declarations.ts';
+import { serverOf } from '../server/server.ts';
+import type { Server } from '../server/types.ts';
+import { scopeOfTask, setUpFile } from './vitest-hooks.ts';
+
+// Vitest evaluates a setup file again for each test file, but not the modules that it imports.
+setUpFile();
+
+/**
+ * For a `test.extend` of your own.
+ *
+ * @example const test = base.extend<{ server: Server }>(fixtures);
+ */
+export const fixtures: {
+  server: (context: { task: object }, use: (server: Server) => Promise<void>) => Promise<void>;
+} = {
+  server: async ({ task }, use) => {
+    const scope = scopeOfTask(task);
+    await use(serverOf(() => scope));
+  },
+};
+
+/**
+ * Vitest's `test`, with a `server` fixture.
+ *
+ * @example test('loads', async ({ server }) => { server.get('/users', { body: [] }); });
+ */
+export const test: TestAPI<{ server: Server }> = base.extend<{ server: Server }>(fixtures);
+
+export const it: TestAPI<{ server: Server }> = test;

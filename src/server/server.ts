@@ -1,0 +1,132 @@
+import { assertMockName } from '../pattern/fields/outcome.ts';
+import { prepareReply } from '../reply/prepare.ts';
+import { mockLabel } from '../report/mock-line.ts';
+import { captureSite } from '../report/site.ts';
+import { fetchThrough } from '../transport/fetch.ts';
+import { intercept } from '../transport/interception.ts';
+import { carryThroughMsw } from '../transport/msw.ts';
+import { invalid } from '../validation.ts';
+import { callOf } from './call.ts';
+import { declareMock } from './declare.ts';
+import { flush, historyOf, optionalCallTest, waitForCall } from './history.ts';
+import { listen, portOf, urlOfPort } from './listen.ts';
+import type { Mock } from './mock.ts';
+import { addHandlers } from './msw-handlers.ts';
+import { readOptions } from './options.ts';
+import { scenario } from './scenario.ts';
+import { Scope } from './scope.ts';
+import { markAsSubject } from './subject.ts';
+import type { MockInfo, Options, Server } from './types.ts';
+import { verify } from './verify.ts';
+
+export function applyOptions(scope: Scope, options: unknown): void {
+  const settings = readOptions(options);
+  Object.assign(scope.settings, settings);
+  if (settings.msw) carryThroughMsw(settings.msw, scope);
+}
+
+function infoOf(scope: Scope, mock: Mock): MockInfo {
+  return { name: mock.name, label: mockLabel(mock), times: mock.times, used: scope.used(mock) };
+}
+
+/** The public face of whichever scope `current` gives. `forRequest` is for a scope that must not throw. */
+export function serverOf(current: () => Scope, forRequest: () => Scope = current): Server {
+  const chain =
+    <Args extends unknown[]>(act: (scope: Scope, ...args: Args) => void) =>
+    (...args: Args): Server => {
+      act(current(), ...args);
+      return server;
+    };
+  const declare =
+    (method?: string, once = false): Server['mock'] =>
+    (pattern, reply, options) => {
+      declareMock(current(), { site: captureSite(), pattern, reply: prepareReply(reply), options, method, once });
+      return server;
+    };
+  const server: Server = {
+    mock: declare(),
+    get: declare('GET'),
+    post: declare('POST'),
+    put: declare('PUT'),
+    patch: declare('PATCH'),
+    delete: declare('DELETE'),
+    head: declare('HEAD'),
+    options: declare('OPTIONS'),
+    once: declare(undefined, true),
+    passthrough(pattern) {
+      declareMock(current(), { site: captureSite(), pattern, reply: undefined });
+      return server;
+    },
+    catch: chain((scope, reply?: unknown) => {
+      scope.fallback = prepareReply(reply);
+    }),
+    use: chain((scope, ...handlers: unknown[]) => addHandlers(scope, handlers)),
+    configure: chain(applyOptions),
+    scenario: (run, ...replies) => scenario(current(), run, replies) as Promise<never>,
+
+    calls: (pattern) => historyOf(current()).filter(optionalCallTest(current(), pattern)).map(callOf),
+    lastCall(pattern) {
+      const call = historyOf(current()).findLast(optionalCallTest(current(), pattern));
+      return call && callOf(call);
+    },
+    called: (pattern) => historyOf(current()).some(optionalCallTest(current(), pattern)),
+    waitForCall: (pattern, options) => waitForCall(current(), pattern, options),
+    flush: () => flush(current()),
+    mocks() {
+      const scope = current();
+      return scope.mocks().map((mock) => infoOf(scope, mock));
+    },
+    pending() {
+      const scope = current();
+      return scope.mocks().flatMap((mock) => (scope.isPending(mock) ? [infoOf(scope, mock)] : []));
+    },
+    done(name) {
+      const scope = current();
+      if (name !== undefined && typeof name !== 'string')
+        throw invalid('The argument of done()', 'the name of a mock', name);
+      if (name !== undefined) assertMockName(name, scope.mockNames());
+      return !scope.mocks().some((mock) => scope.isPending(mock) && (name === undefined || mock.name === name));
+    },
+    verify: () => verify(current()),
+
+    reset() {
+      current().resetMocks();
+      current().resetCalls();
+    },
+    resetMocks: () => current().resetMocks(),
+    resetCalls: () => current().resetCalls(),
+
+    fetch: (input, init) => fetchThrough(forRequest, input, init),
+    listen: (options) => listen(current(), options),
+    get url() {
+      return urlOfPort(portOf(current()));
+    },
+    get port() {
+      return portOf(current());
+    },
+    intercept: chain((scope) => {
+      // A runner's scopes have the traffic already.
+      if (!scope.rules.isReported) scope.cleanups.add(intercept(() => scope));
+    }),
+    close: async () => void (await current().release()),
+  };
+  // They throw before listen(), which must not break a runner that prints the server.
+  Object.defineProperties(server, { url: { enumerable: false }, port: { enumerable: false } });
+  markAsSubject(server, current);
+  return server;
+}
+
+/**
+ * A server with no runner and no global effect. Reach it by `fetch`, `listen()` or `intercept()`,
+ * and finish with `verify()` and `close()`.
+ *
+ * @example
+ * const api = createServer().get('https://a.test/ping', 'pong');
+ * await api.fetch('https://a.test/ping');
+ * api.verify();
+ */
+export function createServer(options: Options = {}): Server {
+  const scope = new Scope();
+  applyOptions(scope, options);
+  return serverOf(() => scope);
+}

@@ -1,0 +1,127 @@
+import type { CallPattern, Pattern } from '../pattern/types.ts';
+import type { Reply } from '../reply/types.ts';
+import type { MockRequest, ValueRecord } from '../request/types.ts';
+
+/** A request that was made, and what became of it. */
+export interface Call extends MockRequest {
+  /** False also where `catch()` answered. */
+  matched: boolean;
+  /** The name of the mock that answered, if it has one. */
+  mock: string | undefined;
+  /** There once the head was sent. Of a stream, `body` holds what the client has read so far. */
+  response?: { status: number; headers: ValueRecord; body: unknown };
+  error?: unknown;
+}
+
+export interface MockOptions {
+  /** Answers this many requests, before mocks with no count. */
+  times?: number;
+  /** For `done(name)`, the `mock` field of patterns, and messages. */
+  name?: string;
+}
+
+export interface MockInfo {
+  name: string | undefined;
+  /** As messages show it, such as `'POST /orders'`. */
+  label: string;
+  times: number | undefined;
+  /** How many requests it has answered in this test. */
+  used: number;
+}
+
+type Unmatched = 'fail' | 'reject' | 'warn' | 'passthrough';
+
+/** An http or graphql handler of msw 2 or 3. */
+export interface MswHandler {
+  readonly info: { readonly header: string };
+  run(args: never): Promise<unknown>;
+}
+
+/** What `setupServer()` or `setupWorker()` of msw 2 or 3 returns. */
+export interface MswServer {
+  use(...handlers: never[]): void;
+  resetHandlers(...handlers: never[]): void;
+  listHandlers(): readonly object[];
+}
+
+export interface Options {
+  /**
+   * `'fail'` (the default) rejects the request and fails the test, even if the code under test catches the error.
+   * `'reject'` only rejects it. `'warn'` and `'passthrough'` let it reach the network.
+   */
+  onUnmatched?: Unmatched | ((request: MockRequest) => Unmatched);
+  /** Which unused mocks fail the test. The default is `'counted'`. */
+  mustUse?: 'counted' | 'all' | 'none';
+  /** Resolves relative patterns and relative fetches. */
+  baseUrl?: string | URL;
+  /** Your own msw server or worker. Its handlers answer what no mock does. */
+  msw?: MswServer;
+  /** The largest request body, counted after decompression. The default is 64 MiB. */
+  maxBodyBytes?: number;
+}
+
+type Declare = (pattern: Pattern, reply?: Reply, options?: MockOptions) => Server;
+
+/** Every method is bound, so `afterEach(server.reset)` and `new Client({ fetch: server.fetch })` work. */
+export interface Server {
+  /**
+   * Answers requests of any method. Counted mocks answer first, in the order declared; then the latest declared.
+   *
+   * @example server.mock('POST /orders', { status: 201, body: { id: 7 } })
+   */
+  readonly mock: Declare;
+  readonly get: Declare;
+  readonly post: Declare;
+  readonly put: Declare;
+  readonly patch: Declare;
+  readonly delete: Declare;
+  readonly head: Declare;
+  readonly options: Declare;
+  /** Answers one request. The test fails if none comes. */
+  readonly once: (pattern: Pattern, reply?: Reply, options?: Omit<MockOptions, 'times'>) => Server;
+  /** Answers what nothing matched. Such a call does not fail the test. */
+  readonly catch: (reply?: Reply) => Server;
+  /** Lets matching requests reach the network, and records them with their responses. */
+  readonly passthrough: (pattern: Pattern) => Server;
+  /** Takes msw handlers as mocks. */
+  readonly use: (...handlers: MswHandler[]) => Server;
+  /**
+   * Gives one reply to each request that `run` makes, in order. Rejects if a reply throws or is left unused.
+   *
+   * @example await server.scenario(() => fetchWithRetry(url), 503, { body: { ok: true } })
+   */
+  readonly scenario: <Result>(run: () => Result, ...replies: Reply[]) => Promise<Awaited<Result>>;
+  /** Sets options for this test only. */
+  readonly configure: (options: Options) => Server;
+
+  readonly calls: (pattern?: CallPattern) => Call[];
+  readonly lastCall: (pattern?: CallPattern) => Call | undefined;
+  readonly called: (pattern?: CallPattern) => boolean;
+  /** The first matching call, made already or within `timeout` real milliseconds (1,000 by default). */
+  readonly waitForCall: (pattern: CallPattern, options?: { timeout?: number }) => Promise<Call>;
+  /** Resolves when every request under way has been answered. */
+  readonly flush: () => Promise<void>;
+  readonly mocks: () => MockInfo[];
+  /** The mocks that were never used, or used less than their count. */
+  readonly pending: () => MockInfo[];
+  /** True if nothing is pending, or nothing of that name. */
+  readonly done: (name?: string) => boolean;
+  /** Throws what would fail the test now. The setup file does this after every test. */
+  readonly verify: () => void;
+
+  readonly reset: () => void;
+  readonly resetMocks: () => void;
+  readonly resetCalls: () => void;
+
+  /** A fetch that goes to this server, to inject. */
+  readonly fetch: typeof fetch;
+  /** Opens a port on 127.0.0.1 until the test or file ends, and resolves to its URL. */
+  readonly listen: (options?: { port?: number }) => Promise<string>;
+  /** Throws before `listen()` has resolved. */
+  readonly url: string;
+  readonly port: number;
+  /** Takes the traffic of global fetch, node:http, undici and XMLHttpRequest until `close()`. */
+  readonly intercept: () => Server;
+  /** Closes the port, drops waiting requests and restores what `intercept()` changed. */
+  readonly close: () => Promise<void>;
+}

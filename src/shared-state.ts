@@ -1,0 +1,22 @@
+import type { CustomTest } from './pattern/fields/custom.ts';
+import type { Lifecycle } from './runner/lifecycle.ts';
+import type { Interception } from './transport/interception.ts';
+
+/** What every copy of the package in one realm must agree on: ESM beside CommonJS, or a copy after resetModules. */
+interface SharedState {
+  lifecycle?: Lifecycle;
+  interception?: Interception;
+  fields?: Map<string, CustomTest>;
+}
+
+const KEY = Symbol.for('nearmiss.state.1');
+
+/** Reads without leaving a trace on the global object. */
+export function readShared(): Readonly<SharedState> | undefined {
+  return Reflect.get(globalThis, KEY);
+}
+
+export function shared(): SharedState {
+  if (!readShared()) Object.defineProperty(globalThis, KEY, { value: {}, configurable: true });
+  return Reflect.get(globalThis, KEY);
+}

@@ -1,0 +1,59 @@
+import type { Server } from 'node:net';
+import { builtin, existingStorage, host } from '../platform/host.ts';
+import type { Scope } from '../server/scope.ts';
+import type { Installed } from './types.ts';
+
+const LOOPBACK = /^https?:\/\/(localhost|127\.\d+\.\d+\.\d+|0\.0\.0\.0|\[::1?\]|\[::ffff:7f[\da-f:]+\])(?::(\d+))?\//;
+const SERVERS = Symbol.for('nearmiss.servers');
+
+/** Node's list of handles leaves out servers that were unref'd, so those that start while we watch are kept here. */
+function watchedServers(): Set<Server> | undefined {
+  return Reflect.get(host, SERVERS);
+}
+
+function someOwnServer(test: (address: ReturnType<Server['address']>) => boolean): boolean {
+  const listens = (handle: Partial<Server>): boolean => handle.listening === true && test(handle.address?.() ?? null);
+  for (const server of watchedServers() ?? []) if (listens(server)) return true;
+  const handles = Reflect.get(host.process, '_getActiveHandles') as (() => Partial<Server>[]) | undefined;
+  return handles?.().some(listens) ?? false;
+}
+
+export function isOwnPort(url: string): boolean {
+  const found = LOOPBACK.exec(url);
+  if (!found) return false;
+  const port = Number(found[2] ?? (url.startsWith('https') ? 443 : 80));
+  return someOwnServer((address) => typeof address === 'object' && address?.port === port);
+}
+
+export function isOwnSocketPath(path: string): boolean {
+  return someOwnServer((address) => address === path);
+}
+
+export function subscribe(channel: string, listener: (message: never) => void): Installed {
+  // Held here, because Node drops a channel, and its subscribers, that nothing refers to.
+  const source = builtin('node:diagnostics_channel').channel(channel);
+  source.subscribe(listener as (message: unknown) => void);
+  return { restore: () => void source.unsubscribe(listener as (message: unknown) => void) };
+}
+
+export function watchOwnPorts(): Installed {
+  const servers = watchedServers() ?? new Set<Server>();
+  Object.defineProperty(host, SERVERS, { value: servers, configurable: true });
+  const subscriptions = [
+    subscribe('tracing:net.server.listen:asyncStart', ({ server }: { server: Server }) => {
+      servers.add(server);
+      server.once('close', () => servers.delete(server));
+    }),
+    // An app that one test started and later tests reuse would pass that test's context to its outgoing calls.
+    subscribe('http.server.request.start', () => {
+      const storage = existingStorage();
+      if ((storage?.getStore() as Scope | undefined)?.rules?.refuse) storage?.enterWith(undefined);
+    }),
+  ];
+  return {
+    restore() {
+      for (const subscription of subscriptions) subscription.restore();
+      if (!servers.size) Reflect.deleteProperty(host, SERVERS);
+    },
+  };
+}

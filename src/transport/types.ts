@@ -1,0 +1,15 @@
+import type { Scope } from '../server/scope.ts';
+
+/** The scope of a request that is being made now; undefined leaves the request untouched. */
+export type FindScope = () => Scope | undefined;
+
+export interface Installed {
+  restore(): void;
+  /** Catches up with what the user's code has replaced since. */
+  refresh?(): void;
+}
+
+export interface OpenPort {
+  readonly number: number;
+  close(): Promise<void>;
+}

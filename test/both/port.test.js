@@ -1,0 +1,85 @@
+import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import http from 'node:http';
+import net from 'node:net';
+import { promisify } from 'node:util';
+import { createServer, server } from 'nearmiss';
+import request from 'supertest';
+import { API, httpRequest, messageOf, rejection, sleep } from '../support/helpers.js';
+
+const curl = async (...args) => (await promisify(execFile)('curl', ['-s', '--noproxy', '*', ...args])).stdout;
+
+test('curl is mocked, matched and blocked', async () => {
+  const api = createServer().post({ path: '/up', body: { a: '1' } }, { body: { ok: true } });
+  const url = await api.listen();
+  expect([url, await api.listen()]).toEqual([`http://127.0.0.1:${api.port}`, api.url]);
+  expect(await curl('-F', 'a=1', `${url}/up`)).toBe('{"ok":true}');
+  expect(await curl('-w', '%{http_code}', `${url}/other`)).toMatch(/^nearmiss: No mock matched GET .*\/other\n.*501$/s);
+  expect(api).toHaveBeenCalledTimesWith(1, 'POST /up');
+  expect(messageOf(api.verify)).toContain('1 request matched no mock');
+  await api.close();
+  expect((await rejection(curl(url))).code).toBe(7);
+});
+
+test('a fetch to the port is recorded once, whether or not a mock names its origin', async () => {
+  const url = await server.listen();
+  await server.get('/a').fetch(`${url}/a`);
+  await server.get(`${url}/b`).fetch(`${url}/b`);
+  expect(server.calls().map(({ path }) => path)).toEqual(['/a', '/b']);
+});
+
+test('rubbish, odd targets and a client that hangs up do not crash the port', async () => {
+  const url = await server.get('*', 'alive').listen();
+  const heads = [
+    '\x16\x03\x01 not HTTP\r\n\r\n',
+    'POST /x HTTP/1.1\r\nHost: a\r\nContent-Length: 99\r\n\r\nhalf',
+    'GET http://[ HTTP/1.1\r\n\r\n',
+    'GET //%zz HTTP/1.0\r\n\r\n',
+  ];
+  for (const bytes of heads) {
+    const socket = net.connect(server.port, '127.0.0.1').on('error', () => {});
+    socket.write(bytes);
+    await sleep(20);
+    socket.destroy();
+  }
+  await server.flush();
+  expect((await httpRequest(url)).text).toBe('alive');
+  expect(server).not.toHaveBeenCalledWithRequest({ method: 'POST' });
+});
+
+test('a port in use, and one that was never opened', async () => {
+  expect(messageOf(() => server.url)).toBe('The server has no port yet. Call `await server.listen()` first.');
+  await server.listen();
+  expect((await rejection(createServer().listen({ port: server.port }))).message).toBe(
+    `Port ${server.port} is already in use. Choose another, or leave the port out to get a free one.`,
+  );
+});
+
+describe('an app in this process', () => {
+  const app = async (_, response) => response.end(await (await fetch(`${API}/upstream`)).text());
+  let shared;
+  afterAll(() => {
+    shared.close();
+  });
+
+  test('supertest reaches it with no config, while its own calls are mocked', async () => {
+    server.get('*', 'mocked');
+    expect((await request(app).get('/page')).text).toBe('mocked');
+    expect(server.calls().map(({ path }) => path)).toEqual(['/upstream']);
+  });
+
+  test.each(['first', 'second'])('one that the first test started serves the %s', async (name) => {
+    if (!shared) await once((shared = http.createServer(app).listen(0, '127.0.0.1').unref()), 'listening');
+    server.get('/upstream', name);
+    expect(await (await fetch(`http://127.0.0.1:${shared.address().port}/`)).text()).toBe(name);
+  });
+
+  test('a mock that names its origin takes over', async () => {
+    const own = http.createServer(app).listen(0, '127.0.0.1');
+    await once(own, 'listening');
+    const url = `http://127.0.0.1:${own.address().port}/page`;
+    server.get(url, 'taken over');
+    expect((await httpRequest(url)).text).toBe('taken over');
+    own.close();
+  });
+});

@@ -1,0 +1,12 @@
+import { defineConfig } from 'vitest/config';
+
+// The tests import the built package by its name, as users do.
+export default defineConfig({
+  test: {
+    globals: true,
+    setupFiles: ['./dist/vitest.mjs'],
+    include: ['test/{both,vitest,compat,runners}/**/*.test.js'],
+    server: { deps: { external: [/\/dist\/(?!vitest\.mjs)/] } },
+    testTimeout: 60_000,
+  },
+});
