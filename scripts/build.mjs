@@ -3,10 +3,17 @@ import { resolve } from 'node:path';
 import { build } from 'tsdown';
 import { licenceNotices } from './notices.mjs';
 
-const shared = { index: 'src/index.ts', matchers: 'matchers/index.ts' };
+// Every file lies directly in dist, since the code finds its libraries, and knows its stack frames, by that folder.
+const compat = (...names) => Object.fromEntries(names.map((name) => [name, `src/compat/${name}.ts`]));
+const shared = {
+  index: 'src/index.ts',
+  matchers: 'matchers/index.ts',
+  ...compat('fetch-mock', 'fetch-mock-9', 'msw-fetch-mock', 'with-fetch-mock'),
+};
+const requireValue = { 'fetch-mock-9': 'src/compat/fetch-mock-9-require.ts' };
 const vitest = { vitest: 'src/runner/vitest.ts' };
 const jest = { jest: 'src/runner/jest.ts' };
-const nodeOnly = {};
+const nodeOnly = compat('mocaron', 'wirepig');
 
 const bundled = new Set();
 const collectBundled = {
@@ -37,7 +44,7 @@ const common = {
   logLevel: 'warn',
   target: 'es2022',
   fixedExtension: true,
-  checks: { pluginTimings: false },
+  checks: { pluginTimings: false, mixedExports: false },
   plugins: [equalityOnly, collectBundled],
   deps: { neverBundle: [/^vitest/, '@jest/globals', 'expect'], onlyBundle: false },
 };
@@ -47,7 +54,7 @@ const dts = !process.argv.includes('--no-types');
 
 rmSync('dist', { recursive: true, force: true });
 await build({ ...common, entry: { ...shared, ...vitest, ...jest, ...nodeOnly }, format: 'esm', dts });
-await build({ ...common, entry: { ...shared, ...jest, ...nodeOnly }, format: 'cjs', dts });
+await build({ ...common, entry: { ...shared, ...requireValue, ...jest, ...nodeOnly }, format: 'cjs', dts });
 // The entry exports nothing, so the bundler leaves its types empty; they must still declare the matchers.
 for (const kind of ['m', 'c']) writeFileSync(`dist/jest.d.${kind}ts`, `import './matchers.${kind}js';\n`);
 // Each is one self-contained file, which Node loads on first need: see src/platform.

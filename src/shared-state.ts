@@ -6,6 +6,8 @@ import type { Interception } from './transport/interception.ts';
 interface SharedState {
   lifecycle?: Lifecycle;
   interception?: Interception;
+  /** How many scopes have named an msw server. */
+  mswOwners?: number;
   fields?: Map<string, CustomTest>;
 }
 

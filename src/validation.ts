@@ -34,6 +34,7 @@ export function nameOf(value: unknown): string {
   if (typeof value === 'string') return quote(clip(value, 80));
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
+  if (Array.isArray(value) && !value.length) return 'an empty array';
   const tag = typeTag(value);
   return `${/^[AEIO]/.test(tag) ? 'an' : 'a'} ${tag === 'Object' || tag === 'Array' ? tag.toLowerCase() : tag}`;
 }

@@ -40,6 +40,7 @@ export const platform: Platform = {
   web: globalThis,
   cwd: () => location.origin,
   load: (name) => libraries[name],
+  requireOptional: () => undefined,
   context: () => context,
   runInContext(value, run) {
     const outer = context;

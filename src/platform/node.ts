@@ -2,6 +2,8 @@ import type { ReadableStream as NodeReadableStream } from 'node:stream/web';
 import { builtin, contextStorage, existingStorage, home, host, libraryFile, requireInHost } from './host.ts';
 import type { Coding, Libraries, Platform } from './types.ts';
 
+declare const jest: { requireActual(name: string): unknown } | undefined;
+
 const { setTimeout, clearTimeout, setImmediate } = builtin('node:timers');
 const { Buffer } = builtin('node:buffer');
 const { URL, URLSearchParams } = builtin('node:url');
@@ -63,6 +65,16 @@ export const platform: Platform = {
   load<Name extends keyof Libraries>(name: Name): Libraries[Name] {
     loaded[name] ??= name === 'xhr' ? evaluateHere<Libraries[Name]>(name) : requireInHost<Libraries[Name]>(name);
     return loaded[name] as Libraries[Name];
+  },
+  requireOptional(name) {
+    try {
+      // Under Jest the test's own copy is wanted, and not the mock that may stand for it.
+      return typeof jest === 'undefined'
+        ? builtin('node:module').createRequire(libraryFile(name))(name)
+        : jest.requireActual(name);
+    } catch {
+      return undefined;
+    }
   },
   context: () => existingStorage()?.getStore(),
   runInContext: (value, run) => contextStorage().run(value, run),

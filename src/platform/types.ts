@@ -21,6 +21,8 @@ export interface Platform {
   readonly home: string;
   cwd(): string;
   load<Name extends keyof Libraries>(name: Name): Libraries[Name];
+  /** A CommonJS package of the user's project; undefined if there is none. */
+  requireOptional(name: string): unknown;
   /** The value that `runInContext` set for the current chain of async calls. */
   context(): unknown;
   runInContext<T>(value: unknown, run: () => T): T;

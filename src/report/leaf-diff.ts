@@ -16,7 +16,7 @@ export interface Place {
 }
 
 const BEFORE = 30;
-const WIDTH = 90;
+const WIDTH = 70;
 const TEXT_LINES = 12;
 
 function line(sign: '-' | '+', place: Place, text: string, style: Style): string {

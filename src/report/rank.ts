@@ -31,7 +31,7 @@ function costOf(field: string, difference: Difference): number {
   if (field === 'method') return 1.2;
   if (field === 'origin' || field === 'host') return 1 + sizeOf(difference);
   // Another path is mostly another request altogether, unless it is nearly the same text.
-  if (field === 'path' || field === 'url') return 1.5 + 10 * (Math.min(1, sizeOf(difference)) - 0.6);
+  if (field === 'path' || field === 'url') return 1.5 + 7 * (Math.min(1, sizeOf(difference)) - 0.6);
   return 2 - 1 / (1 + sizeOf(difference));
 }
 

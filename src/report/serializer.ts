@@ -5,11 +5,11 @@ import { isUploadedFile } from '../request/multipart.ts';
 import type { ValueRecord } from '../request/types.ts';
 import { isCall } from '../server/call.ts';
 import type { Call } from '../server/types.ts';
-import { MASK, maskUrl, isSecret } from './mask.ts';
+import { isSecret, MASK, maskUrl } from './mask.ts';
 import { hex } from './print.ts';
 import { quote } from './text.ts';
 
-// Users keep this output in their repositories: test/snapshot-format holds it fixed, and docs/snapshots.md describes it.
+// Users keep this output in their repositories: test/both/snapshot-format.test.js holds it fixed, and docs/snapshots.md describes it.
 
 /** Headers that the client, the transport or the Node version chooses. */
 const LEFT_OUT =
@@ -56,12 +56,6 @@ function printBytes(bytes: Uint8Array): string {
   return `Bytes(${bytes.length}) <${hex(bytes.subarray(0, SHOWN_BYTES))}${rest}>`;
 }
 
-function withoutEmpty(record: Record<string, unknown>): Record<string, unknown> {
-  const isEmpty = (key: string, value: unknown): boolean =>
-    value === undefined || (key === 'headers' && !Object.keys(value as object).length);
-  return Object.fromEntries(Object.entries(record).filter(([key, value]) => !isEmpty(key, value)));
-}
-
 function print(value: unknown): string {
   const { format } = platform.load('formatting');
   const own = {
@@ -75,23 +69,32 @@ function print(value: unknown): string {
   return format(value, { plugins: [own], printBasicPrototype: false, callToJSON: false, maxDepth: MAX_DEPTH });
 }
 
+/** In the order given, which pretty-format would sort. Undefined fields are left out. */
+function printFields(fields: Record<string, string | undefined>): string {
+  const lines = Object.entries(fields).flatMap(([key, text]) => (text === undefined ? [] : `\n"${key}": ${text},`));
+  return `{${lines.join('').replaceAll('\n', '\n  ')}\n}`;
+}
+
+function printMessage({ headers, body }: Pick<Call, 'headers' | 'body'>): Record<string, string | undefined> {
+  const stable = stableHeaders(headers);
+  return {
+    headers: Object.keys(stable).length ? print(stable) : undefined,
+    body: body === undefined ? body : print(body),
+  };
+}
+
 function printCall(call: Call): string {
-  const { response, error } = call;
+  const { response, error, mock } = call;
   const { code, name } = Object(error) as { code?: unknown; name?: unknown };
-  const fields = withoutEmpty({
-    method: call.method,
-    url: stablePorts(maskUrl(call.url)),
-    headers: stableHeaders(call.headers),
-    body: call.body,
-    matched: call.matched,
-    mock: call.mock,
-    response:
-      response &&
-      withoutEmpty({ status: response.status, headers: stableHeaders(response.headers), body: response.body }),
-    error: error === undefined ? undefined : String(typeof code === 'string' ? code : (name ?? error)),
-  });
-  const lines = Object.entries(fields).map(([key, value]) => `\n  "${key}": ${print(value).replaceAll('\n', '\n  ')},`);
-  return `Call {${lines.join('')}\n}`;
+  return `Call ${printFields({
+    method: print(call.method),
+    url: print(stablePorts(maskUrl(call.url))),
+    ...printMessage(call),
+    matched: print(call.matched),
+    mock: mock && print(mock),
+    response: response && printFields({ status: print(response.status), ...printMessage(response) }),
+    error: error === undefined ? error : print(String(typeof code === 'string' ? code : (name ?? error))),
+  })}`;
 }
 
 /** Prints calls the same on every run, Node version and runner. */

@@ -6,7 +6,7 @@ import { quote } from './text.ts';
 const SHORTHANDS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
 const LONGEST = 200;
 
-function literal(text: string): string {
+export function literal(text: string): string {
   return `'${quote(text).slice(1, -1).replaceAll("'", "\\'")}'`;
 }
 

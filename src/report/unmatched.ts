@@ -22,9 +22,7 @@ function whyPassedOver(miss: Miss, mock: Mock): string {
   if (mock.id >= miss.nextId) return 'It matches, but was declared after the request was made.';
   if (mock.times && (!mock.handler || miss.scope.isUsedUp(mock)))
     return `It matches, but was already used (it answers ${plural(mock.times, 'request')}).`;
-  return mock.handler
-    ? 'This msw handler did not match, or returned nothing.'
-    : 'It matches now, but did not when the request was made.';
+  return mock.handler ? 'This msw handler did not match, or returned nothing.' : 'It matches, but was not chosen.';
 }
 
 function closestMock(miss: Miss): Ranked<Mock> | undefined {
@@ -48,7 +46,10 @@ export function explainMiss(miss: Miss, style: Style, budget = DIFF_LINES): stri
   } else if (best) {
     lines.push(`  ${whyPassedOver(miss, best.item)}`);
   }
-  return indent([...lines, `To mock it: ${style.bold(suggestMock(new Reading(miss.call.wire)))}`]);
+  return indent([
+    ...lines,
+    `To mock it: ${style.bold((miss.scope.rules.suggest ?? suggestMock)(new Reading(miss.call.wire)))}`,
+  ]);
 }
 
 function groupRepeats(misses: readonly Miss[]): Miss[][] {

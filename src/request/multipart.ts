@@ -19,7 +19,8 @@ export function parseMultipart(
   // maxBodyBytes has been applied to the whole.
   const options = { boundary, maxFileSize: Infinity, maxParts: Infinity, maxTotalSize: Infinity };
   const fields: [string, string | UploadedFile][] = [];
-  for (const part of platform.load('multipart').parseMultipart(body, options)) {
+  // As a list of chunks, because the library's test for a single one fails on bytes from a test sandbox.
+  for (const part of platform.load('multipart').parseMultipart([body], options)) {
     const bytes = joinBytes(part.content);
     const type = part.headers['content-type'] ?? '';
     const { text } = decode(bytes, type);

@@ -19,6 +19,8 @@ export interface WireRequest extends Message {
   readonly method: string;
   /** Absolute and normalised, with no credentials or fragment. */
   readonly url: string;
+  /** Never sent, and known only for a fetch. */
+  readonly fragment?: string | undefined;
   /** The client's own arguments or request object, for drop-ins that hand them to user code. */
   readonly original?: unknown;
 }

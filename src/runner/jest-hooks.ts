@@ -30,7 +30,7 @@ class JestHooks {
   }
 
   begin(key: object, test = circusState()?.currentlyRunningTest): Run {
-    // A concurrent test that timed out on Jest 29 has no hook to end it.
+    // A concurrent test that timed out has no hook to end it.
     for (const [other, run] of this.runs) {
       if (other === run.test && run.test.status === 'done') void this.finish(other).catch(() => {});
     }
@@ -72,7 +72,7 @@ class JestHooks {
     return Promise.resolve(this.hook(self, args, fn)).then(() => problem() && Promise.reject(problem()));
   }
 
-  /** Older versions of Jest run no beforeEach or afterEach for a concurrent test. */
+  /** Jest runs no beforeEach or afterEach for a concurrent test. */
   private async withoutHooks(test: CircusTest, body: () => unknown): Promise<void> {
     const { scope } = this.begin(test, test);
     const thrown: unknown[] = [];

@@ -37,6 +37,8 @@ export class Exchange {
   /** Whether the request has gone on to the network. */
   isForwarded = false;
   isOver = false;
+  /** Whether user code threw while answering. */
+  hasFailedTest = false;
   private isBusy = true;
   private cancelTimer: (() => void) | undefined;
   private source: Chunks | undefined;
@@ -100,6 +102,7 @@ export class Exchange {
   }
 
   private failTest(error: unknown): never {
+    this.hasFailedTest = true;
     this.scope.report(error);
     return this.fail(error);
   }

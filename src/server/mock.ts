@@ -9,7 +9,7 @@ export interface MockDefinition {
   readonly reply?: Replier | undefined;
   /** An msw handler does its own matching, so its `pattern` serves messages only. */
   readonly handler?: MswHandler | undefined;
-  readonly times?: number | undefined;
+  times?: number | undefined;
   readonly name?: string | undefined;
   readonly site: Site;
 }

@@ -29,10 +29,6 @@ function firstUsable(scope: Scope, counted: Mock[]): number {
 
 /** The mocks that might answer, best first: counted ones in the order declared, then the latest declared. */
 export function* candidates(scope: Scope, reading: Reading): Generator<Mock, void> {
-  if (scope.rules.order) {
-    for (const mock of scope.rules.order(reading)) if (!scope.isUsedUp(mock)) yield mock;
-    return;
-  }
   const buckets: Bucket[] = [];
   scope.parent?.table.collect(reading, buckets);
   scope.table.collect(reading, buckets);

@@ -33,8 +33,20 @@ function count(scope: Scope, mock: Mock, change: 1 | -1): void {
   if (change < 0) scope.spent.clear();
 }
 
+function chooseByRules(scope: Scope, call: CallRecord, reading: Reading): Mock | undefined {
+  function* matching(): Iterable<Mock> {
+    for (const mock of scope.table.all) if (!scope.isUsedUp(mock) && matches(mock.pattern, reading)) yield mock;
+  }
+  const mock = scope.rules.choose?.(matching());
+  if (!mock) return undefined;
+  count(scope, mock, 1);
+  claim(scope, call, mock, reading.params);
+  return mock;
+}
+
 /** The next mock that matches, which is then used; or the next msw handler, which must be asked. */
 function nextMock(scope: Scope, call: CallRecord, reading: Reading, rest: Iterator<Mock, void>): Mock | undefined {
+  if (scope.rules.choose) return chooseByRules(scope, call, reading);
   for (let next = rest.next(); !next.done; next = rest.next()) {
     const mock = next.value;
     if (mock.handler) return mock;

@@ -10,8 +10,10 @@ import { DEFAULTS, type Settings } from './options.ts';
 
 /** What the owner of a scope decides: the runner's lifecycle, or a drop-in with rules of its own. */
 export interface ScopeRules {
-  /** Replaces the order in which mocks are tried. */
-  order?(reading: Reading): readonly Mock[];
+  /** Replaces the precedence. It gets the usable mocks that match, in the table's order, each tested when asked for. */
+  choose?(matching: Iterable<Mock>): Mock | undefined;
+  /** Writes the mock to paste for an unmatched call. */
+  suggest?(reading: Reading): string;
   /** Decides about an unmatched request, in place of `onUnmatched`. No reply lets it reach the network. */
   unmatched?(request: WireRequest): { reply: Replier | undefined; fate: string };
   /** Takes each miss, in place of the scope's own list. */

@@ -82,7 +82,7 @@ async function forward(
   return { ...plan, body: typeof plan.body === 'function' ? plan.body() : plan.body };
 }
 
-async function travel(trip: Trip, url: string): Promise<Response> {
+async function travel(trip: Trip, url: string, fragment: string): Promise<Response> {
   const { scope, args } = trip;
   const { signal, body } = args;
   if (signal?.aborted) throw signal.reason;
@@ -94,6 +94,7 @@ async function travel(trip: Trip, url: string): Promise<Response> {
       isChunks(body) ? await untilAborted(exchange.upload(head, body), signal) : body,
       args.isStreamed,
     );
+    if (fragment) request = { ...request, fragment };
     for (let followed = 0; ; followed++) {
       const answer = exchange ? await untilAborted(exchange.answer(request), signal) : NETWORK;
       if (signal?.aborted) throw signal.reason;
@@ -147,7 +148,11 @@ export function fetchThrough(
         nativeInit(init, isRequest(input) ? input.headers : undefined),
       );
     }
-    return travel({ scope, args: readFetchArguments(target, input, init ?? {}), init: init ?? {}, network }, url);
+    return travel(
+      { scope, args: readFetchArguments(target, input, init ?? {}), init: init ?? {}, network },
+      url,
+      target.hash,
+    );
   } catch (error) {
     return Promise.reject(error);
   }

@@ -1,7 +1,7 @@
 import type { RequestOptions } from 'node:http';
 import { platform } from '#platform';
 import { wireUrl } from '../request/url.ts';
-import { isUrl } from '../validation.ts';
+import { hasMethod, isRecord, isUrl } from '../validation.ts';
 
 export interface HttpTarget {
   readonly origin: string;
@@ -32,4 +32,21 @@ export function urlOfTarget(origin: string, path: string): string {
   const { URL } = platform.web;
   if (/^https?:\/\//i.test(path) && URL.canParse(path)) return wireUrl(new URL(path));
   return wireUrl(new URL(`${origin}${path.startsWith('/') ? '' : '/'}${path}`));
+}
+
+/** msw 2, when the user's own server was started after us, calls us with an agent of its own around the client's. */
+function isMswAgent(agent: unknown): agent is { customAgent: unknown } {
+  return hasMethod(agent, 'onRequest') && 'customAgent' in agent;
+}
+
+export function comesThroughMsw(args: readonly unknown[]): boolean {
+  return args.some((arg) => isRecord(arg) && isMswAgent(arg.agent));
+}
+
+/** With options as a plain object, which is all that msw can copy, and with the client's own agent. */
+export function plainArguments(args: readonly unknown[]): unknown[] {
+  return args.map((arg) => {
+    if (!isRecord(arg) || isUrl(arg)) return arg;
+    return isMswAgent(arg.agent) ? { ...arg, agent: arg.agent.customAgent } : { ...arg };
+  });
 }

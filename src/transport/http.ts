@@ -9,7 +9,8 @@ import { Exchange } from '../server/exchange.ts';
 import { NETWORK } from '../server/routing.ts';
 import { goesDirect } from './direct.ts';
 import { mswResponse } from './http-response.ts';
-import { type HttpTarget, httpTargetOf, urlOfTarget } from './http-target.ts';
+import { comesThroughMsw, type HttpTarget, httpTargetOf, plainArguments, urlOfTarget } from './http-target.ts';
+import { isMswCarrying } from './msw.ts';
 import { isOwnSocketPath } from './own-ports.ts';
 import { Patch } from './patch.ts';
 import type { FindScope, Installed } from './types.ts';
@@ -90,7 +91,7 @@ export function patchHttp(find: FindScope): Installed {
   /** Undefined where the request is not ours to take. */
   const start = (protocol: Protocol, args: unknown[]): http.ClientRequest | undefined => {
     const scope = find();
-    if (!scope) return undefined;
+    if (!scope || (isMswCarrying() && comesThroughMsw(args))) return undefined;
     let target: HttpTarget;
     try {
       target = httpTargetOf(protocol, args);
@@ -103,7 +104,7 @@ export function patchHttp(find: FindScope): Installed {
       const library = requireInHost<Library>('http');
       requesters = library.interceptedRequesters(base, listenersOf(library));
     }
-    const client = (requesters[origin.startsWith('https') ? 'https:' : protocol] as Requester)(...args);
+    const client = (requesters[origin.startsWith('https') ? 'https:' : protocol] as Requester)(...plainArguments(args));
     const exchange = new Exchange(scope, captureSite(REQUEST_FRAMES));
     started.set(client, { exchange, origin });
     watch(client, exchange);

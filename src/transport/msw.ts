@@ -5,7 +5,7 @@ import { PASSTHROUGH_HEADER } from '../server/msw-handlers.ts';
 import type { Scope } from '../server/scope.ts';
 import { markAsSubject } from '../server/subject.ts';
 import type { MswServer } from '../server/types.ts';
-import { readShared } from '../shared-state.ts';
+import { readShared, shared } from '../shared-state.ts';
 import { isBypassing } from './bypass.ts';
 import { goesDirect } from './direct.ts';
 import { fetchThrough } from './fetch.ts';
@@ -93,10 +93,18 @@ function attach(msw: MswServer): Carrier {
 /** Lets the user's msw server carry the traffic to the engine, and stand as the subject of matchers, until the scope ends. */
 export function carryThroughMsw(msw: MswServer, scope: Scope): void {
   const carrier: Carrier = Reflect.get(msw, CARRIER) ?? attach(msw);
+  const state = shared();
   carrier.owners.push(scope);
+  state.mswOwners = (state.mswOwners ?? 0) + 1;
   markAsSubject(msw, () => scopeOf(carrier, false) ?? scope);
   scope.cleanups.add(() => {
+    state.mswOwners = (state.mswOwners ?? 1) - 1;
     carrier.owners.splice(carrier.owners.indexOf(scope), 1);
     if (!carrier.owners.length) for (const patch of carrier.patches) patch.restore();
   });
+}
+
+/** Whether what goes into the user's msw comes out at the engine, so that other transports can leave it alone. */
+export function isMswCarrying(): boolean {
+  return Boolean(readShared()?.mswOwners);
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { platform } from '#platform';
-import { BodyTooLargeError, UsageError } from '../errors.ts';
+import { BodyTooLargeError, UnmatchedRequestError, UsageError } from '../errors.ts';
 import { builtin } from '../platform/host.ts';
 import { isFault } from '../reply/fault.ts';
 import type { OutgoingResponse } from '../reply/plan.ts';
@@ -17,7 +17,6 @@ import type { OpenPort } from './types.ts';
 export interface PortOptions {
   /** Keeps Node's request object with each call, for drop-ins that hand it to user code. */
   readonly keepOriginal?: boolean;
-  readonly host?: string;
 }
 
 function refuse(response: ServerResponse, status: number, text: string): void {
@@ -29,11 +28,12 @@ function refuse(response: ServerResponse, status: number, text: string): void {
 /** A port cannot throw into its client. A reply's own failure cuts the connection, and ours are explained in text. */
 function fail(exchange: Exchange, response: ServerResponse, error: unknown): void {
   exchange.finish(error);
-  const isOurs = exchange.call?.miss?.site || !exchange.call || exchange.scope.errors.includes(error);
+  const isOurs = error instanceof UnmatchedRequestError || !exchange.call || exchange.hasFailedTest;
   if (error instanceof BodyTooLargeError) refuse(response, 413, error.message);
   else if (isOurs && !response.headersSent && !isFault(error))
     refuse(response, exchange.call?.miss ? 501 : 500, String((error as Error | undefined)?.message ?? error));
-  else if (response.socket && !response.socket.destroyed) response.socket.resetAndDestroy();
+  else if (isFault(error) && response.socket && !response.socket.destroyed) response.socket.resetAndDestroy();
+  else response.destroy();
 }
 
 async function pump(chunks: Chunks, response: ServerResponse): Promise<void> {
@@ -138,7 +138,7 @@ export function openPort(scopeOf: () => Scope, port: number, options: PortOption
   };
   return new Promise((resolve, reject) => {
     server.on('error', (error) => reject(explain(error, port)));
-    server.listen({ port, host: options.host ?? '127.0.0.1', backlog: 4096 }, () => {
+    server.listen({ port, host: '127.0.0.1', backlog: 4096 }, () => {
       const { port: number } = server.address() as AddressInfo;
       origin = `http://127.0.0.1:${number}`;
       resolve({ number, close });

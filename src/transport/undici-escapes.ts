@@ -1,8 +1,8 @@
 import { UsageError } from '../errors.ts';
-import { isPassthrough } from '../server/mock.ts';
 import { matches } from '../pattern/compiled.ts';
 import { requestLine } from '../report/call-line.ts';
 import { Reading } from '../request/reading.ts';
+import { isPassthrough } from '../server/mock.ts';
 import { urlOfTarget } from './http-target.ts';
 import { isOwnPort, subscribe } from './own-ports.ts';
 import type { FindScope, Installed } from './types.ts';

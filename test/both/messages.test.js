@@ -45,8 +45,8 @@ describe('toHaveBeenCalledWithRequest', () => {
         }
 
       Other calls, closest first:
-        6: GET  https://shop.test/orders → 200         differs in method, headers, body
         4: POST https://shop.test/orders/draft → 200   differs in path, body
+        6: GET  https://shop.test/orders → 200         differs in method, headers, body
         1: GET  https://shop.test/products/1 → 200     differs in method, path, headers, body
         … and 2 more"
     `);
@@ -239,8 +239,8 @@ describe('diffs', () => {
       (await post(long('1'), long('2'))) + (await post(lines('old'), lines('new'))) + (await post(bytes(1), bytes(2))),
     ).toMatchInlineSnapshot(`
       "
-      - body: …"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaa1zzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzz"…
-      + body: …"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaa2zzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzz"…
+      - body: …"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaa1zzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzz"…
+      + body: …"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaa2zzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzzz"…
                                               ^
         ↳ The first difference is at character 5,001 of 10,001.
         body: (text, from line 49)
@@ -279,7 +279,7 @@ describe('diffs', () => {
     });
     const operation = {
       graphql: { operationName: 'User', variables: { id: 1 } },
-      where: (request) => request.path === '/gql',
+      where: (request) => request.path.length > 9,
     };
     expect(
       files + (await diffOf(operation, SHOP, json({ query: 'query Users { a }', variables: { id: 2 } }))),
@@ -301,7 +301,7 @@ describe('diffs', () => {
       +     "id": 2,
           },
         }
-      - where: [predicate (request) => request.path === '/gql']
+      - where: [predicate (request) => request.path.length > 9]
         ↳ It returned false."
     `);
   });
@@ -506,13 +506,13 @@ describe('the other matchers', () => {
       () => expect(api).not.toHaveBeenCalledWithRequestsInOrder([]),
     ];
     expect(mistakes.map(messageOf).join('\n')).toMatchInlineSnapshot(`
-      "toHaveBeenCalledWithRequest needs a nearmiss server in expect(…), but got an array. Pass the server itself, not its calls.
+      "toHaveBeenCalledWithRequest needs a nearmiss server in expect(…), but got an empty array. Pass the server itself, not its calls.
       toHaveUsedAllMocks needs a nearmiss server in expect(…), but got undefined. Pass the server fixture, or \`server\` from 'nearmiss'.
       toHaveBeenCalledWithRequest takes 1 argument (expected), but got 2. Put all that you expect of a request into one pattern: { url, method, body }.
       The first argument of toHaveBeenCalledTimesWith(times, pattern) must be a whole number of 0 or more, but got -1.
       The first argument of toHaveBeenCalledTimesWith(times, pattern) must be a whole number of 0 or more, but got "/a".
       The first argument of toHaveBeenNthCalledWithRequest(n, pattern) must be a whole number of 1 or more, but got 0.
-      The argument of toHaveBeenCalledWithRequestsInOrder must be an array of one or more patterns, but got an array."
+      The argument of toHaveBeenCalledWithRequestsInOrder must be an array of one or more patterns, but got an empty array."
     `);
   });
 });

@@ -36,9 +36,7 @@ test('calls print the same on every run, Node version and runner', async () => {
         "matched": true,
         "mock": "order",
         "response": {
-          "body": {
-            "id": 7,
-          },
+          "status": 201,
           "headers": {
             "content-type": "application/json",
             "set-cookie": [
@@ -46,7 +44,9 @@ test('calls print the same on every run, Node version and runner', async () => {
               "<masked>",
             ],
           },
-          "status": 201,
+          "body": {
+            "id": 7,
+          },
         },
       },
       Call {
@@ -56,9 +56,7 @@ test('calls print the same on every run, Node version and runner', async () => {
         "matched": true,
         "mock": "order",
         "response": {
-          "body": {
-            "id": 7,
-          },
+          "status": 201,
           "headers": {
             "content-type": "application/json",
             "set-cookie": [
@@ -66,7 +64,9 @@ test('calls print the same on every run, Node version and runner', async () => {
               "<masked>",
             ],
           },
-          "status": 201,
+          "body": {
+            "id": 7,
+          },
         },
       },
       Call {

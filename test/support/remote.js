@@ -7,7 +7,7 @@ const server = require('node:http').createServer(async (request, response) => {
   let body = '';
   for await (const chunk of request) body += chunk;
   if (request.url.startsWith('/redirect')) return response.writeHead(302, { location: '/landed' }).end();
-  response.writeHead(200, { 'content-type': 'application/json', 'x-real': 'yes' });
+  response.writeHead(200, { 'content-type': 'application/json', 'x-real': 'yes', 'access-control-allow-origin': '*', 'access-control-allow-headers': '*' });
   response.end(JSON.stringify({ real: true, method: request.method, url: request.url, body, token: request.headers['x-token'] }));
 });
 server.on('connection', () => connections++).listen(0, '127.0.0.1', () => process.send(server.address().port));

@@ -1,0 +1,47 @@
+import { compare } from '../pattern/compare.ts';
+import type { Check, CompiledPattern } from '../pattern/compiled.ts';
+import { refusal } from '../pattern/difference.ts';
+import type { Reading } from '../request/reading.ts';
+import { Scope, type ScopeRules } from '../server/scope.ts';
+import { readShared } from '../shared-state.ts';
+
+function runningScope(): Scope | undefined {
+  return readShared()?.lifecycle?.forRequest();
+}
+
+/**
+ * A drop-in's own scope, where the first matching mock answers. Its unmatched calls join the snapshot of the running
+ * test, if there is one, without failing it.
+ */
+export function dropInScope(rules: ScopeRules): Scope {
+  return new Scope({
+    choose: ([first]) => first,
+    onMiss: (miss) => void runningScope()?.misses.push(miss),
+    onError(error) {
+      const scope = runningScope();
+      if (scope) scope.report(error);
+      else console.error(error);
+    },
+    ...rules,
+  });
+}
+
+export function addCheck(pattern: CompiledPattern, field: string, compare: Check['compare']): void {
+  pattern.checks.push({ field, compare });
+}
+
+/** Every library here takes any method name, so none is refused as a typo. */
+export function addMethod(pattern: CompiledPattern, method: string): void {
+  const expected = method.toUpperCase();
+  pattern.method = expected;
+  addCheck(pattern, 'method', ({ wire }) => compare(expected, wire.method));
+}
+
+export function addPredicate(
+  pattern: CompiledPattern,
+  field: string,
+  shown: unknown,
+  test: (reading: Reading) => unknown,
+): void {
+  addCheck(pattern, field, (reading) => (test(reading) ? undefined : refusal(shown, 'It refused the request.')));
+}

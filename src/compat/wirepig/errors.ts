@@ -1,0 +1,7 @@
+export class ValidationError extends Error {
+  override name = 'ValidationError';
+}
+
+export class PendingMockError extends Error {
+  override name = 'PendingMockError';
+}

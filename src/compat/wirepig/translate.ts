@@ -1,0 +1,137 @@
+import { platform } from '#platform';
+import { compare } from '../../pattern/compare.ts';
+import { emptyPattern } from '../../pattern/compile.ts';
+import type { CompiledPattern } from '../../pattern/compiled.ts';
+import { branch, type Difference, leaf } from '../../pattern/difference.ts';
+import { lookUp } from '../../pattern/fields/values.ts';
+import { builtin } from '../../platform/host.ts';
+import { readHeaders } from '../../reply/description.ts';
+import { failingPlan, type Plan } from '../../reply/plan.ts';
+import { asBytes, copyBytes } from '../../request/bytes.ts';
+import { groupByName } from '../../request/headers.ts';
+import { splitUrl } from '../../request/url.ts';
+import type { WireRequest } from '../../request/wire.ts';
+import { isRecord } from '../../validation.ts';
+import { addCheck, addPredicate } from '../scope.ts';
+import type { ComparedRequest, MockOptions, NodeRequest, RequestHeaders } from './types.ts';
+import { responseRule } from './validate.ts';
+
+const { Buffer } = builtin('node:buffer');
+
+/** A helper's predicate carries a function under this key that gives the difference, for a field-level diff. */
+export const EXPLAIN = Symbol('explain');
+
+function comparedRequest({ method, url, headers, body, compressed }: WireRequest): ComparedRequest {
+  const { path, search } = splitUrl(url);
+  return {
+    method,
+    pathname: path,
+    query: search,
+    headers: groupByName(headers),
+    body: Buffer.from(compressed ?? body ?? ''),
+  };
+}
+
+/** A predicate that throws is no match. */
+function accepts(test: CallableFunction, value: unknown): boolean {
+  try {
+    return Boolean(test(value));
+  } catch {
+    return false;
+  }
+}
+
+function difference(expected: unknown, received: unknown): Difference | undefined {
+  if (expected === undefined) return undefined;
+  const bytes = asBytes(received);
+  const text = bytes ? String(received) : received;
+  if (typeof expected === 'function') {
+    return accepts(expected, received) ? undefined : (Reflect.get(expected, EXPLAIN)?.(text) ?? leaf(expected, text));
+  }
+  if (Array.isArray(expected)) {
+    const isMatch = Array.isArray(received) && expected.every((item, at) => !difference(item, received[at]));
+    return isMatch ? undefined : leaf(expected, received);
+  }
+  return compare(expected, asBytes(expected) ? (typeof received === 'string' ? copyBytes(received) : received) : text);
+}
+
+function headerDifference(expected: Record<string, unknown>, received: RequestHeaders): Difference | undefined {
+  const children = Object.entries(expected).flatMap(([name, value]): [string, Difference][] => {
+    const found = difference(value, lookUp(received, name));
+    const otherCase = Object.keys(received).find(
+      (other) => other !== name && other.toLowerCase() === name.toLowerCase(),
+    );
+    return found
+      ? [
+          [
+            name,
+            otherCase
+              ? leaf(value, undefined, `Names are case-sensitive here, and the request has "${otherCase}".`)
+              : found,
+          ],
+        ]
+      : [];
+  });
+  return branch(expected, children);
+}
+
+export function patternOf(req: MockOptions['req'] = {}): CompiledPattern {
+  if (typeof req === 'function') {
+    const pattern = Object.assign(emptyPattern(req), { target: req });
+    addPredicate(pattern, 'req', req, ({ wire }) => accepts(req, comparedRequest(wire)));
+    return pattern;
+  }
+  const { pathname, ...others } = req;
+  const pattern = Object.assign(emptyPattern(others), {
+    target: pathname,
+    method: typeof req.method === 'string' ? req.method : undefined,
+  });
+  for (const key of ['method', 'pathname', 'query', 'headers', 'body'] as const) {
+    const expected = req[key];
+    if (expected === undefined) continue;
+    addCheck(pattern, key === 'pathname' ? 'path' : key, ({ wire }) => {
+      const received = comparedRequest(wire)[key];
+      return isRecord(expected)
+        ? headerDifference(expected, received as RequestHeaders)
+        : difference(expected, received);
+    });
+  }
+  return pattern;
+}
+
+/** Calls every function in a description, at any depth. */
+function fill(value: unknown, args: readonly unknown[]): unknown {
+  if (typeof value === 'function') return fill(value(...args), args);
+  if (Array.isArray(value)) return value.map((item) => fill(item, args));
+  return isRecord(value)
+    ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, fill(item, args)]))
+    : value;
+}
+
+interface Filled {
+  body?: string | Uint8Array;
+  headers?: Record<string, unknown>;
+  statusCode?: number;
+  headerDelay?: number;
+  bodyDelay?: number;
+  destroySocket?: boolean;
+}
+
+export function planOf(res: MockOptions['res'], wire: WireRequest): Plan {
+  const { pathname, body: sent } = comparedRequest(wire);
+  const filled = fill(res, [Object.assign(wire.original as NodeRequest, { pathname }), sent]) ?? {};
+  responseRule(filled, 'options.res');
+  const {
+    body,
+    headers = {},
+    statusCode: status = 200,
+    headerDelay: delay,
+    bodyDelay,
+    destroySocket,
+  } = filled as Filled;
+  if (destroySocket) return { ...failingPlan(new Error('socket hang up')), delay: (delay ?? 0) + (bodyDelay ?? 0) };
+  const text = (value: unknown): unknown =>
+    asBytes(value) ? Buffer.from(value as Uint8Array).toString('latin1') : value;
+  const list = readHeaders(Object.entries(headers).map(([name, value]) => [name, [value].flat().map(text)]));
+  return { status, statusText: platform.statusText(status), headers: list, body, delay, bodyDelay };
+}

@@ -1,0 +1,221 @@
+import { HttpResponse, http } from 'msw';
+import { setupServer } from 'msw/node';
+import { createFetchMock, FetchMock, fetchMock, NativeFetchAdapter } from 'nearmiss/compat/msw-fetch-mock';
+import { API as A, httpRequest, json, messageOf, rejection } from '../support/helpers.js';
+import { startRemote } from '../support/remote.js';
+
+const ask = (path, init) =>
+  fetch(A + path, init).then(
+    async (response) => `${response.status} ${await response.text()}`.trim(),
+    (error) => error.name,
+  );
+const on = (options) => fetchMock.get(A).intercept({ path: '/', ...options });
+
+beforeEach(() => fetchMock.activate());
+afterEach(() => fetchMock.deactivate());
+
+test.each([
+  [{ path: '/a' }, ['/a?x=1'], ['/a', { method: 'POST' }]],
+  [{ path: '/u/:id', method: 'put' }, ['/u/1', { method: 'PUT' }], ['/u/1']],
+  [{ path: /^\/a\?x=1$/ }, ['/a?x=1'], ['/a']],
+  [{ path: (path) => path.startsWith('/a') }, ['/ab'], ['/b']],
+  [
+    { headers: { 'X-A': /^1/, b: (value) => value.length === 1 } },
+    ['/', { headers: { 'x-a': '12', B: '1' } }],
+    ['/', { headers: { 'x-a': '12' } }],
+  ],
+  [{ method: 'POST', body: '{"a":1}' }, ['/', json({ a: 1 })], ['/', json({ a: 2 })]],
+  [{ method: 'POST', body: (text) => JSON.parse(text).a === 1 }, ['/', json({ a: 1 })], ['/', json({})]],
+  [{ query: { a: '1' } }, ['/?a=1&a=2&b=3'], ['/?a=2&a=1']],
+])('intercept %# answers once', async (options, hit, miss) => {
+  on(options).reply(201);
+  expect([await ask(...miss), await ask(...hit), await ask(...hit)]).toEqual(['TypeError', '201', 'TypeError']);
+});
+
+test('origins, and a query of undefined', async () => {
+  fetchMock
+    .get(/127\.0\.0\.9/)
+    .intercept({ path: '/a' })
+    .reply(201);
+  fetchMock
+    .get((origin) => origin === A)
+    .intercept({ path: '/b' })
+    .reply(202);
+  fetchMock.get(`${A}/v1/`).intercept({ path: /^\/c$/ }).reply(203);
+  on({ query: { a: undefined } }).reply(200);
+  expect([await ask('/a'), (await httpRequest(`${A}/b`)).status, await ask('/v1/c'), await ask('/')]).toEqual([
+    '201',
+    202,
+    '203',
+    'TypeError',
+  ]);
+});
+
+test('replies, first unused first', async () => {
+  on().reply(200, 'text').times(2);
+  on({ method: 'POST' }).reply(201, async ({ body }) => ({ echo: body }));
+  on()
+    .reply(({ body }) => ({ statusCode: 202, data: [body] }))
+    .delay(5);
+  on().replyWithError(new Error('down'));
+  on().reply(204).persist();
+  const answers = [await ask('/', json(1))];
+  for (let at = 0; at < 6; at++) answers.push(await ask('/'));
+  expect(answers).toEqual(['201 {"echo":"1"}', '200 "text"', '200 "text"', '202 [null]', 'TypeError', '204', '204']);
+});
+
+test('reply headers', async () => {
+  const headers = async () => Object.fromEntries((await fetch(A)).headers);
+  fetchMock.defaultReplyHeaders({ a: '1', b: '1' });
+  on()
+    .reply(200, {}, { headers: { B: '2' } })
+    .replyContentLength();
+  expect(await headers()).toEqual({ a: '1', b: '2', 'content-type': 'application/json', 'content-length': '2' });
+  fetchMock.reset();
+  on().reply(() => ({ statusCode: 200, responseOptions: { headers: { c: '3' } } }));
+  expect(await headers()).toEqual({ c: '3' });
+});
+
+test('pending interceptors', async () => {
+  on({ path: '/a' }).reply(200).times(2);
+  on({ path: '/b' }).reply(200).persist();
+  await ask('/a');
+  expect(fetchMock.pendingInterceptors()).toEqual([
+    { origin: A, path: '/a', method: 'GET', consumed: false, times: 2, timesInvoked: 1, persist: false },
+    { origin: A, path: '/b', method: 'GET', consumed: false, times: 1, timesInvoked: 0, persist: true },
+  ]);
+  expect(messageOf(() => fetchMock.assertNoPendingInterceptors())).toContain(
+    `Pending interceptor(s):\n  GET ${A}/a, declared at <here>: used 1 of 2 times`,
+  );
+  await Promise.all([ask('/a'), ask('/b')]);
+  fetchMock.assertNoPendingInterceptors();
+  expect(fetchMock).toHaveUsedAllMocks();
+});
+
+test('the call history', async () => {
+  const { calls } = fetchMock;
+  on({ path: '/a' }).reply(200).persist();
+  on({ path: '/b', method: 'POST' }).reply(200);
+  await ask('/a?x=1#top');
+  await ask('/b', json({ a: 1 }));
+  fetchMock.disableCallHistory();
+  await ask('/a');
+  fetchMock.enableCallHistory();
+  const fullUrl = `${A}/a?x=1#top`;
+  expect(calls.firstCall()).toEqual({
+    method: 'GET',
+    path: '/a',
+    origin: A,
+    protocol: 'http:',
+    host: '127.0.0.9:4010',
+    port: '4010',
+    hash: '#top',
+    fullUrl,
+    url: fullUrl,
+    body: null,
+    headers: {},
+    searchParams: { x: '1' },
+  });
+  expect([
+    calls.length,
+    [...fetchMock.getCallHistory()].length,
+    calls.lastCall().json(),
+    calls.nthCall(2).toMap().get('path'),
+    calls.called({ path: '/c' }),
+  ]).toEqual([2, 2, { a: 1 }, '/b', false]);
+  const filtered = [
+    calls.filterCalls({ method: 'POST', path: '/a' }),
+    calls.filterCalls({ method: 'POST', path: '/a' }, { operator: 'AND' }),
+    calls.filterCalls(/method->POST/),
+    calls.filterCalls((log) => log.body),
+    ...Object.entries({
+      Method: 'GET',
+      Path: /b/,
+      Origin: A,
+      Protocol: 'https:',
+      Host: /9/,
+      Port: '4010',
+      Hash: '#top',
+      FullUrl: fullUrl,
+    }).map(([name, value]) => calls[`filterCallsBy${name}`](value)),
+  ];
+  expect(filtered.map(({ length }) => length)).toEqual([2, 0, 1, 1, 1, 1, 2, 0, 2, 2, 1, 1]);
+  for (const clear of ['clearCallHistory', 'clearAllCallHistory']) {
+    await ask('/a');
+    fetchMock[clear]();
+    expect(calls.all()).toEqual([]);
+  }
+});
+
+test('onUnhandledRequest and net connect', async () => {
+  const remote = await startRemote();
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  const reaches = (path = '') =>
+    fetch(remote.url + path).then(
+      () => true,
+      () => false,
+    );
+  const results = [await reaches(), await remote.connections()];
+  for (const matcher of [new URL(remote.url).host, /^127/, () => true, undefined, 'other']) {
+    fetchMock.enableNetConnect(matcher);
+    fetchMock.reset();
+    results.push(await reaches());
+  }
+  fetchMock.disableNetConnect();
+  for (const onUnhandledRequest of [
+    'warn',
+    'bypass',
+    (request, print) => request.url.endsWith('/ok') || print.error(),
+  ]) {
+    await fetchMock.activate({ onUnhandledRequest });
+    results.push(await reaches());
+  }
+  expect([...results, await reaches('/ok'), warn.mock.calls.length]).toEqual([
+    false,
+    0,
+    true,
+    true,
+    true,
+    true,
+    false,
+    true,
+    true,
+    false,
+    true,
+    1,
+  ]);
+  warn.mockRestore();
+  await remote.stop();
+});
+
+test('shares an msw server, and refuses to run beside one that it does not know', async () => {
+  const msw = setupServer(http.get(`${A}/theirs`, () => HttpResponse.text('msw')));
+  const shared = createFetchMock(msw);
+  msw.listen();
+  shared.get(A).intercept({ path: '/ours' }).reply(201);
+  const answers = [await ask('/ours'), await ask('/theirs')];
+  const error = await rejection(new FetchMock().activate());
+  msw.close();
+  expect([...answers, error.message]).toEqual([
+    '201',
+    '200 msw',
+    'Another MSW server is already active. Pass it to createFetchMock(server).',
+  ]);
+});
+
+test.each(['node', 'browser', 'native', 'legacy'])('/%s is the same module', async (name) => {
+  expect((await import(/* @vite-ignore */ `nearmiss/compat/msw-fetch-mock/${name}`)).createFetchMock).toBe(
+    createFetchMock,
+  );
+});
+
+test.each([[() => new FetchMock(new NativeFetchAdapter())], [() => createFetchMock({ post() {} })]])(
+  'an instance of its own %#',
+  async (create) => {
+    const own = create();
+    await own.activate();
+    own.get(A).intercept({ path: '/' }).reply(201);
+    expect(await ask('/')).toBe('201');
+    own.deactivate();
+  },
+);

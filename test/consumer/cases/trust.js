@@ -1,0 +1,97 @@
+import http from 'node:http';
+import { server } from 'nearmiss';
+import { API, afterEach, describe, expect, test } from './runner.js';
+
+const quietly = (path, init) => fetch(API + path, init).catch(() => {});
+
+test('swallowed => 1 request matched no mock & Closest mock: GET /users, declared at & trust.test & - path: "/users" & To mock it & !hush', async () => {
+  server.get('/users');
+  await quietly('/user?api_key=hush', { headers: { authorization: 'hush' } });
+});
+
+test('swallowed, through node:http => 1 request matched no mock', () =>
+  new Promise((resolve) => http.get(`${API}/data.json`).on('error', resolve)));
+
+test('never awaited => 1 request matched no mock', () => {
+  http
+    .request(`${API}/x`, { method: 'POST' })
+    .on('error', () => {})
+    .end('body');
+});
+
+test('an expect in a reply => "qty" & !fetch failed & !matched no mock', async () => {
+  server.post('/x', ({ body }) => expect(body).toHaveProperty('qty'));
+  await quietly('/x', { method: 'POST', body: '{}' });
+});
+
+test('a throwing reply is shown once => ONCE reply broke', async () => {
+  server.get('/x', () => Promise.reject(new Error('reply broke')));
+  await fetch(`${API}/x`);
+});
+
+test('a throwing predicate => predicate broke', async () => {
+  server.get(() => {
+    throw new Error('predicate broke');
+  });
+  await quietly('/x');
+});
+
+test('a bad reply from a function => Unknown key "id" in the reply', async () => {
+  server.get('/x', () => ({ id: 1 }));
+  await quietly('/x');
+});
+
+test('an unused counted mock => 1 mock was not used as declared & used 1 of 2 times', async () => {
+  server.get('/x', 200, { times: 2 });
+  await fetch(`${API}/x`);
+});
+
+test('an earlier failure stays first => FIRST my own failure & answered by catch() & !not used as declared', async () => {
+  server.catch().once('/unused');
+  await fetch(`${API}/x`);
+  throw new Error('my own failure');
+});
+
+test('three problems at once => FIRST my own failure & reply broke & 1 request matched no mock', async () => {
+  server.get('/x', () => Promise.reject(new Error('reply broke')));
+  await Promise.all([quietly('/x'), quietly('/y')]);
+  throw new Error('my own failure');
+});
+
+test('one diff, pointing here => ONCE - Expected & Closest is call 2 & +   "qty": 3 & trust.test', async () => {
+  server.post('*');
+  await quietly('/a', { method: 'POST' });
+  await quietly('/b', { method: 'POST', body: '{"qty":3}' });
+  expect(server).toHaveBeenCalledWithRequest({ path: '/b', body: { qty: 2 } });
+});
+
+test('too large a body => past maxBodyBytes (4 bytes', async () => {
+  server.configure({ maxBodyBytes: 4 }).post('*');
+  await quietly('/x', { method: 'POST', body: '12345' });
+});
+
+test("a drop-in's misses join the snapshot => my own failure & Closest mock: GET end:/users & fetchMock.get(", async () => {
+  const { default: fetchMock } = await import('./drop-in.js');
+  await fetchMock
+    .get('end:/users', 200)
+    .fetchHandler(`${API}/user`)
+    .catch(() => {});
+  throw new Error('my own failure');
+});
+
+describe('with a reset after each test', () => {
+  afterEach(() => server.reset());
+
+  test('a stray request is not forgotten => 1 request matched no mock', () => quietly('/x'));
+});
+
+describe('with a request in afterEach', () => {
+  afterEach(() => quietly('/cleanup'));
+
+  test('it counts for the test => GET http://127.0.0.9:4010/cleanup', () => expect(server.calls()).toEqual([]));
+});
+
+test('tolerated misses and unused standing mocks pass', async () => {
+  server.configure({ onUnmatched: 'reject' }).get('/unused');
+  await expect(fetch(`${API}/x`)).rejects.toThrow('No mock matched');
+});

@@ -1,0 +1,55 @@
+import { type Call, createServer, defineField, type MockRequest, server } from 'nearmiss';
+import fetchMock from 'nearmiss/compat/fetch-mock';
+import fetchMock9 from 'nearmiss/compat/fetch-mock-9';
+import { MockServer } from 'nearmiss/compat/mocaron';
+import { createFetchMock } from 'nearmiss/compat/msw-fetch-mock/node';
+import { helpers, http } from 'nearmiss/compat/wirepig';
+import withMock from 'nearmiss/compat/with-fetch-mock';
+import * as matchers from 'nearmiss/matchers';
+
+declare module 'nearmiss' {
+  interface CustomFields {
+    tenant: string;
+  }
+}
+
+defineField('tenant', (request, expected) => request.headers['x-tenant'] === expected.toLowerCase());
+expect.extend({ ...matchers });
+
+server
+  .get('/users/:id', (request) => ({ body: { id: request.params.id } }), { times: 2 })
+  .post({ path: /a/, tenant: 'north', headers: { a: (value) => value.startsWith('b') } }, async () => {})
+  .mock(({ url }) => url.length > 1, new Response('a'));
+
+expect(server).toHaveBeenCalledWithRequest({ body: { id: expect.any(String) }, query: { a: expect.anything() } });
+expect(server).not.toHaveBeenCalledTimesWith(1, { matched: false });
+expect(server).toHaveBeenCalledWithRequestsInOrder(['GET /a', (request: MockRequest) => request.text]);
+expect(createServer({ onUnmatched: () => 'reject' })).toHaveUsedAllMocks();
+
+// @ts-expect-error: the key is headers
+expect(server).toHaveBeenCalledWithRequest({ header: {} });
+// @ts-expect-error: the count is missing
+expect(server).toHaveBeenCalledTimesWith('/a');
+// @ts-expect-error: data goes under body
+server.get('/a', { id: 1 });
+// @ts-expect-error: a tenant is a string
+server.get({ tenant: 1 });
+
+export const calls: Call[] = server.calls();
+export const injected: (typeof fetch)[] = [server.fetch, fetchMock.fetchHandler, fetchMock9.sandbox().get('/a', 200)];
+fetchMock.get('/a', ({ url }) => url.length).callHistory.lastCall()?.options.method?.length;
+fetchMock9.postOnce('/a', (url, options) => [url, options.body]).lastCall('/a')?.[0].length;
+new MockServer({ port: 0 }).get('/a', ({ path }) => ({ body: path }));
+createFetchMock()
+  .get('https://a.test')
+  .intercept({ path: '/a' })
+  .reply(200, ({ body }) => body)
+  .times(2);
+http().then((dep) =>
+  dep.mock({ req: { body: helpers.match.json({}) }, res: (request) => helpers.res.text(request.pathname) }),
+);
+withMock(
+  () => 1,
+  200,
+  (url) => url.length,
+).then(([result]) => result.toFixed());

@@ -1,0 +1,81 @@
+import { delimiter, dirname, join } from 'node:path';
+import { ROOT, stage } from '../../scripts/stage.mjs';
+import { COMMON_CASES, expectCases, run, write, writeCases } from '../consumer/cases.js';
+
+// The quick form of test/consumer: the same cases on the runners that are installed here, with no download.
+
+const folder = stage('runners');
+const env = { PATH: [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter) };
+write(folder, { 'package.json': { name: 'cases' } });
+
+const vitestConfig = (test) => write(folder, { 'vitest.config.mjs': `export default ${JSON.stringify({ test })};` });
+
+test('Vitest', () => {
+  const names = [...COMMON_CASES, 'dom@happy-dom', 'fixture', 'msw'];
+  writeCases(folder, names, { runner: 'vitest' });
+  vitestConfig({ setupFiles: ['./cases/early.cjs', 'nearmiss/vitest'], maxConcurrency: 200 });
+  expectCases(folder, names, ['vitest', 'run', '--reporter=json'], { env });
+});
+
+test('Vitest, with the import in the test file alone', () => {
+  writeCases(folder, ['fixture'], { runner: 'vitest' });
+  vitestConfig({});
+  expectCases(folder, ['fixture'], ['vitest', 'run', '--reporter=json'], { env });
+});
+
+test('Jest', () => {
+  const names = [...COMMON_CASES, 'styles'];
+  writeCases(folder, names, { runner: 'jest', commonjs: true });
+  write(folder, { 'jest.config.json': { setupFiles: ['./cases/early.cjs', 'nearmiss/jest'], maxConcurrency: 200 } });
+  expectCases(folder, names, ['jest', '--json'], { env });
+});
+
+test('the default reporters print the snapshot of unmatched calls, with a code frame', () => {
+  for (const [runner, command] of [
+    ['vitest', ['vitest', 'run']],
+    ['jest', ['jest']],
+  ]) {
+    writeCases(folder, ['trust'], { runner, commonjs: runner === 'jest' });
+    vitestConfig({ setupFiles: ['nearmiss/vitest'] });
+    const { status, output } = run(folder, [...command, '-t', 'swallowed =>'], { env });
+    expect(status).toBe(1);
+    expect(output).toMatch(
+      /1 request matched no mock\.\n\n *Call 1: GET \S+api_key=<masked>\n *Closest mock: GET \/users, declared at cases\/trust\.test\.js:\d+\n/,
+    );
+    expect(output).toMatch(/\d+ ?\| .*fetch\(.*\n.*\^/);
+  }
+});
+
+test.each(['mjs', 'cjs'])('createServer under node:test, from a .%s file', (extension) => {
+  const imports = [
+    ['{ createServer, server }', 'nearmiss'],
+    ['{ test }', 'node:test'],
+    ['assert', 'node:assert'],
+    ['http', 'node:http'],
+  ];
+  const header = imports.map(([names, from]) =>
+    extension === 'mjs' ? `import ${names} from '${from}';` : `const ${names} = require('${from}');`,
+  );
+  write(folder, {
+    [`plain.${extension}`]: `${header.join('\n')}
+      const globals = () => [fetch, http.request, http.get, http.ClientRequest, Headers, globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch];
+      test('intercepts, verifies and restores', async () => {
+        assert.throws(() => server.get('/a'), /no setup file in this run. Add setupFiles: \\['nearmiss\\/vitest'\\]/);
+        const before = globals();
+        const api = createServer().get('/a', 201).get('/slow', { delay: 600000 });
+        assert.deepStrictEqual(globals(), before);
+        await api.intercept().listen();
+        assert.equal((await fetch('http://127.0.0.9:4010/a')).status, 201);
+        assert.equal((await new Promise((resolve) => http.get('http://127.0.0.9:4010/a', resolve))).resume().statusCode, 201);
+        fetch('http://127.0.0.9:4010/slow');
+        await assert.rejects(fetch('http://127.0.0.9:4010/b'), /Closest mock/);
+        assert.throws(api.verify, /1 request matched no mock/);
+        await api.close();
+        assert.deepStrictEqual(globals(), before);
+      });`,
+  });
+  expect(run(folder, ['node', '--test', '--test-reporter=tap', `plain.${extension}`])).toMatchObject({
+    status: 0,
+    output: expect.stringContaining('# pass 1'),
+  });
+});
