@@ -12,7 +12,7 @@ export function toHaveBeenCalledTimesWith(
   subject: unknown,
   times: number,
   expected: CallPattern,
-  ...extra: never[]
+  ...extra: unknown[]
 ): MatcherResult {
   const { scope, calls, result } = begin(this, 'toHaveBeenCalledTimesWith', subject, ['times', 'expected'], extra);
   wholeNumber('The first argument of toHaveBeenCalledTimesWith(times, pattern)', times, 0);

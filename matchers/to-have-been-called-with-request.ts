@@ -10,7 +10,7 @@ export function toHaveBeenCalledWithRequest(
   this: unknown,
   subject: unknown,
   expected: CallPattern,
-  ...extra: never[]
+  ...extra: unknown[]
 ): MatcherResult {
   const { scope, calls, result } = begin(this, 'toHaveBeenCalledWithRequest', subject, ['expected'], extra);
   const pattern = callPattern(scope, expected);

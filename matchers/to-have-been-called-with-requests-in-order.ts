@@ -29,7 +29,7 @@ export function toHaveBeenCalledWithRequestsInOrder(
   this: unknown,
   subject: unknown,
   expected: readonly CallPattern[],
-  ...extra: never[]
+  ...extra: unknown[]
 ): MatcherResult {
   if (!Array.isArray(expected) || !expected.length) {
     throw invalid('The argument of toHaveBeenCalledWithRequestsInOrder', 'an array of one or more patterns', expected);

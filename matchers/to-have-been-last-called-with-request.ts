@@ -7,7 +7,7 @@ export function toHaveBeenLastCalledWithRequest(
   this: unknown,
   subject: unknown,
   expected: CallPattern,
-  ...extra: never[]
+  ...extra: unknown[]
 ): MatcherResult {
   const assertion = begin(this, 'toHaveBeenLastCalledWithRequest', subject, ['expected'], extra);
   const last = assertion.calls.length;

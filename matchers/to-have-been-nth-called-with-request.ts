@@ -9,7 +9,7 @@ export function toHaveBeenNthCalledWithRequest(
   subject: unknown,
   n: number,
   expected: CallPattern,
-  ...extra: never[]
+  ...extra: unknown[]
 ): MatcherResult {
   const assertion = begin(this, 'toHaveBeenNthCalledWithRequest', subject, ['n', 'expected'], extra);
   wholeNumber('The first argument of toHaveBeenNthCalledWithRequest(n, pattern)', n, 1);

@@ -3,7 +3,7 @@ import { missLines } from '../src/report/unmatched.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
-export function toHaveNoUnmatchedCalls(this: unknown, subject: unknown, ...extra: never[]): MatcherResult {
+export function toHaveNoUnmatchedCalls(this: unknown, subject: unknown, ...extra: unknown[]): MatcherResult {
   const { calls, result } = begin(this, 'toHaveNoUnmatchedCalls', subject, [], extra);
   const misses = calls.flatMap(({ miss }) => miss ?? []);
   if (!misses.length)

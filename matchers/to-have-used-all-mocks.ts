@@ -3,7 +3,7 @@ import { unusedLines } from '../src/report/unused.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
-export function toHaveUsedAllMocks(this: unknown, subject: unknown, ...extra: never[]): MatcherResult {
+export function toHaveUsedAllMocks(this: unknown, subject: unknown, ...extra: unknown[]): MatcherResult {
   const { scope, result } = begin(this, 'toHaveUsedAllMocks', subject, [], extra);
   const mocks = scope.mocks();
   const pending = mocks.filter((mock) => scope.isPending(mock));

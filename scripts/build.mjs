@@ -11,7 +11,7 @@ const shared = {
   ...compat('fetch-mock', 'fetch-mock-9', 'msw-fetch-mock', 'with-fetch-mock'),
 };
 const requireValue = { 'fetch-mock-9': 'src/compat/fetch-mock-9-require.ts' };
-const vitest = { vitest: 'src/runner/vitest.ts' };
+const vitest = { 'vitest-setup': 'src/runner/vitest.ts' };
 const jest = { jest: 'src/runner/jest.ts' };
 const nodeOnly = compat('mocaron', 'wirepig');
 
@@ -38,6 +38,15 @@ const equalityOnly = {
   },
 };
 
+const BROWSER_FILES = { '#platform': 'src/platform/browser.ts', '#transports': 'src/transport/browser.ts' };
+const forBrowser = {
+  name: 'for-browser',
+  resolveId(id) {
+    if (id.startsWith('node:')) throw new Error(`The browser build imports ${id}.`);
+    return Object.hasOwn(BROWSER_FILES, id) ? resolve(BROWSER_FILES[id]) : null;
+  },
+};
+
 const common = {
   config: false,
   clean: false,
@@ -57,6 +66,11 @@ await build({ ...common, entry: { ...shared, ...vitest, ...jest, ...nodeOnly }, 
 await build({ ...common, entry: { ...shared, ...requireValue, ...jest, ...nodeOnly }, format: 'cjs', dts });
 // The entry exports nothing, so the bundler leaves its types empty; they must still declare the matchers.
 for (const kind of ['m', 'c']) writeFileSync(`dist/jest.d.${kind}ts`, `import './matchers.${kind}js';\n`);
+// Vitest resolves a setup file with Node's conditions even in browser mode, so the entry itself must run in both.
+// It is also evaluated again for each test file, which the modules that it imports are not.
+const VITEST_EXPORTS = 'export { fixtures, it, test } from';
+writeFileSync('dist/vitest.mjs', `import { setUpFile } from '#vitest';\n${VITEST_EXPORTS} '#vitest';\nsetUpFile();\n`);
+writeFileSync('dist/vitest.d.mts', `${VITEST_EXPORTS} './vitest-setup.mjs';\n`);
 // Each is one self-contained file, which Node loads on first need: see src/platform.
 for (const name of ['equality', 'formatting', 'http', 'multipart', 'xhr']) {
   const entry = { [name]: `src/libraries/${name}.ts` };
@@ -69,6 +83,6 @@ await build({
   platform: 'browser',
   dts: false,
   outDir: 'dist/browser',
-  alias: { '#platform': resolve('src/platform/browser.ts'), '#transports': resolve('src/transport/browser.ts') },
+  plugins: [forBrowser, ...common.plugins],
 });
 writeFileSync('dist/THIRD_PARTY_NOTICES.md', licenceNotices(bundled));

@@ -29,7 +29,8 @@ export function currentFileKey(): unknown {
 
 /** Before 4.1 there is no hook that wraps a test, so its function and hooks are wrapped in place. */
 export async function loadWrapper(enter: (task: Task, run: () => unknown) => unknown): Promise<(task: Task) => void> {
-  const specifier = 'vitest/suite';
+  // Put together at run time, because Vite would resolve a literal, and Vitest 5 has no such module.
+  const specifier = ['vitest', 'suite'].join('/');
   const api: Partial<SuiteApi> = await import(/* @vite-ignore */ specifier).catch(() => ({}));
   const { getFn, setFn, getHooks } = api;
   const wrapped = new WeakSet<object>();

@@ -4,8 +4,8 @@ import { serverOf } from '../server/server.ts';
 import type { Server } from '../server/types.ts';
 import { scopeOfTask, setUpFile } from './vitest-hooks.ts';
 
-// Vitest evaluates a setup file again for each test file, but not the modules that it imports.
-setUpFile();
+// The public entry, written by scripts/build.mjs, calls this for each test file and does not export it.
+export { setUpFile };
 
 /**
  * For a `test.extend` of your own.

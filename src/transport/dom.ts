@@ -20,12 +20,9 @@ const HIDDEN = [
   'structuredClone',
 ];
 
-function isFromJsdom(value: unknown): boolean {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    Object.getOwnPropertySymbols(value).some(({ description }) => description === 'impl')
-  );
+/** happy-dom and browsers have a fetch of their own, which takes their own values. */
+function isJsdom(): boolean {
+  return !platform.isBrowser && typeof document !== 'undefined' && !('happyDOM' in globalThis);
 }
 
 function nativeSignal(signal: AbortSignal): AbortSignal {
@@ -37,10 +34,10 @@ function nativeSignal(signal: AbortSignal): AbortSignal {
 
 /** Converts jsdom's values, which Node's fetch refuses (a signal), mangles (a Blob) or hangs on (FormData). */
 export function nativeInit(init: RequestInit | undefined, inherited?: HeadersInit): RequestInit | undefined {
-  if (!init || !(isFromJsdom(init.signal) || isFromJsdom(init.body))) return init;
+  if (!init || !isJsdom()) return init;
   const converted: RequestInit & { duplex?: 'half' } = { ...init };
-  if (init.signal && isFromJsdom(init.signal)) converted.signal = nativeSignal(init.signal);
-  const body = isFromJsdom(init.body) ? webBody(init.body) : undefined;
+  if (init.signal && 'aborted' in init.signal) converted.signal = nativeSignal(init.signal);
+  const body = typeof init.body === 'object' ? webBody(init.body) : undefined;
   if (!body) return converted;
   const headers = new Headers(init.headers ?? inherited);
   if (body.type && !headers.has('content-type')) headers.set('content-type', body.type);
@@ -72,7 +69,7 @@ function domRequest(Base: typeof Request): typeof Request {
 
 /** Makes Node's fetch classes work under jsdom. jsdom's own FormData, Blob and AbortController stay. */
 export function installDomShims(): Patch[] {
-  if (platform.isBrowser || !isFromJsdom(globalThis.document)) return [];
+  if (!isJsdom()) return [];
   const { host } = platform;
   // jsdom's Headers goes too: `response.headers instanceof Headers` must hold.
   const names = HIDDEN.filter((name) => host !== globalThis && (name === 'Headers' || !(name in globalThis)));

@@ -119,7 +119,7 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
     }
 
     async #buffered(): Promise<globalThis.Response> {
-      return new Base(await this.arrayBuffer(), { headers: this.headers });
+      return new Base(await this.bytes(), { headers: this.headers });
     }
 
     override async text(): Promise<string> {
@@ -140,7 +140,9 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
     }
 
     override async blob(): Promise<Blob> {
-      return (await this.#buffered()).blob();
+      // The test's own class, so that its FileReader and FormData take it; unless that is old jsdom's, which cannot be read.
+      if (!('arrayBuffer' in Blob.prototype)) return (await this.#buffered()).blob();
+      return new Blob([await this.bytes()], { type: this.headers.get('content-type')?.replaceAll('; ', ';') ?? '' });
     }
 
     override async formData(): Promise<FormData> {

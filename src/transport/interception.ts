@@ -11,10 +11,15 @@ import { patchXhr } from './xhr.ts';
 /** Where a worker finds the patches that an earlier test file, in another sandbox, left on Node's modules. */
 const LEFT_BEHIND = Symbol.for('nearmiss.left-behind');
 
-/** msw, and nock 14, mark the global object while they intercept. */
+/** msw 2 and nock 14 mark the global object while they intercept; msw 3 keeps a registry there. */
 export function isMswListening(): boolean {
-  return ['fetch-interceptor', 'socket-interceptor', 'node-http-request-source'].some((name) =>
-    Reflect.get(globalThis, Symbol.for(name)),
+  const registry: Map<symbol, { readyState: string }> | undefined = Reflect.get(
+    globalThis,
+    '__MSW_INTERCEPTORS_REGISTRY',
+  );
+  return (
+    Symbol.for('fetch-interceptor') in globalThis ||
+    registry?.get(Symbol.for('socket-interceptor'))?.readyState === 'ACTIVE'
   );
 }
 

@@ -64,7 +64,8 @@ function attach(msw: MswServer): Carrier {
     kind: 'request',
     __kind: 'RequestHandler',
     info: { header: 'nearmiss' },
-    log(): void {},
+    // What msw 2 and 3 call on every handler.
+    ...Object.fromEntries(['log', 'reset', 'restore', 'dispose'].map((name) => [name, () => {}])),
     async run({ request, requestId }: { request: Request; requestId: string }): Promise<object | null> {
       const scope = scopeOf(carrier, true);
       if (scope?.option('msw') !== msw) return null;

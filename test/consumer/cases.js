@@ -25,7 +25,7 @@ export function run(folder, [command, ...args], { node = process.execPath, env }
   const options = {
     cwd: folder,
     encoding: 'utf8',
-    timeout: 400_000,
+    timeout: 240_000,
     env: { ...Object.fromEntries(clean), PATH, NO_COLOR: '1', ...env },
   };
   const { status, stdout, stderr, error } = spawnSync(command, args, options);
@@ -66,10 +66,10 @@ export function writeCases(folder, names, { runner, commonjs = false, extension 
     'drop-in.js': commonjs
       ? "module.exports = require('nearmiss/compat/fetch-mock').default;"
       : "export { default } from 'nearmiss/compat/fetch-mock';",
-    'msw-graphql.js':
+    'msw-version.js':
       msw === 2
-        ? "export { graphql } from 'msw';"
-        : "import { graphql as links } from 'msw/graphql';\nexport const graphql = links.link('*');",
+        ? "export { graphql } from 'msw';\nexport const major = 2;"
+        : "import { graphql as links } from 'msw/graphql';\nexport const graphql = links.link('*');\nexport const major = 3;",
     'early.cjs': 'globalThis.earlyFetch ??= globalThis.fetch;',
   };
   for (const name of names) {

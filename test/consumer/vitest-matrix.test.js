@@ -95,7 +95,7 @@ describe.each(PROJECTS)(
       write(project.folder, { 'cases/a.test.js': file, 'cases/b.test.js': file });
       configure({ isolate: false, fileParallelism: false });
       expect(run(project.folder, ['vitest', 'run'], project.options).output).toMatch(
-        /has no hooks in this test file.*setupFiles.*1 failed \| 1 passed/s,
+        /^(?=.*has no hooks in this test file.*setupFiles)(?=.*1 failed \| 1 passed)/s,
       );
     });
 

@@ -2,7 +2,7 @@ import nodeHttp from 'node:http';
 import { HttpResponse, http } from 'msw';
 import { setupServer } from 'msw/node';
 import { configure, server } from 'nearmiss';
-import { graphql } from './msw-graphql.js';
+import { graphql, major } from './msw-version.js';
 import { startRemote } from './remote.js';
 import { API, afterAll, afterEach, beforeAll, describe, expect, test } from './runner.js';
 
@@ -63,7 +63,8 @@ describe('configure({ msw })', () => {
       ]);
     }
     expect(msw).toHaveBeenCalledTimesWith(6, { matched: true, cookies: { id: undefined } });
-    expect([started.includes(`${API}/both`), msw.listHandlers().length]).toEqual([true, 4]);
+    // msw 3 works on sockets, and no socket is opened for a request that is answered.
+    expect([started.includes(`${API}/both`), msw.listHandlers().length]).toEqual([major === 2, 4]);
   });
 
   test('a passthrough is recorded once', async () => {

@@ -1,0 +1,44 @@
+import { execFileSync, execSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT, stage } from '../scripts/stage.mjs';
+
+const FILES = 20;
+
+/** Sets up the project, and returns the function that takes one figure in a process of its own. */
+export function createMeasure(node) {
+  // These need Node 22, so they are not among the development dependencies.
+  const peers = join(ROOT, '.cache/bench');
+  if (!existsSync(join(peers, 'node_modules/msw-3'))) {
+    mkdirSync(peers, { recursive: true });
+    writeFileSync(join(peers, 'package.json'), '{}');
+    execSync('npm install --ignore-scripts --loglevel=error --prefix . msw-3@npm:msw@3 nock-15@npm:nock@15', {
+      cwd: peers,
+    });
+  }
+  const cwd = stage('bench/project', 'bench/project');
+  mkdirSync(join(cwd, 'empty'));
+  for (let at = 0; at < FILES; at++)
+    writeFileSync(join(cwd, `empty/${at}.test.js`), "test('adds', () => expect(1 + 1).toBe(2));");
+  const runners = {
+    vitest: [join(ROOT, 'node_modules/vitest/vitest.mjs'), 'run'],
+    jest: [join(ROOT, 'node_modules/jest/bin/jest.js'), '--runInBand'],
+  };
+
+  return (work, subject, size) => {
+    const launch = (...args) =>
+      execFileSync(node, args, {
+        cwd,
+        stdio: 'pipe',
+        maxBuffer: 2 ** 28,
+        env: { ...process.env, MEASURE: JSON.stringify([work, subject, size]) },
+      });
+    if (work in runners) {
+      const start = performance.now();
+      launch(...runners[work], 'empty');
+      return (performance.now() - start) / FILES;
+    }
+    launch(...runners.vitest, work === 'bytes a test' ? 'many-tests' : 'measure');
+    return Number(readFileSync(join(cwd, 'figure.txt'), 'utf8'));
+  };
+}

@@ -1,0 +1,103 @@
+import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import http from 'node:http';
+import { promisify } from 'node:util';
+import { BODY, POST, timed, timeRequests, viaFetch, viaHttp } from './client.mjs';
+import { declareOn, ORIGIN, routesOf, subjects } from './subjects.mjs';
+
+const ambient = async () => (await import('nearmiss')).server;
+
+const requests = (send) => async (subject, count) => {
+  await subjects[subject](routesOf(count));
+  return timeRequests(send, ORIGIN, routesOf(count));
+};
+
+async function openPort(subject, routes) {
+  if (subject === 'nearmiss') {
+    const server = await ambient();
+    for (const { path, id } of routes) server.post(path, { body: { id } });
+    return server.listen();
+  }
+  const bare = http.createServer((request, response) => {
+    const id = Number.parseInt(request.url.slice('/things'.length), 10);
+    request
+      .resume()
+      .on('end', () => response.setHeader('content-type', 'application/json').end(JSON.stringify({ id })));
+  });
+  await once(bare.listen(0, '127.0.0.1'), 'listening');
+  return `http://127.0.0.1:${bare.address().port}`;
+}
+
+async function record(server, count) {
+  server.post('*', 201);
+  for (let at = 0; at < count; at++)
+    await fetch(`${ORIGIN}/orders/${at}`, { ...POST, body: JSON.stringify({ sku: `A${at}`, qty: 2 }) });
+}
+
+async function timeOnce(run) {
+  const start = performance.now();
+  await run();
+  return (performance.now() - start) * 1000;
+}
+
+const heap = () => {
+  globalThis.gc();
+  return process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers;
+};
+
+/** Each gives one figure, in microseconds unless it says otherwise. */
+export const works = {
+  fetch: requests(viaFetch),
+  http: requests(viaHttp),
+  port: async (subject, count) => timeRequests(viaHttp, await openPort(subject, routesOf(count)), routesOf(count)),
+  async 'port from a child'(subject, count) {
+    const program = `import { timeRequests, viaHttp } from './client.mjs'; import { routesOf } from './subjects.mjs';
+      console.log(await timeRequests(viaHttp, '${await openPort(subject, routesOf(count))}', routesOf(${count})));`;
+    return Number((await promisify(execFile)(process.execPath, ['--input-type=module', '-e', program])).stdout);
+  },
+  async declare(subject, count) {
+    const routes = routesOf(count);
+    const target = subject === 'nearmiss' ? await ambient() : (await import('fetch-mock')).default;
+    const reset = subject === 'nearmiss' ? target.reset : () => target.removeRoutes().clearHistory();
+    return timed(() => {
+      declareOn[subject](target, routes);
+      reset();
+    });
+  },
+  async 'passing scan'(_, count, expect) {
+    const server = await ambient();
+    await record(server, count);
+    return timed(() => expect(server).toHaveBeenCalledTimesWith(1, { method: 'POST', body: { sku: 'A7', qty: 2 } }));
+  },
+  async 'failing matcher'(_, count, expect) {
+    const server = await ambient();
+    await record(server, count);
+    const fail = () => expect(server).toHaveBeenCalledWithRequest({ method: 'POST', body: { sku: 'A7', qty: 3 } });
+    return timed(() => expect(fail).toThrow(/Closest is call 8(.*\n){1,98}.*$/));
+  },
+  async 'bytes a call'(subject, count) {
+    await subjects[subject](routesOf(1));
+    const before = heap();
+    for (let at = 0; at < count; at++) await viaFetch(`${ORIGIN}/things0/all?n=${at}`);
+    return (heap() - before) / count - BODY.length;
+  },
+  calls: async (_, count) => timeOnce(async () => record(await ambient(), count)),
+  async 'once-mocks'(_, count) {
+    const server = await ambient();
+    return timeOnce(async () => {
+      for (let at = 0; at < count; at++) server.once('/queue', { body: { id: at } });
+      for (let at = 0; at < count; at++)
+        if ((await viaFetch(`${ORIGIN}/queue`)).id !== at) throw new Error('Out of order.');
+    });
+  },
+  async 'body items'(_, count, expect) {
+    const server = await ambient();
+    const body = Array.from({ length: count }, (_, id) => ({ id, text: 'a'.repeat(80) }));
+    const init = { ...POST, body: JSON.stringify(body) };
+    return timed(async () => {
+      await server.post('*').fetch(ORIGIN, init);
+      expect(server).toHaveBeenCalledWithRequest({ body });
+      server.reset();
+    });
+  },
+};

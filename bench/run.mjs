@@ -1,0 +1,123 @@
+// npm run bench -- [--node 22] [--rounds 5] [--only fetch,declare]
+import { execFileSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { nodeOf } from '../scripts/node-version.mjs';
+import { createMeasure } from './measure.mjs';
+
+const { values } = parseArgs({
+  options: {
+    node: { type: 'string', default: '22' },
+    rounds: { type: 'string', default: '5' },
+    only: { type: 'string' },
+  },
+});
+const NEWER = values.node >= 22 ? ['nock 15', 'msw 3'] : [];
+const INTERCEPTORS = ['nearmiss', 'nock 14', 'msw 2', ...NEWER];
+const SETUPS = ['no set-up', 'nearmiss', 'msw 2 set-up'];
+
+/** [work, subjects, sizes, unit] */
+const PLAN = [
+  ['fetch', ['a bare function', 'fetch-mock', 'undici MockAgent', ...INTERCEPTORS], [10, 1000], 'µs'],
+  ['http', INTERCEPTORS, [10, 1000], 'µs'],
+  ['port', ['a bare server', 'nearmiss'], [10], 'µs'],
+  ['port from a child', ['a bare server', 'nearmiss'], [10], 'µs'],
+  ['vitest', SETUPS, [1], 'ms a file'],
+  ['jest', SETUPS, [1], 'ms a file'],
+  ['declare', ['fetch-mock', 'nearmiss'], [10], 'µs'],
+  ['passing scan', ['nearmiss'], [10_000], 'µs'],
+  ['failing matcher', ['nearmiss'], [1000, 10_000], 'µs'],
+  ['bytes a call', ['nearmiss'], [20_000], 'bytes'],
+  ['bytes a test', ['a bare function', 'nearmiss'], [10_000], 'bytes'],
+  ['calls', ['nearmiss'], [10_000, 100_000], 'µs'],
+  ['once-mocks', ['nearmiss'], [5000, 50_000], 'µs'],
+  ['body items', ['nearmiss'], [10_000, 100_000], 'µs'],
+].filter(([work]) => values.only?.split(',').includes(work) ?? true);
+
+const node = nodeOf(values.node);
+const measure = createMeasure(node);
+const cells = PLAN.flatMap(([work, subjects, sizes, unit]) =>
+  sizes.flatMap((size) => subjects.map((subject) => ({ work, subject, size, unit, figures: [] }))),
+);
+
+for (const { work, subject } of cells) if (work === 'jest') measure(work, subject);
+// In turns, so that a busy spell of the machine falls on all subjects alike.
+for (let round = 1; round <= values.rounds; round++) {
+  console.error(`Round ${round} of ${values.rounds}`);
+  for (const cell of cells) cell.figures.push(measure(cell.work, cell.subject, cell.size));
+}
+
+const median = (figures) => figures.toSorted((a, b) => a - b)[figures.length >> 1];
+const of = (work, subject = 'nearmiss', size = undefined) =>
+  median(
+    cells.find((cell) => cell.work === work && cell.subject === subject && (size ?? cell.size) === cell.size)
+      ?.figures ?? [Number.NaN],
+  );
+const against = (work, size, ...peers) =>
+  of(work, 'nearmiss', size) / Math.min(...peers.map((peer) => of(work, peer, size)));
+const growth = (work, small, large) => of(work, 'nearmiss', large) / of(work, 'nearmiss', small);
+const added = (runner) =>
+  (of(runner) - of(runner, 'no set-up')) / (of(runner, 'msw 2 set-up') - of(runner, 'no set-up'));
+const HTTP_PEERS = INTERCEPTORS.filter((name) => /nock|msw 2/.test(name));
+
+const MARKS = [
+  ['fetch, 10 mocks, to fetch-mock', against('fetch', 10, 'fetch-mock'), 0.8],
+  ['fetch, 10 mocks, to msw 2', against('fetch', 10, 'msw 2'), 0.15],
+  ['fetch, 1,000 mocks, to fetch-mock', against('fetch', 1000, 'fetch-mock'), 0.25],
+  ['fetch, 1,000 mocks, to our own with 10', growth('fetch', 10, 1000), 1.5],
+  ['node:http, 10 mocks, to the faster of nock and msw 2', against('http', 10, ...HTTP_PEERS), 1],
+  ['node:http, 1,000 mocks, to the same', against('http', 1000, ...HTTP_PEERS), 0.5],
+  ['the port, to a bare server, client in the same process', against('port', 10, 'a bare server'), 1.3],
+  ['the port, to a bare server, client in a child process', against('port from a child', 10, 'a bare server'), 1.3],
+  ["time added to a Vitest file, to msw 2's", added('vitest'), 0.2],
+  ["time added to a Jest file, to msw 2's", added('jest'), 0.2],
+  ['declaring 10 mocks and resetting, to fetch-mock', against('declare', 10, 'fetch-mock'), 1],
+  [
+    'a failing matcher over 10,000 calls, to a passing scan',
+    of('failing matcher', 'nearmiss', 10_000) / of('passing scan'),
+    5,
+  ],
+  ['a failing matcher, 10,000 calls to 1,000', growth('failing matcher', 1000, 10_000), 12],
+  ['bytes kept for a call, beyond its bodies', of('bytes a call'), 2048],
+  [
+    "bytes kept for a finished test, beyond Vitest's own",
+    of('bytes a test') - of('bytes a test', 'a bare function'),
+    200,
+  ],
+  ['100,000 calls to 10,000', growth('calls', 10_000, 100_000), 12],
+  ['50,000 once-mocks to 5,000', growth('once-mocks', 5000, 50_000), 12],
+  ['a JSON body of 10 MB to one of 1 MB', growth('body items', 10_000, 100_000), 12],
+];
+
+const shown = (figure) =>
+  Math.abs(figure) >= 100 ? Math.round(figure).toLocaleString('en') : figure.toFixed(Math.abs(figure) >= 10 ? 0 : 2);
+const table = (rows) =>
+  console.log(
+    `${rows
+      .map((row) => `| ${row.join(' | ')} |`)
+      .toSpliced(1, 0, `|${' --- |'.repeat(rows[0].length)}`)
+      .join('\n')}\n`,
+  );
+
+console.log(
+  `Node ${String(execFileSync(node, ['-v'])).trim()}, ${cpus().length} cores of ${cpus()[0].model}, medians of ${values.rounds}\n`,
+);
+table([
+  ['measure', 'result', 'mark', 'met'],
+  ...MARKS.filter(([, figure]) => !Number.isNaN(figure)).map(([name, figure, mark]) => [
+    name,
+    shown(figure),
+    mark,
+    figure <= mark ? 'yes' : 'no',
+  ]),
+]);
+table([
+  ['work', 'size', 'subject', 'median', 'range'],
+  ...cells.map(({ work, size, subject, unit, figures }) => [
+    work,
+    size,
+    subject,
+    `${shown(median(figures))} ${unit}`,
+    `${shown(Math.min(...figures))} to ${shown(Math.max(...figures))}`,
+  ]),
+]);
