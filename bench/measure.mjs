@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, stage } from '../scripts/stage.mjs';
 
-const FILES = 20;
+const FILES = { vitest: 20, jest: 100 };
 
 /** Sets up the project, and returns the function that takes one figure in a process of its own. */
 export function createMeasure(node) {
@@ -18,8 +18,11 @@ export function createMeasure(node) {
   }
   const cwd = stage('bench/project', 'bench/project');
   mkdirSync(join(cwd, 'empty'));
-  for (let at = 0; at < FILES; at++)
-    writeFileSync(join(cwd, `empty/${at}.test.js`), "test('adds', () => expect(1 + 1).toBe(2));");
+  for (let at = 0; at < FILES.jest; at++)
+    writeFileSync(
+      join(cwd, `empty/${at < FILES.vitest ? 'both' : 'jest'}-${at}.test.js`),
+      "test('adds', () => expect(1 + 1).toBe(2));",
+    );
   const runners = {
     vitest: [join(ROOT, 'node_modules/vitest/vitest.mjs'), 'run'],
     jest: [join(ROOT, 'node_modules/jest/bin/jest.js'), '--runInBand'],
@@ -30,13 +33,14 @@ export function createMeasure(node) {
       execFileSync(node, args, {
         cwd,
         stdio: 'pipe',
+        encoding: 'utf8',
         maxBuffer: 2 ** 28,
-        env: { ...process.env, MEASURE: JSON.stringify([work, subject, size]) },
+        env: { ...process.env, NO_COLOR: '1', MEASURE: JSON.stringify([work, subject, size]) },
       });
     if (work in runners) {
       const start = performance.now();
-      launch(...runners[work], 'empty');
-      return (performance.now() - start) / FILES;
+      launch(...runners[work], work === 'jest' ? 'empty' : 'empty/both');
+      return (performance.now() - start) / FILES[work];
     }
     launch(...runners.vitest, work === 'bytes a test' ? 'many-tests' : 'measure');
     return Number(readFileSync(join(cwd, 'figure.txt'), 'utf8'));

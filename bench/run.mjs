@@ -82,7 +82,7 @@ const MARKS = [
   [
     "bytes kept for a finished test, beyond Vitest's own",
     of('bytes a test') - of('bytes a test', 'a bare function'),
-    200,
+    0,
   ],
   ['100,000 calls to 10,000', growth('calls', 10_000, 100_000), 12],
   ['50,000 once-mocks to 5,000', growth('once-mocks', 5000, 50_000), 12],

@@ -1,5 +1,5 @@
 import { rmSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { relative, resolve } from 'node:path';
 import { build } from 'tsdown';
 import { licenceNotices } from './notices.mjs';
 
@@ -61,9 +61,23 @@ const common = {
 // --no-types saves time where only the code is needed.
 const dts = !process.argv.includes('--no-types');
 
+// One file for all that a setup file loads, since each further file costs time in every test file.
+function isCore(id) {
+  const path = relative('.', id).replaceAll('\\', '/');
+  if (/^node_modules\/(cookie-es|regexparam)\//.test(path)) return true;
+  return /^(src|matchers)\//.test(path) && !/compat\/|runner\/(vitest|jest)|index\.ts$|\.d\.[cm]?ts$/.test(path);
+}
+const outputOptions = { codeSplitting: { groups: [{ name: 'core', test: isCore }] } };
+
 rmSync('dist', { recursive: true, force: true });
-await build({ ...common, entry: { ...shared, ...vitest, ...jest, ...nodeOnly }, format: 'esm', dts });
-await build({ ...common, entry: { ...shared, ...requireValue, ...jest, ...nodeOnly }, format: 'cjs', dts });
+await build({ ...common, entry: { ...shared, ...vitest, ...jest, ...nodeOnly }, format: 'esm', dts, outputOptions });
+await build({
+  ...common,
+  entry: { ...shared, ...requireValue, ...jest, ...nodeOnly },
+  format: 'cjs',
+  dts,
+  outputOptions,
+});
 // The entry exports nothing, so the bundler leaves its types empty; they must still declare the matchers.
 for (const kind of ['m', 'c']) writeFileSync(`dist/jest.d.${kind}ts`, `import './matchers.${kind}js';\n`);
 // Vitest resolves a setup file with Node's conditions even in browser mode, so the entry itself must run in both.

@@ -20,8 +20,8 @@ export interface CompiledPattern {
   /** As the user wrote it. */
   readonly source: unknown;
   readonly checks: Check[];
-  /** The `:name` parts that the URL captures. */
-  readonly captures: string[];
+  /** The `:name` parts that the URL captures, found only if `params` asks. */
+  readonly captures: (() => readonly string[])[];
   /** The method, where it is literal. */
   method?: string;
   /** The URL or path as written, to name the pattern in messages. */

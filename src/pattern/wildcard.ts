@@ -2,7 +2,11 @@ import { canonical, decodeLeniently } from '../request/url.ts';
 
 export type Captured = Record<string, string>;
 
-export const PARAM = /(?<=\/):([A-Za-z_]\w*)/g;
+const PARAM = /(?<=\/):([A-Za-z_]\w*)/g;
+
+export function paramNames(template: string): string[] {
+  return Array.from(template.matchAll(PARAM), ([, name]) => name as string);
+}
 
 function literal(text: string): string {
   return canonical(text).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

@@ -1,8 +1,7 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { runInThisContext } from 'node:vm';
 
 /** Node's real global object. Under Jest and Vitest's vm pools, `globalThis` is a sandbox. */
-export const host: typeof globalThis = runInThisContext('globalThis');
+export const host: typeof globalThis = process.getBuiltinModule('node:vm').runInThisContext('globalThis');
 
 /** Loads a Node module past the runner's loader, so that `jest.mock('fs')` and its kin do not reach us. */
 export const builtin: NodeJS.Process['getBuiltinModule'] = host.process.getBuiltinModule;

@@ -8,6 +8,7 @@ const { setTimeout, clearTimeout, setImmediate } = builtin('node:timers');
 const { Buffer } = builtin('node:buffer');
 const { URL, URLSearchParams } = builtin('node:url');
 const util = builtin('node:util');
+let statusTexts: Record<number, string | undefined> | undefined;
 const loaded: Partial<Libraries> = {};
 
 /** The XHR library works on the test's own DOM, so it is evaluated in the test's realm. */
@@ -84,7 +85,10 @@ export const platform: Platform = {
   },
   nextTurn: () => new Promise((resolve) => setImmediate(resolve)),
   byteLength: (text) => Buffer.byteLength(text),
-  statusText: (status) => builtin('node:http').STATUS_CODES[status] ?? '',
+  statusText(status) {
+    statusTexts ??= builtin('node:http').STATUS_CODES;
+    return statusTexts[status] ?? '';
+  },
   inflate,
   inflateStream,
 };

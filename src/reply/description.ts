@@ -5,7 +5,7 @@ import { isStream } from '../request/chunks.ts';
 import { HEADER_NAME, HEADER_VALUE, headerValue } from '../request/headers.ts';
 import { stringifyJson } from '../request/json.ts';
 import { type WebBody, webBody } from '../request/web-body.ts';
-import { sizeOf } from '../request/wire.ts';
+import { type Content, sizeOf } from '../request/wire.ts';
 import { closestWord, hasMethod, invalid, isRecord, isThenable, wholeNumber } from '../validation.ts';
 import { isBodiless, type Plan } from './plan.ts';
 import { replayOf } from './replay.ts';
@@ -84,19 +84,17 @@ function asJson(body: unknown): WebBody {
   return { type: 'application/json', content };
 }
 
-/** Adds the length, unless the reply sets its own framing or is meant to break off. */
-export function withLength(plan: Plan): Plan {
-  const { headers, body } = plan;
+/** A plan that is still being put together. */
+type Draft = Omit<Plan, 'headers' | 'body'> & { headers: [string, string][]; body: Content };
+
+/** Sets the body and its length, unless the reply has its own framing or is meant to break off. */
+export function withBody(draft: Draft, body: Content): Plan {
+  const { headers, status } = draft;
   const isFramed = headerValue(headers, 'content-length') ?? headerValue(headers, 'transfer-encoding');
-  if (
-    isFramed !== undefined ||
-    typeof body === 'function' ||
-    plan.bodyError ||
-    plan.status === 204 ||
-    plan.status === 304
-  )
-    return plan;
-  return { ...plan, headers: [...headers, ['content-length', String(sizeOf(body))]] };
+  if (isFramed === undefined && !draft.bodyError && status !== 204 && status !== 304)
+    headers.push(['content-length', String(sizeOf(body))]);
+  draft.body = body;
+  return draft;
 }
 
 /** Validates a description. It gives a promise only where the body holds a Blob, which is read asynchronously. */
@@ -107,7 +105,7 @@ export function planOfDescription(description: Record<string, unknown>): Plan | 
   if (typeof statusText !== 'string' || !HEADER_VALUE.test(statusText))
     throw invalid('"statusText"', 'one line of text', statusText);
   const headers = readHeaders(description.headers);
-  const base = {
+  const base: Draft = {
     status,
     statusText,
     headers,
@@ -122,13 +120,14 @@ export function planOfDescription(description: Record<string, unknown>): Plan | 
       `"error" fails the request before any response, so the reply cannot have a status or body too. Use "bodyError" to fail later. ${AS_DATA}`,
     );
   }
-  if (body === undefined || (isBodiless(status) && (body === '' || body === null))) return withLength(base);
+  if (body === undefined || (isBodiless(status) && (body === '' || body === null))) return withBody(base, undefined);
   if (isBodiless(status))
     throw new UsageError(`A ${status} response cannot have a body. Remove it, or use status 200.`);
-  if (isStream(body)) return { ...base, body: replayOf(body, () => body).open };
+  const isData = Array.isArray(body) || (body?.constructor === Object && !(Symbol.asyncIterator in (body as object)));
+  if (!isData && isStream(body)) return { ...base, body: replayOf(body, () => body).open };
 
-  const { type = 'application/octet-stream', content } = webBody(body) ?? asJson(body);
+  const { type = 'application/octet-stream', content } = (isData ? undefined : webBody(body)) ?? asJson(body);
   if (headerValue(headers, 'content-type') === undefined) headers.push(['content-type', type]);
-  if (typeof content === 'function') return content().then((bytes) => withLength({ ...base, body: bytes }));
-  return withLength({ ...base, body: content });
+  if (typeof content === 'function') return content().then((bytes) => withBody(base, bytes));
+  return withBody(base, content);
 }

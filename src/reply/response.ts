@@ -2,7 +2,7 @@ import { platform } from '#platform';
 import { UsageError } from '../errors.ts';
 import { isStream, type Stream } from '../request/chunks.ts';
 import { hasMethod } from '../validation.ts';
-import { withLength } from './description.ts';
+import { withBody } from './description.ts';
 import { failingPlan, type Plan } from './plan.ts';
 import { hasReplay, replayOf } from './replay.ts';
 
@@ -31,8 +31,9 @@ export async function planOfResponse(response: Response, shared = true): Promise
     status,
     statusText: response.statusText || platform.statusText(status),
     headers: [...response.headers],
+    body: undefined,
   };
-  if (response.body === null) return withLength({ ...head, body: undefined });
+  if (response.body === null) return withBody(head, undefined);
   const start = (): Stream => {
     const source = shared ? response.clone() : response;
     return isStream(source.body) ? source.body : whole(source);
@@ -42,5 +43,5 @@ export async function planOfResponse(response: Response, shared = true): Promise
   const replay = replayOf(response, start, shared ? dropCopy : undefined);
   const bytes = await replay.whole();
   if (!bytes) return { ...head, body: replay.open };
-  return shared ? withLength({ ...head, body: bytes }) : { ...head, body: bytes };
+  return shared ? withBody(head, bytes) : { ...head, body: bytes };
 }

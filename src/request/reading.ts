@@ -1,4 +1,4 @@
-import { parseCookie } from 'cookie';
+import { parse as parseCookie } from 'cookie-es';
 import { type DecodedText, decodeText, type ParsedBody, parseBody } from './body.ts';
 import { copyBytes } from './bytes.ts';
 import { headerRecord, headerValue } from './headers.ts';

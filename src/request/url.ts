@@ -55,3 +55,14 @@ export function resolveUrl(input: string, baseUrl: string | undefined): URL {
   if (baseUrl === undefined) return new URL(input, pageUrl());
   return new URL(input.startsWith('/') && !input.startsWith('//') ? baseUrl + input : input, `${baseUrl}/`);
 }
+
+/** What parsing would leave as it is, for the requests of `listen()`. */
+const NORMAL_LOOPBACK = /^http:\/\/127\.0\.0\.1:[1-9]\d{3,4}\/[\w/-]*$/;
+
+/** The URL of a request line's target, which is absolute when the request is meant for a proxy. */
+export function urlOfTarget(origin: string, path: string): string {
+  if (path.startsWith('/') && NORMAL_LOOPBACK.test(origin + path)) return origin + path;
+  const { URL } = platform.web;
+  if (/^https?:\/\//i.test(path) && URL.canParse(path)) return wireUrl(new URL(path));
+  return wireUrl(new URL(`${origin}${path.startsWith('/') ? '' : '/'}${path}`));
+}

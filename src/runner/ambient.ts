@@ -4,8 +4,11 @@ import type { Options, Server } from '../server/types.ts';
 import { readShared } from '../shared-state.ts';
 import type { Lifecycle } from './lifecycle.ts';
 
+/** A realm has one for good, and reading a global is slow in a sandbox. */
+let found: Lifecycle | undefined;
+
 function lifecycle(): Lifecycle {
-  const found = readShared()?.lifecycle;
+  found ??= readShared()?.lifecycle;
   if (found) return found;
   throw new UsageError(
     "nearmiss has no setup file in this run. Add setupFiles: ['nearmiss/vitest'] to the test section of vitest.config, " +

@@ -1,4 +1,12 @@
-import * as matchers from '../../matchers/index.ts';
+import {
+  toHaveBeenCalledTimesWith,
+  toHaveBeenCalledWithRequest,
+  toHaveBeenCalledWithRequestsInOrder,
+  toHaveBeenLastCalledWithRequest,
+  toHaveBeenNthCalledWithRequest,
+  toHaveNoUnmatchedCalls,
+  toHaveUsedAllMocks,
+} from '../../matchers/index.ts';
 import { serializer } from '../report/serializer.ts';
 import { PLAIN, type Style, styleOf } from '../report/style.ts';
 
@@ -9,7 +17,15 @@ export interface Expect {
 }
 
 export function extendExpect(expect: Expect): void {
-  expect.extend({ ...matchers } as never);
+  expect.extend({
+    toHaveBeenCalledTimesWith,
+    toHaveBeenCalledWithRequest,
+    toHaveBeenCalledWithRequestsInOrder,
+    toHaveBeenLastCalledWithRequest,
+    toHaveBeenNthCalledWithRequest,
+    toHaveNoUnmatchedCalls,
+    toHaveUsedAllMocks,
+  } as never);
   expect.addSnapshotSerializer(serializer as never);
 }
 

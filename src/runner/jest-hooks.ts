@@ -57,7 +57,7 @@ class JestHooks {
 
   hook(self: object | undefined, args: unknown[], fn: TestFunction): unknown {
     const run = self && this.runs.get(self);
-    return run ? platform.runInContext(run.scope, () => fn.apply(self, args)) : fn.apply(self, args);
+    return run ? platform.runInContext(run.scope.context, () => fn.apply(self, args)) : fn.apply(self, args);
   }
 
   test(test: CircusTest, self: object | undefined, args: unknown[], fn: TestFunction): unknown {
@@ -77,7 +77,7 @@ class JestHooks {
     const { scope } = this.begin(test, test);
     const thrown: unknown[] = [];
     try {
-      await platform.runInContext(scope, body);
+      await platform.runInContext(scope.context, body);
     } catch (error) {
       thrown.push(error);
     }

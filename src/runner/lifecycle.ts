@@ -4,10 +4,11 @@ import { requestLine } from '../report/call-line.ts';
 import { withSite } from '../report/site.ts';
 import type { Style } from '../report/style.ts';
 import { quote } from '../report/text.ts';
-import { Scope, type ScopeRules } from '../server/scope.ts';
+import { type Context, Scope, type ScopeRules } from '../server/scope.ts';
 import { problemsOf } from '../server/verify.ts';
 import { shared } from '../shared-state.ts';
 import { interception, isMswListening } from '../transport/interception.ts';
+import { endScope } from './end-scope.ts';
 
 /** What the lifecycle needs from Vitest or Jest. */
 export interface Runner {
@@ -94,7 +95,7 @@ export class Lifecycle {
     await awaitUploads(file);
     const problems = this.problems(file, []);
     this.file = undefined;
-    await this.close(file, 'a test file', (error) => this.runner.reportLate(error));
+    await endScope(file, 'a test file', this.runner.reportLate);
     return problems;
   }
 
@@ -122,42 +123,13 @@ export class Lifecycle {
     if (scope.exchanges.size) await awaitUploads(scope);
     const problems = this.problems(scope, earlier);
     this.running.delete(scope);
-    await this.close(scope, `the test ${quote(name)}`, (error) =>
-      scope.parent ? scope.parent.report(error) : this.runner.reportLate(error),
-    );
+    await endScope(scope, `the test ${quote(name)}`, this.runner.reportLate);
     return problems;
-  }
-
-  /** From here on the scope answers nothing, and what still reaches it is reported under its name. */
-  private close(scope: Scope, owner: string, report: (error: Error) => void): Promise<unknown> {
-    scope.rules = {
-      isReported: true,
-      onMiss() {},
-      onError: (cause) =>
-        report(
-          new VerificationError(
-            `After ${owner} had ended, one of its mocks threw: ${(cause as Error | undefined)?.message ?? cause}`,
-            { cause },
-          ),
-        ),
-      refuse(request, site) {
-        const message = `${requestLine(request)} was sent by ${owner} after it had ended. Await the code that sends it, or stop that code before the end.`;
-        const error = withSite(new VerificationError(message), site);
-        const policy = scope.option('onUnmatched');
-        if (policy === 'fail' || typeof policy === 'function') report(error);
-        else console.warn(`nearmiss: ${message}`);
-        return error;
-      },
-    };
-    const released = scope.release();
-    // Runners keep a test's context, and so its fixture, until the file ends.
-    scope.forget();
-    return released;
   }
 
   private inContext(): Scope | undefined {
     const context = platform.context();
-    return typeof context === 'object' && context !== null ? (context as Scope) : undefined;
+    return typeof context === 'object' && context !== null ? (context as Context).scope() : undefined;
   }
 
   private ambiguity(what: string): string {

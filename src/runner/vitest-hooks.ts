@@ -3,7 +3,7 @@ import { platform } from '#platform';
 import type { Scope } from '../server/scope.ts';
 import { extendExpect, runnerStyle } from './extend.ts';
 import { combined, Lifecycle, type Runner } from './lifecycle.ts';
-import { addErrors, aroundEach, currentFileKey, loadWrapper, type Task } from './vitest-internals.ts';
+import { addErrors, aroundEach, currentFileKey, loadWrapper, releaseFixture, type Task } from './vitest-internals.ts';
 
 /** Kept on the lifecycle and on tasks, under registered symbols, because Vitest may load this file more than once. */
 const FILE_KEY = Symbol.for('nearmiss.vitest.file');
@@ -38,23 +38,20 @@ function begin(task: Task): () => Promise<void> {
   // A retry keeps the errors of earlier tries.
   const before = task.result?.errors?.length ?? 0;
   return async () => {
-    const [first, ...rest] = await lifecycle
-      .finishTest(scope, task.result?.errors?.slice(before) ?? [])
-      .then((problems) => problems.map((error) => ({ error })));
+    const problems = await lifecycle.finishTest(scope, task.result?.errors?.slice(before) ?? []);
     scopes.delete(task);
-    if (!first || task.result?.pending || task.result?.state === 'skip') return;
-    // Throwing is what fails the test, and gives an assertion its diff.
-    if (!rest.length) throw first.error;
-    addErrors(
-      task,
-      [first, ...rest.slice(0, -1)].map(({ error }) => error),
-    );
-    throw rest.at(-1)?.error;
+    if (aroundEach) releaseFixture(task);
+    if (!problems.length || task.result?.pending || task.result?.state === 'skip') return;
+    if (problems.length > 1) addErrors(task, problems.slice(0, -1));
+    // Throwing is what fails the test.
+    throw problems.at(-1);
   };
 }
 
 function registerWithoutAroundEach(): void {
-  const wrapper = loadWrapper((task, run) => (scopes.has(task) ? platform.runInContext(scopes.get(task), run) : run()));
+  const wrapper = loadWrapper((task, run) =>
+    scopes.has(task) ? platform.runInContext(scopes.get(task)?.context, run) : run(),
+  );
   // A global hook must destructure its context, or every test with fixtures throws.
   beforeEach(async ({ task, onTestFinished }) => {
     (await wrapper)(task as Task);
@@ -72,7 +69,7 @@ export function setUpFile(): void {
     aroundEach(async (runTest, { task }) => {
       const finish = begin(task);
       try {
-        await platform.runInContext(scopes.get(task), runTest);
+        await platform.runInContext(scopes.get(task)?.context, runTest);
       } finally {
         await finish();
       }

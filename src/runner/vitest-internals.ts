@@ -1,4 +1,5 @@
 import * as vitest from 'vitest';
+import { isSubject } from '../server/subject.ts';
 
 // Everything that we use of Vitest beyond its documented hooks is in this file.
 
@@ -67,4 +68,10 @@ export function addErrors({ result }: Task, errors: readonly unknown[]): void {
     return { name, message, stack };
   });
   result.errors = [...(result.errors ?? []), ...plain];
+}
+
+/** Vitest keeps every test's context, and the fixtures on it, until the file ends. */
+export function releaseFixture(task: Task): void {
+  const context: { server?: unknown } | undefined = Reflect.get(task, 'context');
+  if (isSubject(context?.server)) Reflect.deleteProperty(context as object, 'server');
 }

@@ -30,6 +30,11 @@ export interface ScopeRules {
   isReported?: boolean;
 }
 
+export interface Context {
+  scope(): Scope;
+  isOver: boolean;
+}
+
 /** The mocks, calls and options of one test, one file or one `createServer()`. */
 export class Scope {
   /** The file's scope, for a test. */
@@ -52,6 +57,8 @@ export class Scope {
   readonly callListeners = new Set<(call: CallRecord) => void>();
   readonly cleanups = new Set<() => unknown>();
   port: { url: Promise<string>; number?: number } | undefined;
+  /** What async code carries to find this scope. Runners keep it for the whole file, so it lets go when a test ends. */
+  readonly context: Context = { scope: () => this, isOver: false };
   private declared = 0;
   private busy = 0;
   private onIdle: (() => void)[] = [];
@@ -133,7 +140,7 @@ export class Scope {
   }
 
   resetMocks(): void {
-    for (const mock of this.table.all) this.uses.delete(mock);
+    if (this.uses.size) for (const mock of this.table.all) this.uses.delete(mock);
     this.setMocks([]);
     this.fallback = undefined;
   }

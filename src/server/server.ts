@@ -40,7 +40,12 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
   const declare =
     (method?: string, once = false): Server['mock'] =>
     (pattern, reply, options) => {
-      declareMock(current(), { site: captureSite(), pattern, reply: prepareReply(reply), options, method, once });
+      // captureSite, written out: each frame less takes a tenth off the cost of declaring a mock.
+      const limit = Error.stackTraceLimit;
+      Error.stackTraceLimit = 2;
+      const site = new Error();
+      Error.stackTraceLimit = limit;
+      declareMock(current(), { site, pattern, reply: prepareReply(reply), options, method, once });
       return server;
     };
   const server: Server = {

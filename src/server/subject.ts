@@ -11,3 +11,7 @@ export function scopeOfSubject(value: unknown): Scope | undefined {
   const resolve: unknown = Object(value)[SCOPE];
   return typeof resolve === 'function' ? resolve() : undefined;
 }
+
+export function isSubject(value: unknown): boolean {
+  return SCOPE in Object(value);
+}

@@ -1,20 +1,21 @@
 import { isOwnTraffic } from '#transports';
 import { Reading } from '../request/reading.ts';
+import type { Mock } from '../server/mock.ts';
 import type { Scope } from '../server/scope.ts';
 
-/** True for a request that is none of our business: to a port of this process, or the runner's own. */
+function isListenPort(scope: Scope, url: string): boolean {
+  return scope.port?.number !== undefined && url.startsWith(`http://127.0.0.1:${scope.port.number}/`);
+}
+
+/** True for a request that no transport should take: to a port of this process, or the runner's own. */
 export function goesDirect(scope: Scope, url: string): boolean {
+  // The port records it.
+  if (isListenPort(scope, url)) return true;
   if (!isOwnTraffic(url)) return false;
   const baseUrl = scope.option('baseUrl');
   const reading = new Reading({ method: 'GET', url, headers: [], body: undefined }, baseUrl);
-  const isUnderBase = baseUrl !== undefined && reading.relativePath !== undefined && !isOurPort(scope, reading.origin);
-  return !scope
-    .mocks()
-    .some(({ pattern }) => pattern.namesOrigin?.(reading) || (isUnderBase && pattern.route?.().relative));
-}
-
-function isOurPort(scope: Scope, origin: string): boolean {
-  return [scope, scope.parent].some(
-    (owner) => owner?.port?.number !== undefined && origin.endsWith(`:${owner.port.number}`),
-  );
+  const isUnderBase = baseUrl !== undefined && reading.relativePath !== undefined;
+  const namesOrigin = ({ pattern }: Mock): unknown =>
+    pattern.namesOrigin?.(reading) || (isUnderBase && pattern.route?.().relative);
+  return !scope.table.all.some(namesOrigin) && !scope.parent?.table.all.some(namesOrigin);
 }

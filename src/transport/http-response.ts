@@ -35,7 +35,8 @@ function streamTo(client: ClientRequest, chunks: Chunks): Read {
 /** The parts of a Response that msw reads. A real one would merge repeated headers, and costs a stream. */
 export function mswResponse({ status, statusText, headers, body }: OutgoingResponse, client: ClientRequest): Response {
   const isFramed = headerValue(headers, 'content-length') ?? headerValue(headers, 'transfer-encoding');
-  const sent = body !== undefined && isFramed === undefined ? [...headers, ['transfer-encoding', 'chunked']] : headers;
+  const needsFraming = isFramed === undefined && client.method !== 'HEAD' && status !== 204 && status !== 304;
+  const sent = needsFraming ? [...headers, ['transfer-encoding', 'chunked']] : headers;
   const parts = [body as string | Uint8Array];
   const read: Read = isChunks(body)
     ? streamTo(client, body)

@@ -1,23 +1,28 @@
 import type http from 'node:http';
 import { platform } from '#platform';
-import type { HttpListeners, Requesters } from '../libraries/http.ts';
+import { UsageError } from '../errors.ts';
+import type { AgentFactory, HttpListeners } from '../libraries/http.ts';
 import { builtin, requireInHost } from '../platform/host.ts';
 import { captureSite, REQUEST_FRAMES } from '../report/site.ts';
-import { chunksOf } from '../request/chunks.ts';
+import { type Chunks, chunksOf } from '../request/chunks.ts';
 import { type HeaderList, pairUp } from '../request/headers.ts';
+import { urlOfTarget } from '../request/url.ts';
 import { Exchange } from '../server/exchange.ts';
 import { NETWORK } from '../server/routing.ts';
+import type { Scope } from '../server/scope.ts';
+import { hasMethod } from '../validation.ts';
 import { goesDirect } from './direct.ts';
+import { type Agent, type Router, routeRequests, wasRouted } from './http-agent.ts';
 import { mswResponse } from './http-response.ts';
-import { comesThroughMsw, type HttpTarget, httpTargetOf, plainArguments, urlOfTarget } from './http-target.ts';
+import { connect } from './http-socket.ts';
 import { isMswCarrying } from './msw.ts';
-import { isOwnSocketPath } from './own-ports.ts';
-import { Patch } from './patch.ts';
+import { isOwnSocketPath, subscribe } from './own-ports.ts';
 import type { FindScope, Installed } from './types.ts';
 
 type Library = typeof import('../libraries/http.ts');
-type Protocol = keyof Requesters;
-type Requester = (...args: unknown[]) => http.ClientRequest;
+
+const UNROUTED =
+  'A node:http request got past nearmiss, which does not know this version of Node. Use one from docs/compatibility.md.';
 
 const started = new WeakMap<http.ClientRequest, { exchange: Exchange; origin: string }>();
 
@@ -25,6 +30,13 @@ const started = new WeakMap<http.ClientRequest, { exchange: Exchange; origin: st
 function headersOf(client: http.ClientRequest): HeaderList {
   const lines = String(Reflect.get(client, '_header')).split('\r\n').slice(1, -2);
   return lines.map((line) => [line.slice(0, line.indexOf(':')), line.slice(line.indexOf(':') + 1).trim()]);
+}
+
+function bodyOf(request: Request, library: Library): Chunks {
+  // msw gives a GET no body, but keeps the stream.
+  const { read } = chunksOf(request.body ?? library.getClientRequestBodyStream(request));
+  // Destroying the client ends the upload. Cancelling as well would crash Node 20's stream adapter.
+  return { read, cancel() {} };
 }
 
 function listenersOf(library: Library): HttpListeners {
@@ -38,10 +50,7 @@ function listenersOf(library: Library): HttpListeners {
         const hasBody = head.headers.some(
           ([name, value]) => /^transfer-encoding$/i.test(name) || (/^content-length$/i.test(name) && value !== '0'),
         );
-        // msw gives a GET no body, but keeps the stream.
-        const body = hasBody
-          ? await exchange.upload(head, chunksOf(request.body ?? library.getClientRequestBodyStream(request)))
-          : undefined;
+        const body = hasBody ? await exchange.upload(head, bodyOf(request, library)) : undefined;
         if (exchange.isOver) throw new Error('The request was destroyed before it was sent.');
         const answer = await exchange.answer({ ...head, body });
         if (answer !== NETWORK) return void controller.respondWith(mswResponse(answer, client));
@@ -74,73 +83,55 @@ function listenersOf(library: Library): HttpListeners {
 
 function watch(client: http.ClientRequest, exchange: Exchange): void {
   let failure: unknown;
-  // msw's socket "connects" only once there is a reply, and some clients wait for that before they write or time out.
-  client.prependOnceListener('socket', (socket) => Reflect.set(socket, 'connecting', false));
+  client.prependOnceListener('socket', connect);
   client.on(builtin('node:events').errorMonitor as never, (error: unknown) => {
     failure ??= error;
   });
   client.once('close', () => exchange.finish(failure));
 }
 
-/** Patches node:http and node:https. msw, which does the work, is loaded for the first request that needs it. */
+function originOf({ protocol, host }: http.ClientRequest, { port }: http.RequestOptions): string {
+  const name = /:.*:/.test(host) && !host.startsWith('[') ? `[${host}]` : host.replace(/:\d+$/, '');
+  return `${protocol}//${name}${port ? `:${port}` : ''}`;
+}
+
+/** The user's own msw 2, and nock 14, put an agent of theirs around the client's. */
+function isMswAgent(agent: unknown): agent is { customAgent: unknown } {
+  return hasMethod(agent, 'onRequest') && 'customAgent' in agent;
+}
+
+/** Takes the requests of node:http and node:https. msw, which plays the socket, is loaded for the first of them. */
 export function patchHttp(find: FindScope): Installed {
-  const modules = { 'http:': builtin('node:http'), 'https:': builtin('node:https') };
-  const base: Requesters = { 'http:': modules['http:'].request, 'https:': modules['https:'].request };
-  let requesters: Requesters | undefined;
-
-  /** Undefined where the request is not ours to take. */
-  const start = (protocol: Protocol, args: unknown[]): http.ClientRequest | undefined => {
-    const scope = find();
-    if (!scope || (isMswCarrying() && comesThroughMsw(args))) return undefined;
-    let target: HttpTarget;
-    try {
-      target = httpTargetOf(protocol, args);
-    } catch {
-      return undefined;
-    }
-    const { origin, path, socketPath } = target;
-    if (socketPath ? isOwnSocketPath(socketPath) : goesDirect(scope, urlOfTarget(origin, path))) return undefined;
-    if (!requesters) {
-      const library = requireInHost<Library>('http');
-      requesters = library.interceptedRequesters(base, listenersOf(library));
-    }
-    const client = (requesters[origin.startsWith('https') ? 'https:' : protocol] as Requester)(...plainArguments(args));
-    const exchange = new Exchange(scope, captureSite(REQUEST_FRAMES));
-    started.set(client, { exchange, origin });
-    watch(client, exchange);
-    return client;
-  };
-
-  const patches = (['http:', 'https:'] as const).flatMap((protocol) => [
-    new Patch<Requester>(
-      modules[protocol],
-      'request',
-      (original) =>
-        (...args) =>
-          start(protocol, args) ?? original(...args),
-    ),
-    new Patch<Requester>(
-      modules[protocol],
-      'get',
-      (original) =>
-        (...args) =>
-          start(protocol, args)?.end() ?? original(...args),
-    ),
-  ]);
-  const constructorPatch = new Patch<typeof http.ClientRequest>(modules['http:'], 'ClientRequest', (original) => {
-    const proxy: typeof original = new Proxy(original, {
-      construct: (_, args, newTarget) =>
-        (newTarget === proxy && start('http:', args)) || Reflect.construct(original, args, newTarget),
-    });
-    return proxy;
-  });
-  // Without this, `import { get } from 'node:http'` keeps the old function.
-  const { syncBuiltinESMExports } = builtin('node:module');
-  syncBuiltinESMExports();
-  return {
-    restore() {
-      for (const patch of [...patches, constructorPatch]) patch.restore();
-      syncBuiltinESMExports();
-    },
-  };
+  let createAgent: AgentFactory | undefined;
+  const routerFor =
+    (scope: Scope): Router =>
+    (client, options, agent) => {
+      if (isMswAgent(agent) && isMswCarrying()) return agent;
+      const origin = originOf(client, options);
+      if (
+        options.socketPath ? isOwnSocketPath(options.socketPath) : goesDirect(scope, urlOfTarget(origin, client.path))
+      )
+        return agent;
+      if (!createAgent) {
+        const library = requireInHost<Library>('http');
+        createAgent = library.interceptingAgents(listenersOf(library));
+      }
+      const exchange = new Exchange(scope, captureSite(REQUEST_FRAMES));
+      started.set(client, { exchange, origin });
+      watch(client, exchange);
+      const own = isMswAgent(agent) ? agent.customAgent : agent;
+      Object.assign(options, { protocol: client.protocol, method: client.method });
+      // A proxy agent connects asynchronously, which msw's socket cannot wait for.
+      return createAgent(client.protocol === 'https:', hasMethod(own, 'connect') ? undefined : own) as unknown as Agent;
+    };
+  const installed = [
+    routeRequests(() => {
+      const scope = find();
+      return scope && routerFor(scope);
+    }),
+    subscribe('http.client.request.start', ({ request }: { request: http.ClientRequest }) => {
+      if (!wasRouted(request)) find()?.report(new UsageError(UNROUTED));
+    }),
+  ];
+  return { restore: () => void installed.map((part) => part.restore()) };
 }

@@ -1,6 +1,6 @@
 import type { Server } from 'node:net';
 import { builtin, existingStorage, host } from '../platform/host.ts';
-import type { Scope } from '../server/scope.ts';
+import type { Context } from '../server/scope.ts';
 import type { Installed } from './types.ts';
 
 const LOOPBACK = /^https?:\/\/(localhost|127\.\d+\.\d+\.\d+|0\.0\.0\.0|\[::1?\]|\[::ffff:7f[\da-f:]+\])(?::(\d+))?\//;
@@ -11,8 +11,17 @@ function watchedServers(): Set<Server> | undefined {
   return Reflect.get(host, SERVERS);
 }
 
+const addresses = new WeakMap<object, ReturnType<Server['address']>>();
+
+/** Asking is a system call. The answer holds as long as the server keeps its handle. */
+function addressOf(server: Partial<Server>): ReturnType<Server['address']> {
+  const handle: object = Reflect.get(server, '_handle') ?? {};
+  if (!addresses.has(handle)) addresses.set(handle, server.address?.() ?? null);
+  return addresses.get(handle) ?? null;
+}
+
 function someOwnServer(test: (address: ReturnType<Server['address']>) => boolean): boolean {
-  const listens = (handle: Partial<Server>): boolean => handle.listening === true && test(handle.address?.() ?? null);
+  const listens = (handle: Partial<Server>): boolean => handle.listening === true && test(addressOf(handle));
   for (const server of watchedServers() ?? []) if (listens(server)) return true;
   const handles = Reflect.get(host.process, '_getActiveHandles') as (() => Partial<Server>[]) | undefined;
   return handles?.().some(listens) ?? false;
@@ -47,7 +56,7 @@ export function watchOwnPorts(): Installed {
     // An app that one test started and later tests reuse would pass that test's context to its outgoing calls.
     subscribe('http.server.request.start', () => {
       const storage = existingStorage();
-      if ((storage?.getStore() as Scope | undefined)?.rules?.refuse) storage?.enterWith(undefined);
+      if ((storage?.getStore() as Context | undefined)?.isOver) storage?.enterWith(undefined);
     }),
   ];
   return {

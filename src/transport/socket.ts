@@ -7,11 +7,11 @@ import { isFault } from '../reply/fault.ts';
 import type { OutgoingResponse } from '../reply/plan.ts';
 import { BodyBuffer, type Chunks, isChunks } from '../request/chunks.ts';
 import { pairUp } from '../request/headers.ts';
+import { urlOfTarget } from '../request/url.ts';
 import type { Content, WireRequest } from '../request/wire.ts';
 import { type Answer, Exchange } from '../server/exchange.ts';
 import { NETWORK } from '../server/routing.ts';
 import type { Scope } from '../server/scope.ts';
-import { urlOfTarget } from './http-target.ts';
 import type { OpenPort } from './types.ts';
 
 export interface PortOptions {
@@ -84,7 +84,7 @@ function serve(
     try {
       // In the scope's context, so that a reply function finds the right ambient server.
       const answer = scope.rules.isReported
-        ? platform.runInContext(scope, () => exchange.answer(wire))
+        ? platform.runInContext(scope.context, () => exchange.answer(wire))
         : exchange.answer(wire);
       if (typeof answer === 'object' && 'then' in answer)
         answer.then((late) => send(exchange, response, late)).catch(onError);

@@ -3,6 +3,7 @@ import { builtin, host } from '../platform/host.ts';
 import { captureSite, REQUEST_FRAMES } from '../report/site.ts';
 import { type Chunks, chunksOf, isChunks, isStream, singleChunk } from '../request/chunks.ts';
 import { type HeaderList, headerValue, listHeaders, pairUp } from '../request/headers.ts';
+import { urlOfTarget } from '../request/url.ts';
 import { webBody } from '../request/web-body.ts';
 import type { Content } from '../request/wire.ts';
 import { Exchange } from '../server/exchange.ts';
@@ -10,9 +11,9 @@ import { NETWORK } from '../server/routing.ts';
 import { hasMethod } from '../validation.ts';
 import { bypassing } from './bypass.ts';
 import { goesDirect } from './direct.ts';
-import { urlOfTarget } from './http-target.ts';
 import { Patch } from './patch.ts';
 import type { FindScope, Installed } from './types.ts';
+import { globalDispatchers, watchForDispatcher } from './undici-global.ts';
 import { Delivery, type Handler, recording } from './undici-handler.ts';
 
 interface DispatchOptions {
@@ -25,8 +26,6 @@ interface DispatchOptions {
 }
 
 type Dispatch = (options: DispatchOptions, handler: Handler) => boolean;
-
-const SLOTS = [Symbol.for('undici.globalDispatcher.1'), Symbol.for('undici.globalDispatcher.2')];
 
 export function undiciHeaders(headers: object | null | undefined): HeaderList {
   if (Array.isArray(headers) && !Array.isArray(headers[0])) return pairUp(headers);
@@ -115,40 +114,23 @@ function dispatchThrough(find: FindScope, network: Dispatch): Dispatch {
 /** Patches the global dispatcher, which carries undici's `request` and `fetch`, and a global fetch captured before us. */
 export function patchUndici(find: FindScope): Installed {
   const patches = new Map<object, Installed>();
-  // Node's own copy of undici creates the dispatcher when it loads, which reading one of its classes makes it do.
-  if (!Reflect.get(host, SLOTS[0] as symbol)) loadNodeUndici();
+  const realms = [...new Set([host, globalThis])];
   const refresh = (): void => {
-    for (const realm of new Set([host, globalThis])) {
-      for (const slot of SLOTS) {
-        const dispatcher: { dispatch: Dispatch } | undefined = Reflect.get(realm, slot);
-        // undici's MockAgent is the user's own way of answering.
-        if (!dispatcher || patches.has(dispatcher) || 'disableNetConnect' in dispatcher) continue;
-        patches.set(
-          dispatcher,
-          new Patch<Dispatch>(dispatcher, 'dispatch', (original) => dispatchThrough(find, original.bind(dispatcher))),
-        );
-      }
+    for (const dispatcher of realms.flatMap(globalDispatchers)) {
+      // undici's MockAgent is the user's own way of answering.
+      if (patches.has(dispatcher) || 'disableNetConnect' in dispatcher) continue;
+      patches.set(
+        dispatcher,
+        new Patch<Dispatch>(dispatcher, 'dispatch', (original) => dispatchThrough(find, original.bind(dispatcher))),
+      );
     }
   };
   refresh();
-  for (const slot of SLOTS) {
-    // A sandbox gets a stand-in, since Jest empties the objects on its global when a file ends.
-    const dispatcher: object | undefined = Reflect.get(host, slot);
-    if (!dispatcher || Reflect.get(globalThis, slot)) continue;
-    const standIn: object = Object.create(dispatcher);
-    patches.set(standIn, new Patch(globalThis, slot, () => standIn));
-  }
+  const watchers = realms.map((realm) => watchForDispatcher(realm, refresh));
   return {
     refresh,
     restore() {
-      for (const patch of patches.values()) patch.restore();
+      for (const installed of [...watchers, ...patches.values()]) installed.restore();
     },
   };
-}
-
-function loadNodeUndici(): void {
-  // happy-dom has replaced Response, but leaves fetch's wrapper in node:http.
-  for (const read of [() => host.Response, () => Reflect.get(builtin('node:http'), 'WebSocket')]) {
-    if (!Reflect.get(host, SLOTS[0] as symbol)) read();
-  }
 }

@@ -94,6 +94,7 @@ describe.each(PROJECTS)('Jest $jest, Node $node', ({ jest, node, typescript, typ
       `typescript@${typescript}`,
       `@types/node@${node}`,
       'axios',
+      `undici@${node === 24 ? 8 : 7}`,
       ...extra,
     ];
     project = createProject(`jest-${jest}-${node}`, { node, pnpm, packages: [...new Set(packages)] });

@@ -47,6 +47,7 @@ describe.each(PROJECTS)(
         `@types/node@${node}`,
         'happy-dom',
         'axios',
+        `undici@${node === 20 ? 6 : 8}`,
         'graphql@16',
       ];
       const forBrowser = browser ? [`@vitest/browser-playwright@${vitest}`, 'playwright'] : [];

@@ -58,7 +58,7 @@ test.each(['mjs', 'cjs'])('createServer under node:test, from a .%s file', (exte
   );
   write(folder, {
     [`plain.${extension}`]: `${header.join('\n')}
-      const globals = () => [fetch, http.request, http.get, http.ClientRequest, Headers, globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch];
+      const globals = () => [fetch, http.request, Object.hasOwn(http.ClientRequest.prototype, 'agent'), Object.defineProperty, Headers, globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch];
       test('intercepts, verifies and restores', async () => {
         assert.throws(() => server.get('/a'), /no setup file in this run. Add setupFiles: \\['nearmiss\\/vitest'\\]/);
         const before = globals();

@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import http, { get } from 'node:http';
 import https from 'node:https';
+import net from 'node:net';
 import axios from 'axios';
 import got from 'got';
 import { request as graphqlRequest } from 'graphql-request';
@@ -83,6 +85,37 @@ test('node:http: a GET with a body, Expect: 100-continue, and a timeout', async 
   expecting.on('continue', () => expecting.end('go'));
   expect((await new Promise((resolve) => expecting.on('response', resolve))).resume().statusCode).toBe(200);
   expect((await rejection(axios.get(`${API}/slow`, { timeout: 20, proxy: false }))).code).toBe('ECONNABORTED');
+});
+
+test("node:http: a connection or an agent of the client's own cannot get round the mocks", async () => {
+  const fail = () => expect.unreachable('It connected.');
+  server.get('/x', 'mocked');
+  for (const options of [
+    { createConnection: fail },
+    { agent: { addRequest: fail } },
+    { agent: false },
+    { agent: new http.Agent({ keepAlive: true }) },
+  ]) {
+    expect((await httpRequest(`${API}/x`, options)).text).toBe('mocked');
+  }
+});
+
+test('node:http: an upgrade to a server in this process', async () => {
+  const own = http
+    .createServer()
+    .on('upgrade', (_, socket) => socket.end('HTTP/1.1 101 OK\r\nConnection: Upgrade\r\nUpgrade: echo\r\n\r\n'));
+  await once(own.listen(0, '127.0.0.1'), 'listening');
+  const { port } = own.address();
+  const request = get({
+    port,
+    host: '127.0.0.1',
+    headers: { connection: 'upgrade', upgrade: 'echo' },
+    createConnection: () => net.connect(port, '127.0.0.1'),
+  });
+  const [response, socket] = await once(request, 'upgrade');
+  socket.destroy();
+  own.close();
+  expect(response.statusCode).toBe(101);
 });
 
 test('graphql-request', async () => {

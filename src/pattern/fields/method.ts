@@ -9,6 +9,7 @@ import { leaf } from '../difference.ts';
 const COMMON = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
 
 function literalMethod(value: string): string {
+  if (COMMON.includes(value)) return value;
   const name = value.toUpperCase();
   if (COMMON.includes(name)) return name;
   if (!HEADER_NAME.test(name) || name === '*')

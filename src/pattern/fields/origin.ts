@@ -5,13 +5,17 @@ import { type Field, matches } from '../compiled.ts';
 import { leaf } from '../difference.ts';
 import { compileWildcard } from '../wildcard.ts';
 
-const NORMAL = /^https?:\/\/[a-z][a-z\d.-]*$/;
+/** Mocks come in runs with one origin, and parsing it is a quarter of the cost of declaring one. */
+let latest: [given: string, origin: string] | undefined;
 
 function literalOrigin(value: string): string {
-  if (NORMAL.test(value)) return value;
+  if (latest?.[0] === value) return latest[1];
   const { URL } = platform.web;
   const url = URL.canParse(value) ? new URL(value) : undefined;
-  if (url && /^https?:$/.test(url.protocol) && url.pathname === '/' && !url.search) return url.origin;
+  if (url && /^https?:$/.test(url.protocol) && url.pathname === '/' && !url.search) {
+    latest = [value, url.origin];
+    return url.origin;
+  }
   throw invalid('The origin in a pattern', "http:// or https:// and a host, such as 'https://a.test'", value);
 }
 

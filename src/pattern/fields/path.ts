@@ -6,7 +6,7 @@ import { invalid, isRegExp } from '../../validation.ts';
 import { compare, isTest, testRegExp } from '../compare.ts';
 import type { CompiledPattern, Field, Route } from '../compiled.ts';
 import { type Difference, leaf } from '../difference.ts';
-import { type Captured, compileWildcard, PARAM } from '../wildcard.ts';
+import { type Captured, compileWildcard, paramNames } from '../wildcard.ts';
 
 interface PathOptions {
   /** The path is under `baseUrl`, where one is set. */
@@ -50,7 +50,7 @@ export function addPath(template: string, pattern: CompiledPattern, options: Pat
   const expected = isPlain ? canonical(template) : undefined;
   // Compiled on first use: most mocks of a large table never meet a request.
   let test: ((path: string) => Captured | undefined) | undefined;
-  if (!isPlain) for (const [, name] of template.matchAll(PARAM)) pattern.captures.push(name as string);
+  if (!isPlain) pattern.captures.push(() => paramNames(template));
   pattern.route ??= () => routeOf(template, relative, literal);
   pattern.checks.push({
     field: 'path',

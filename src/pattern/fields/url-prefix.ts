@@ -74,7 +74,7 @@ export function compileExpress(template: string): ExpressPath {
 
 function addExpress(template: string, pattern: CompiledPattern): void {
   const express = compileExpress(canonical(template));
-  pattern.captures.push(...express.names);
+  pattern.captures.push(() => express.names);
   pattern.checks.push({
     field: 'path',
     compare(reading) {
@@ -115,6 +115,7 @@ export const PREFIXES: readonly string[] = ['begin', 'end', 'include', 'host', '
 
 /** Splits 'begin:https://a.test' into its prefix and the rest. */
 export function splitPrefix(value: string): [prefix: string, text: string] | undefined {
+  if (value.startsWith('/') || value.startsWith('http')) return undefined;
   const colon = value.indexOf(':');
   const prefix = value.slice(0, colon);
   return colon > 0 && PREFIXES.includes(prefix) ? [prefix, value.slice(colon + 1)] : undefined;

@@ -6,7 +6,7 @@ import { invalid, isRecord, isRegExp, isUrl } from '../../validation.ts';
 import { compare, isAsymmetric, testRegExp } from '../compare.ts';
 import type { CompiledPattern, Field, PatternContext } from '../compiled.ts';
 import { leaf } from '../difference.ts';
-import { compileWildcard, PARAM } from '../wildcard.ts';
+import { compileWildcard, paramNames } from '../wildcard.ts';
 import { method } from './method.ts';
 import { origin } from './origin.ts';
 import { addPath } from './path.ts';
@@ -19,7 +19,7 @@ const ABSOLUTE = /^((?:[a-z*]+:)?\/\/[^/]*)(.*)$/is;
 
 function addOriginAndPath(template: string, pattern: CompiledPattern): void {
   const test = compileWildcard(template, true);
-  for (const [, name] of template.matchAll(PARAM)) pattern.captures.push(name as string);
+  pattern.captures.push(() => paramNames(template));
   pattern.checks.push({
     field: 'url',
     compare(reading) {
@@ -57,7 +57,7 @@ function addTemplate(text: string, pattern: CompiledPattern, context: PatternCon
 }
 
 function addString(value: string, pattern: CompiledPattern, context: PatternContext): void {
-  const first = METHOD_FIRST.exec(value);
+  const first = value.includes(' ') ? METHOD_FIRST.exec(value) : null;
   if (first) method(first[1], pattern, context);
   const text = first ? value.slice(first[0].length) : value;
   pattern.target = text;

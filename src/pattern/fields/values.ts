@@ -106,7 +106,7 @@ const capturedValues = valuesField('params', (reading) => reading.params);
 
 export const params: Field = (value, pattern, context) => {
   const described = sampleOf(value, 'ObjectContaining') ?? value;
-  const { captures } = pattern;
+  const captures = pattern.captures.flatMap((names) => names());
   if (!captures.length) {
     throw new UsageError(
       `"params" needs a URL that captures them, as in { url: '/users/:id', params: { id: 7 } }. For ?id=7, use "query".`,

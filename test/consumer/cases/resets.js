@@ -28,6 +28,12 @@ test('a fetch that was captured before the set-up', async () => {
   expect(server).toHaveBeenCalledWithRequest({ body: 'sent' });
 });
 
+test('undici, loaded within the test', async () => {
+  server.get('/x', 201);
+  const { request } = await import('undici');
+  expect((await request(`${API}/x`)).statusCode).toBe(201);
+});
+
 test("the runner's default fake timers", async () => {
   mocker.useFakeTimers();
   server.get('/now', { body: { a: [1] } }).get('/later', { status: 202, delay: 60_000 });

@@ -1,0 +1,56 @@
+import { VerificationError } from '../errors.ts';
+import { requestLine } from '../report/call-line.ts';
+import { withSite } from '../report/site.ts';
+import type { Settings } from '../server/options.ts';
+import { Scope, type ScopeRules } from '../server/scope.ts';
+
+/** All that is kept of a scope that has ended. */
+interface Remains {
+  readonly owner: string;
+  readonly file: Scope | undefined;
+  readonly settings: Partial<Settings>;
+  readonly reportLate: (error: unknown) => void;
+}
+
+function endedRules({ owner, file, settings, reportLate }: Remains): ScopeRules {
+  const report = (error: Error): void => (file ? file.report(error) : reportLate(error));
+  return {
+    isReported: true,
+    onMiss() {},
+    onError(cause) {
+      report(
+        new VerificationError(
+          `After ${owner} had ended, one of its mocks threw: ${(cause as Error | undefined)?.message ?? cause}`,
+          { cause },
+        ),
+      );
+    },
+    refuse(request, site) {
+      const message = `${requestLine(request)} was sent by ${owner} after it had ended. Await the code that sends it, or stop that code before the end.`;
+      const error = withSite(new VerificationError(message), site);
+      const policy = settings.onUnmatched ?? file?.option('onUnmatched') ?? 'fail';
+      if (policy === 'fail' || typeof policy === 'function') report(error);
+      else console.warn(`nearmiss: ${message}`);
+      return error;
+    },
+  };
+}
+
+/** Apart from `endScope`, so that the function holds the remains and not the scope. */
+function standIn(remains: Remains): () => Scope {
+  return () => {
+    const scope = new Scope(endedRules(remains), remains.file);
+    Object.assign(scope.settings, remains.settings);
+    return scope;
+  };
+}
+
+/** From here on the scope answers nothing, and what still reaches it is reported under the name of its owner. */
+export function endScope(scope: Scope, owner: string, reportLate: Remains['reportLate']): Promise<unknown> {
+  const remains = { owner, file: scope.parent, settings: scope.settings, reportLate };
+  scope.rules = endedRules(remains);
+  Object.assign(scope.context, { scope: standIn(remains), isOver: true });
+  const released = scope.release();
+  scope.forget();
+  return released;
+}
