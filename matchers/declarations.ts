@@ -9,14 +9,12 @@ declare module 'vitest' {
 }
 
 declare module 'expect' {
-  // biome-ignore lint/correctness/noUnusedVariables: a merged interface must repeat the type parameters
   interface Matchers<R extends void | Promise<void>, T = unknown> extends ServerMatchers<R> {}
 }
 
 declare global {
   namespace jest {
-    // biome-ignore lint/correctness/noUnusedVariables: a merged interface must repeat the type parameters
-    // biome-ignore lint/complexity/noBannedTypes: and their defaults
+    // biome-ignore lint/complexity/noBannedTypes: a merged interface must repeat the type parameters and their defaults
     interface Matchers<R, T = {}> extends ServerMatchers<R> {}
   }
 }

@@ -30,6 +30,9 @@ export class UnmatchedRequestError extends Error {
     super(message);
     // Not enumerable: runners print an error's fields, and a request can hold credentials.
     Object.defineProperty(this, 'request', { value: request });
+    // Vitest copies even hidden fields, unless there is this.
+    const toJSON = (): object => ({ name: this.name, message: this.message, stack: this.stack });
+    Object.defineProperty(this, 'toJSON', { value: toJSON });
   }
 }
 mark(UnmatchedRequestError, 'UnmatchedRequestError');

@@ -22,3 +22,10 @@ export function shared(): SharedState {
   if (!readShared()) Object.defineProperty(globalThis, KEY, { value: {}, configurable: true });
   return Reflect.get(globalThis, KEY);
 }
+
+/** Takes the state off the global object again once nothing is left in it. */
+export function forgetShared(key: keyof SharedState): void {
+  const state = shared();
+  delete state[key];
+  if (!Object.values(state).some(Boolean)) Reflect.deleteProperty(globalThis, KEY);
+}

@@ -21,6 +21,9 @@ export interface ParsedBody {
 const JSON_TYPE = /^\s*[^;]*[/+]json\s*(;|$)/i;
 const BINARY_TYPE = /^\s*(application\/(octet-stream|pdf|zip|gzip|(x-)?protobuf)|image\/(?!svg)|audio\/|video\/)/i;
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells bytes from text
+const NOT_IN_TEXT = /[\0-\x08]/;
+
 export function mediaParameter(contentType: string, name: 'charset' | 'boundary'): string | undefined {
   if (!contentType.includes(';')) return undefined;
   const found = new RegExp(`;\\s*${name}\\s*=\\s*(?:"([^"]*)"|([^;\\s]*))`, 'i').exec(contentType);
@@ -70,9 +73,8 @@ export function parseBody(message: Message, readText: () => DecodedText): Parsed
   if (!body?.length) return { kind: 'none', value: undefined };
   const type = headerValue(message.headers, 'content-type') ?? '';
   const unparsed = (problem?: string): ParsedBody => {
-    // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells bytes from text
     const isText =
-      typeof body === 'string' || (!BINARY_TYPE.test(type) && readText().valid && !/[\0-\x08]/.test(readText().text));
+      typeof body === 'string' || (!BINARY_TYPE.test(type) && readText().valid && !NOT_IN_TEXT.test(readText().text));
     return isText
       ? { kind: 'text', value: readText().text, problem }
       : { kind: 'bytes', value: copyBytes(body), problem };

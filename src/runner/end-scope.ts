@@ -16,7 +16,15 @@ function endedRules({ owner, file, settings, reportLate }: Remains): ScopeRules 
   const report = (error: Error): void => (file ? file.report(error) : reportLate(error));
   return {
     isReported: true,
-    onMiss() {},
+    onMiss({ call, fate, site }) {
+      if (!fate)
+        report(
+          withSite(
+            new VerificationError(`No mock matched ${requestLine(call.wire)}, which ${owner} did not wait for.`),
+            site,
+          ),
+        );
+    },
     onError(cause) {
       report(
         new VerificationError(

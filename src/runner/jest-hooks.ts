@@ -9,6 +9,7 @@ import {
   type JestGlobals,
   keepLast,
   type TestFunction,
+  type Wrappers,
   wrapAll,
 } from './jest-internals.ts';
 import { combined, type Lifecycle } from './lifecycle.ts';
@@ -16,10 +17,11 @@ import { combined, type Lifecycle } from './lifecycle.ts';
 /** One try of one test. */
 interface Run {
   readonly scope: Scope;
+  readonly hasHooks: boolean;
   test: CircusTest | null | undefined;
 }
 
-class JestHooks {
+class JestHooks implements Wrappers {
   private readonly lifecycle: Lifecycle;
   private readonly globals: JestGlobals;
   private readonly runs = new Map<object, Run>();
@@ -29,13 +31,15 @@ class JestHooks {
     this.globals = globals;
   }
 
-  begin(key: object, test = circusState()?.currentlyRunningTest): Run {
+  begin(key: object, hasHooks: boolean, test = circusState()?.currentlyRunningTest): Run {
     // A concurrent test that timed out has no hook to end it.
     for (const [other, run] of this.runs) {
-      if (other === run.test && run.test.status === 'done') void this.finish(other).catch(() => {});
+      if (run.hasHooks || (run.test !== test && run.test?.status !== 'done')) continue;
+      this.runs.delete(other);
+      void this.lifecycle.finishTest(run.scope, []);
     }
     const name = test ? fullName(test) : (this.globals.expect.getState().currentTestName ?? 'unknown');
-    const run = { scope: this.lifecycle.beginTest(name), test };
+    const run = { scope: this.lifecycle.beginTest(name), hasHooks, test };
     this.runs.set(key, run);
     return run;
   }
@@ -45,11 +49,11 @@ class JestHooks {
     const run = this.runs.get(key);
     if (!run) return;
     this.runs.delete(key);
-    const { scope, test } = run;
+    const { scope, test, hasHooks } = run;
     const problems = await this.lifecycle.finishTest(scope, [...errorsOf(test), ...thrown]);
     const errors = [...thrown, ...problems];
     // A test.failing has had its problems thrown from its function, where Jest expects them.
-    if (!errors.length || (test?.failing && key !== test)) return;
+    if (!errors.length || (test?.failing && hasHooks)) return;
     if (!test || test.failing) throw combined(errors);
     test.errors.push(...errors.slice(0, -1));
     throw errors.at(-1);
@@ -58,6 +62,10 @@ class JestHooks {
   hook(self: object | undefined, args: unknown[], fn: TestFunction): unknown {
     const run = self && this.runs.get(self);
     return run ? platform.runInContext(run.scope.context, () => fn.apply(self, args)) : fn.apply(self, args);
+  }
+
+  fileHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown {
+    return this.lifecycle.inFile(() => fn.apply(self, args));
   }
 
   test(test: CircusTest, self: object | undefined, args: unknown[], fn: TestFunction): unknown {
@@ -74,21 +82,22 @@ class JestHooks {
 
   /** Jest runs no beforeEach or afterEach for a concurrent test. */
   private async withoutHooks(test: CircusTest, body: () => unknown): Promise<void> {
-    const { scope } = this.begin(test, test);
+    const key = {};
+    const { scope } = this.begin(key, false, test);
     const thrown: unknown[] = [];
     try {
       await platform.runInContext(scope.context, body);
     } catch (error) {
       thrown.push(error);
     }
-    await this.finish(test, thrown);
+    await this.finish(key, thrown);
   }
 }
 
 export function registerHooks(lifecycle: Lifecycle, globals: JestGlobals): void {
   const hooks = new JestHooks(lifecycle, globals);
   const beforeEach: TestFunction = function () {
-    hooks.begin(this ?? hooks);
+    hooks.begin(this ?? hooks, true);
   };
   const afterEach: TestFunction = function () {
     return hooks.finish(this ?? hooks);
@@ -100,7 +109,7 @@ export function registerHooks(lifecycle: Lifecycle, globals: JestGlobals): void 
   extendExpect(globals.expect);
   globals.beforeAll(() => {
     const state = circusState();
-    if (state) wrapAll(state, { hook: hooks.hook.bind(hooks), test: hooks.test.bind(hooks) }, [beforeEach, afterEach]);
+    if (state) wrapAll(state, hooks, [beforeEach, afterEach, afterAll]);
   });
   globals.beforeEach(beforeEach);
   globals.afterEach(afterEach);

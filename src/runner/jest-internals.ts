@@ -95,14 +95,17 @@ function wrap(
 export interface Wrappers {
   /** `self` is the `this` that the hooks and the function of one run of a test share. */
   hook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
+  fileHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
   test(test: CircusTest, self: object | undefined, args: unknown[], fn: TestFunction): unknown;
 }
 
-/** Wraps every test and per-test hook, and moves our own hooks to the outside of the user's. */
+/** Wraps every test and hook, and moves our own hooks to the outside of the user's. */
 export function wrapAll({ rootDescribeBlock: root }: CircusState, wrappers: Wrappers, ours: readonly unknown[]): void {
   const visit = (block: Block): void => {
-    for (const hook of block.hooks)
-      if (hook.type.endsWith('Each') && !ours.includes(hook.fn)) hook.fn = wrap(hook.fn, wrappers.hook);
+    for (const hook of block.hooks) {
+      if (!ours.includes(hook.fn))
+        hook.fn = wrap(hook.fn, wrappers[hook.type.endsWith('Each') ? 'hook' : 'fileHook'].bind(wrappers));
+    }
     for (const child of block.children) {
       if (child.type === 'describeBlock') visit(child);
       else child.fn &&= wrap(child.fn, (self, args, fn) => wrappers.test(child, self, args, fn));

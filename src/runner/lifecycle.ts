@@ -22,15 +22,19 @@ export interface Runner {
 const UNKNOWN_MSW =
   'An msw server (or nock) is intercepting too, and neither sees all the traffic. Pass yours to nearmiss: configure({ msw: mswServer }).';
 
-/** How long the end of a test waits for requests that it had begun to send. */
-const UPLOAD_TURNS = 50;
+/** How long the end of a test waits for requests that are still being sent, or shown to msw handlers. */
+const VERDICT_TURNS = 50;
 
 function hasUnknownMsw(scope: Scope): boolean {
   return !scope.option('msw') && isMswListening();
 }
 
-async function awaitUploads(scope: Scope): Promise<void> {
-  for (let turn = 0; turn < UPLOAD_TURNS && [...scope.exchanges].some(({ call }) => !call); turn++)
+async function awaitVerdicts(scope: Scope): Promise<void> {
+  for (
+    let turn = 0;
+    turn < VERDICT_TURNS && [...scope.exchanges].some(({ call }) => !call?.matched && !call?.miss);
+    turn++
+  )
     await platform.nextTurn();
 }
 
@@ -92,7 +96,7 @@ export class Lifecycle {
     const { file } = this;
     if (!file) return [];
     for (const scope of [...this.running.keys()]) await this.finishTest(scope, []);
-    await awaitUploads(file);
+    await awaitVerdicts(file);
     const problems = this.problems(file, []);
     this.file = undefined;
     await endScope(file, 'a test file', this.runner.reportLate);
@@ -120,11 +124,25 @@ export class Lifecycle {
   async finishTest(scope: Scope, earlier: readonly unknown[]): Promise<unknown[]> {
     const name = this.running.get(scope);
     if (name === undefined) return [];
-    if (scope.exchanges.size) await awaitUploads(scope);
+    if (scope.exchanges.size) await awaitVerdicts(scope);
     const problems = this.problems(scope, earlier);
     this.running.delete(scope);
     await endScope(scope, `the test ${quote(name)}`, this.runner.reportLate);
     return problems;
+  }
+
+  /** Runs a beforeAll or afterAll hook for the file, also while concurrent tests are running. */
+  inFile(hook: () => unknown): unknown {
+    const { file } = this;
+    if (!file) return hook();
+    // Once the hook is done, what it started (an app, a queue) serves whichever test is running.
+    const context: Context = { scope: () => (context.isOver ? undefined : file), isOver: false };
+    const result = platform.runInContext(context, hook);
+    const end = (): void => {
+      context.isOver = true;
+    };
+    Promise.resolve(result).then(end, end);
+    return result;
   }
 
   private inContext(): Scope | undefined {

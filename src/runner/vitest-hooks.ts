@@ -1,9 +1,20 @@
-import { afterAll, beforeEach, expect } from 'vitest';
+import { beforeAll, beforeEach, expect } from 'vitest';
 import { platform } from '#platform';
 import type { Scope } from '../server/scope.ts';
 import { extendExpect, runnerStyle } from './extend.ts';
 import { combined, Lifecycle, type Runner } from './lifecycle.ts';
-import { addErrors, aroundEach, currentFileKey, loadWrapper, releaseFixture, type Task } from './vitest-internals.ts';
+import {
+  type Around,
+  addErrors,
+  aroundAll,
+  aroundEach,
+  currentFileKey,
+  loadSuiteApi,
+  releaseFixture,
+  type Task,
+  wrapHooks,
+  wrapTest,
+} from './vitest-internals.ts';
 
 /** Kept on the lifecycle and on tasks, under registered symbols, because Vitest may load this file more than once. */
 const FILE_KEY = Symbol.for('nearmiss.vitest.file');
@@ -48,15 +59,14 @@ function begin(task: Task): () => Promise<void> {
   };
 }
 
-function registerWithoutAroundEach(): void {
-  const wrapper = loadWrapper((task, run) =>
-    scopes.has(task) ? platform.runInContext(scopes.get(task)?.context, run) : run(),
-  );
-  // A global hook must destructure its context, or every test with fixtures throws.
-  beforeEach(async ({ task, onTestFinished }) => {
-    (await wrapper)(task as Task);
-    onTestFinished(begin(task as Task));
-  });
+const inTest: Around = (run, { task }) =>
+  scopes.has(task) ? platform.runInContext(scopes.get(task)?.context, run) : run();
+const inFile: Around = (run) => lifecycle.inFile(run);
+const FILE_HOOKS = { beforeAll: inFile, afterAll: inFile };
+
+async function finishFile(): Promise<void> {
+  const problems = await lifecycle.finishFile();
+  if (problems.length) throw combined(problems);
 }
 
 /** Registers the hooks for the file that is being collected, once. */
@@ -65,20 +75,21 @@ export function setUpFile(): void {
   Reflect.set(lifecycle, FILE_KEY, currentFileKey());
   lifecycle.beginFile();
   extendExpect(expect);
-  if (aroundEach) {
+  if (aroundEach && aroundAll) {
+    aroundAll((runFile) => runFile().finally(finishFile));
     aroundEach(async (runTest, { task }) => {
+      wrapHooks(task, FILE_HOOKS);
       const finish = begin(task);
-      try {
-        await platform.runInContext(scopes.get(task)?.context, runTest);
-      } finally {
-        await finish();
-      }
+      await (inTest(runTest, { task }) as Promise<void>).finally(finish);
     });
-  } else {
-    registerWithoutAroundEach();
+    return;
   }
-  afterAll(async () => {
-    const problems = await lifecycle.finishFile();
-    if (problems.length) throw combined(problems);
+  // A cleanup runs after the afterAll hooks, whatever their order.
+  beforeAll(() => loadSuiteApi().then(() => finishFile));
+  // A global hook must destructure its context, or every test with fixtures throws.
+  beforeEach(({ task, onTestFinished }) => {
+    wrapHooks(task as Task, { ...FILE_HOOKS, beforeEach: inTest, afterEach: inTest });
+    wrapTest(task as Task, inTest);
+    onTestFinished(begin(task as Task));
   });
 }

@@ -10,12 +10,13 @@ export interface Task {
   readonly result?: { state?: string; pending?: boolean; errors?: unknown[] | undefined } | undefined;
 }
 
+type HookName = 'beforeEach' | 'afterEach' | 'beforeAll' | 'afterAll';
 type Hook = (context: { task: Task }, ...rest: unknown[]) => unknown;
 
 interface SuiteApi {
   getFn(task: Task): (() => unknown) | undefined;
   setFn(task: Task, fn: () => unknown): void;
-  getHooks(suite: Task): Record<'beforeEach' | 'afterEach', Hook[]> | undefined;
+  getHooks(suite: Task): Record<HookName, Hook[]> | undefined;
 }
 
 type AroundEach = (hook: (run: () => Promise<void>, context: { task: Task }) => Promise<void>) => void;
@@ -28,36 +29,53 @@ export function currentFileKey(): unknown {
   return vitest.expect.getState().testPath;
 }
 
-/** Before 4.1 there is no hook that wraps a test, so its function and hooks are wrapped in place. */
-export async function loadWrapper(enter: (task: Task, run: () => unknown) => unknown): Promise<(task: Task) => void> {
+/** From Vitest 4.1 on. It also covers the cleanups and file fixtures that come after afterAll. */
+export const aroundAll: ((hook: (run: () => Promise<void>) => Promise<void>) => void) | undefined = Reflect.get(
+  vitest,
+  'aroundAll',
+);
+
+let suiteApi: Partial<SuiteApi> = { getHooks: Reflect.get(vitest as object, 'TestRunner')?.getSuiteHooks };
+const wrapped = new WeakSet<object>();
+
+/** Before 4.1 these functions are in a module of their own. Without them, tests run with no context. */
+export async function loadSuiteApi(): Promise<void> {
   // Put together at run time, because Vite would resolve a literal, and Vitest 5 has no such module.
   const specifier = ['vitest', 'suite'].join('/');
-  const api: Partial<SuiteApi> = await import(/* @vite-ignore */ specifier).catch(() => ({}));
-  const { getFn, setFn, getHooks } = api;
-  const wrapped = new WeakSet<object>();
-  if (!getFn || !setFn || !getHooks) return () => {};
+  if (!suiteApi.getFn) suiteApi = await import(/* @vite-ignore */ specifier).catch(() => ({}));
+}
 
-  const wrapHooks = (suite: Task): void => {
-    if (wrapped.has(suite)) return;
+export type Around = (run: () => unknown, firstArgument: { task: Task }) => unknown;
+
+function wrapHook(hook: Hook, around: Around): Hook {
+  return async (first, ...rest) => {
+    const cleanup = await around(() => hook(first, ...rest), first);
+    return typeof cleanup === 'function' ? () => around(cleanup as () => unknown, first) : cleanup;
+  };
+}
+
+/** Wraps hooks in place, throughout the file of `task`, once. */
+export function wrapHooks(task: Task, arounds: Partial<Record<HookName, Around>>): void {
+  const visit = (suite: Task): void => {
+    if (!suite.tasks || wrapped.has(suite)) return;
     wrapped.add(suite);
-    const { beforeEach = [], afterEach = [] } = getHooks(suite) ?? {};
-    for (const hooks of [beforeEach, afterEach]) {
+    for (const [name, around] of Object.entries(arounds)) {
+      const hooks = suiteApi.getHooks?.(suite)?.[name as HookName] ?? [];
       for (const [at, hook] of hooks.entries()) {
         // Vitest keeps the timeout of a hook's cleanup on the function.
-        hooks[at] = Object.assign<Hook, Hook>(
-          (context, ...rest) => enter(context.task, () => hook(context, ...rest)),
-          hook,
-        );
+        hooks[at] = Object.assign(wrapHook(hook, around), hook);
       }
     }
+    for (const child of suite.tasks) visit(child);
   };
-  return (task) => {
-    for (let suite: Task | undefined = task.suite; suite; suite = suite.suite) wrapHooks(suite);
-    wrapHooks(Reflect.get(task, 'file'));
-    const fn = getFn(task);
-    if (fn && !wrapped.has(task)) setFn(task, () => enter(task, fn));
-    wrapped.add(task);
-  };
+  visit(Reflect.get(task, 'file'));
+}
+
+/** For versions with no hook that wraps a test. */
+export function wrapTest(task: Task, around: Around): void {
+  const fn = suiteApi.getFn?.(task);
+  if (fn && !wrapped.has(task)) suiteApi.setFn?.(task, () => around(fn, { task }));
+  wrapped.add(task);
 }
 
 /** A hook can throw one error; this adds any number, each shown with its own code frame. */

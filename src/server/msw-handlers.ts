@@ -73,10 +73,11 @@ function expireWithScope(scope: Scope, before: string): void {
   if (document.cookie === before) return;
   const added = document.cookie.split('; ').filter((cookie) => !before.split('; ').includes(cookie));
   scope.cleanups.add(() => {
+    const expired = added.flatMap((cookie) =>
+      ['', '; path=/'].map((path) => `${cookie}; expires=${new Date(0).toUTCString()}${path}`),
+    );
     // biome-ignore lint/suspicious/noDocumentCookie: DOM emulators have no Cookie Store API
-    for (const cookie of added)
-      for (const path of ['', '; path=/'])
-        document.cookie = `${cookie}; max-age=0; expires=${new Date(0).toUTCString()}${path}`;
+    for (const cookie of expired) document.cookie = cookie;
   });
 }
 

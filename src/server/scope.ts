@@ -31,7 +31,7 @@ export interface ScopeRules {
 }
 
 export interface Context {
-  scope(): Scope;
+  scope(): Scope | undefined;
   isOver: boolean;
 }
 

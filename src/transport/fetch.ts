@@ -16,6 +16,7 @@ import { goesDirect } from './direct.ts';
 import { nativeInit } from './dom.ts';
 import { type FetchArguments, isRequest, readFetchArguments, targetOf } from './fetch-arguments.ts';
 import { createResponse, untilAborted } from './fetch-response.ts';
+import { isMswBypass, removeToken } from './msw-bypass.ts';
 import { fetchFailed, followRedirect } from './redirect.ts';
 import type { FindScope } from './types.ts';
 
@@ -140,6 +141,10 @@ export function fetchThrough(
   try {
     const scope = find();
     if (!scope) return network(input, init);
+    if (isMswBypass(input)) {
+      removeToken(input);
+      return bypassing(() => network(input, init));
+    }
     const target = targetOf(input, scope.option('baseUrl'));
     const url = wireUrl(target);
     if (!/^https?:/.test(url) || goesDirect(scope, url)) {

@@ -11,12 +11,13 @@ import { Exchange } from '../server/exchange.ts';
 import { NETWORK } from '../server/routing.ts';
 import type { Scope } from '../server/scope.ts';
 import { hasMethod } from '../validation.ts';
+import { subscribe } from './diagnostics.ts';
 import { goesDirect } from './direct.ts';
 import { type Agent, type Router, routeRequests, wasRouted } from './http-agent.ts';
 import { mswResponse } from './http-response.ts';
 import { connect } from './http-socket.ts';
 import { isMswCarrying } from './msw.ts';
-import { isOwnSocketPath, subscribe } from './own-ports.ts';
+import { isOwnSocketPath } from './own-ports.ts';
 import type { FindScope, Installed } from './types.ts';
 
 type Library = typeof import('../libraries/http.ts');
@@ -101,7 +102,7 @@ function isMswAgent(agent: unknown): agent is { customAgent: unknown } {
 }
 
 /** Takes the requests of node:http and node:https. msw, which plays the socket, is loaded for the first of them. */
-export function patchHttp(find: FindScope): Installed {
+export function patchHttp(find: FindScope): Installed[] {
   let createAgent: AgentFactory | undefined;
   const routerFor =
     (scope: Scope): Router =>
@@ -124,7 +125,7 @@ export function patchHttp(find: FindScope): Installed {
       // A proxy agent connects asynchronously, which msw's socket cannot wait for.
       return createAgent(client.protocol === 'https:', hasMethod(own, 'connect') ? undefined : own) as unknown as Agent;
     };
-  const installed = [
+  return [
     routeRequests(() => {
       const scope = find();
       return scope && routerFor(scope);
@@ -133,5 +134,4 @@ export function patchHttp(find: FindScope): Installed {
       if (!wasRouted(request)) find()?.report(new UsageError(UNROUTED));
     }),
   ];
-  return { restore: () => void installed.map((part) => part.restore()) };
 }

@@ -1,6 +1,6 @@
 import { platform } from '#platform';
 import { installTransports } from '#transports';
-import { shared } from '../shared-state.ts';
+import { forgetShared, shared } from '../shared-state.ts';
 import { isBypassing } from './bypass.ts';
 import { installDomShims } from './dom.ts';
 import { fetchThrough } from './fetch.ts';
@@ -81,7 +81,9 @@ export class Interception {
       const at = this.claims.indexOf(find);
       if (at < 0) return;
       this.claims.splice(at, 1);
-      if (!this.claims.length) this.restore();
+      if (this.claims.length) return;
+      this.restore();
+      forgetShared('interception');
     };
   }
 }

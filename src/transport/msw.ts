@@ -9,6 +9,7 @@ import { readShared, shared } from '../shared-state.ts';
 import { isBypassing } from './bypass.ts';
 import { goesDirect } from './direct.ts';
 import { fetchThrough } from './fetch.ts';
+import { rememberBypass } from './msw-bypass.ts';
 import { Patch } from './patch.ts';
 
 const CARRIER = Symbol.for('nearmiss.carrier');
@@ -86,6 +87,10 @@ function attach(msw: MswServer): Carrier {
     new Patch(msw, 'resetHandlers', thenPutFirst),
     new Patch(msw, 'listHandlers', withoutOurs),
     new Patch(msw, CARRIER, () => carrier),
+  );
+  (Reflect.get(msw, 'events') as { on(name: string, listener: unknown): void } | undefined)?.on(
+    'request:start',
+    rememberBypass,
   );
   putFirst();
   return carrier;

@@ -1,15 +1,13 @@
 import type { Server } from 'node:net';
-import { builtin, existingStorage, host } from '../platform/host.ts';
+import { existingStorage, host } from '../platform/host.ts';
 import type { Context } from '../server/scope.ts';
+import { subscribe } from './diagnostics.ts';
 import type { Installed } from './types.ts';
 
 const LOOPBACK = /^https?:\/\/(localhost|127\.\d+\.\d+\.\d+|0\.0\.0\.0|\[::1?\]|\[::ffff:7f[\da-f:]+\])(?::(\d+))?\//;
-const SERVERS = Symbol.for('nearmiss.servers');
 
 /** Node's list of handles leaves out servers that were unref'd, so those that start while we watch are kept here. */
-function watchedServers(): Set<Server> | undefined {
-  return Reflect.get(host, SERVERS);
-}
+const servers = new Set<Server>();
 
 const addresses = new WeakMap<object, ReturnType<Server['address']>>();
 
@@ -22,7 +20,7 @@ function addressOf(server: Partial<Server>): ReturnType<Server['address']> {
 
 function someOwnServer(test: (address: ReturnType<Server['address']>) => boolean): boolean {
   const listens = (handle: Partial<Server>): boolean => handle.listening === true && test(addressOf(handle));
-  for (const server of watchedServers() ?? []) if (listens(server)) return true;
+  for (const server of servers) if (listens(server)) return true;
   const handles = Reflect.get(host.process, '_getActiveHandles') as (() => Partial<Server>[]) | undefined;
   return handles?.().some(listens) ?? false;
 }
@@ -38,17 +36,8 @@ export function isOwnSocketPath(path: string): boolean {
   return someOwnServer((address) => address === path);
 }
 
-export function subscribe(channel: string, listener: (message: never) => void): Installed {
-  // Held here, because Node drops a channel, and its subscribers, that nothing refers to.
-  const source = builtin('node:diagnostics_channel').channel(channel);
-  source.subscribe(listener as (message: unknown) => void);
-  return { restore: () => void source.unsubscribe(listener as (message: unknown) => void) };
-}
-
-export function watchOwnPorts(): Installed {
-  const servers = watchedServers() ?? new Set<Server>();
-  Object.defineProperty(host, SERVERS, { value: servers, configurable: true });
-  const subscriptions = [
+export function watchOwnPorts(): Installed[] {
+  return [
     subscribe('tracing:net.server.listen:asyncStart', ({ server }: { server: Server }) => {
       servers.add(server);
       server.once('close', () => servers.delete(server));
@@ -59,10 +48,4 @@ export function watchOwnPorts(): Installed {
       if ((storage?.getStore() as Context | undefined)?.isOver) storage?.enterWith(undefined);
     }),
   ];
-  return {
-    restore() {
-      for (const subscription of subscriptions) subscription.restore();
-      if (!servers.size) Reflect.deleteProperty(host, SERVERS);
-    },
-  };
 }

@@ -54,7 +54,8 @@ function send(exchange: Exchange, response: ServerResponse, answer: Answer): voi
     const error = new UsageError(
       'A request to the port of listen() has no network to pass through to. Mock it, or use catch().',
     );
-    exchange.scope.report(error);
+    // An unmatched call is here only because onUnmatched says that it must not fail the test.
+    if (!exchange.call?.miss) exchange.scope.report(error);
     exchange.finish(error);
     refuse(response, 502, error.message);
     return;

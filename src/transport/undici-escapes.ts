@@ -4,7 +4,8 @@ import { requestLine } from '../report/call-line.ts';
 import { Reading } from '../request/reading.ts';
 import { urlOfTarget } from '../request/url.ts';
 import { isPassthrough } from '../server/mock.ts';
-import { isOwnPort, subscribe } from './own-ports.ts';
+import { subscribe } from './diagnostics.ts';
+import { isOwnPort } from './own-ports.ts';
 import type { FindScope, Installed } from './types.ts';
 import { undiciHeaders } from './undici.ts';
 

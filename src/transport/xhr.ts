@@ -133,14 +133,14 @@ function loadXhrClass(original: XhrClass, requests: WeakMap<XMLHttpRequest, XhrR
   const base = new Patch(globalThis, 'XMLHttpRequest', () => original);
   try {
     return platform.load('xhr').interceptedXhr(async (inner, controller) => {
-      const request = requests.get(inner);
+      const request = requests.get(inner) as XhrRequest;
       try {
-        const { response, bytes } = (await request?.reply) as Reply;
+        const { response, bytes } = (await request.reply) as Reply;
         const { status, statusText, headers } = response;
         controller.respondWith(new Response(response.body && bytes, { status, statusText, headers }));
       } catch {
         // msw sends a request that its listener left alone to the network, so an aborted one is never released.
-        if (request?.isInterrupted) await new Promise(() => {});
+        if (request.isInterrupted) await new Promise(() => {});
         controller.respondWith(Response.error());
       }
     });

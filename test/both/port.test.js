@@ -69,7 +69,8 @@ describe('an app in this process', () => {
   });
 
   test.each(['first', 'second'])('one that the first test started serves the %s', async (name) => {
-    if (!shared) await once((shared = http.createServer(app).listen(0, '127.0.0.1').unref()), 'listening');
+    shared ??= http.createServer(app).listen(0, '127.0.0.1').unref();
+    if (!shared.listening) await once(shared, 'listening');
     server.get('/upstream', name);
     expect(await (await fetch(`http://127.0.0.1:${shared.address().port}/`)).text()).toBe(name);
   });

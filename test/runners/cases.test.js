@@ -46,6 +46,37 @@ test('the default reporters print the snapshot of unmatched calls, with a code f
   }
 });
 
+test('a setup file of the user declares for every file, and no reporter prints credentials', () => {
+  writeCases(folder, [], { runner: 'vitest' });
+  write(folder, {
+    'cases/setup.js':
+      "import { configure, server } from 'nearmiss'; configure({ baseUrl: 'http://127.0.0.9' }); server.get('/me', 201);",
+    'cases/a.test.js': `test('mocked', async () => expect((await fetch('/me')).status).toBe(201));
+      const headers = { authorization: ['hu', 'sh'].join('') };
+      test('stray', () => fetch('/other', { headers }));`,
+  });
+  vitestConfig({ globals: true, setupFiles: ['nearmiss/vitest', './cases/setup.js'] });
+  const { output } = run(folder, ['vitest', 'run', '--reporter=verbose'], { env });
+  expect(output).toContain('1 failed | 1 passed');
+  expect(output).not.toContain('hush');
+});
+
+test('Jest: a drop-in by alias, with no setup file, standing in for node-fetch', () => {
+  writeCases(folder, [], { runner: 'jest' });
+  write(folder, {
+    'jest.config.json': {
+      moduleNameMapper: { '^fetch-mock$': 'nearmiss/compat/fetch-mock-9', '^node-fetch$': 'node-fetch-2' },
+    },
+    'cases/a.test.js': `jest.mock('node-fetch', () => require('fetch-mock').sandbox());
+      const fetch = require('node-fetch');
+      test('answers', async () => {
+        const response = await fetch.get('/a', { a: 1 })('/a');
+        expect([response instanceof jest.requireActual('node-fetch').Response, await response.json()]).toEqual([true, { a: 1 }]);
+      });`,
+  });
+  expect(run(folder, ['jest'], { env })).toMatchObject({ status: 0 });
+});
+
 test.each(['mjs', 'cjs'])('createServer under node:test, from a .%s file', (extension) => {
   const imports = [
     ['{ createServer, server }', 'nearmiss'],
@@ -58,7 +89,7 @@ test.each(['mjs', 'cjs'])('createServer under node:test, from a .%s file', (exte
   );
   write(folder, {
     [`plain.${extension}`]: `${header.join('\n')}
-      const globals = () => [fetch, http.request, Object.hasOwn(http.ClientRequest.prototype, 'agent'), Object.defineProperty, Headers, globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch];
+      const globals = () => [fetch, http.request, Object.hasOwn(http.ClientRequest.prototype, 'agent'), Object.defineProperty, Object.getOwnPropertySymbols(globalThis).filter((key) => /nearmiss/.test(key.description)), Headers, globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch];
       test('intercepts, verifies and restores', async () => {
         assert.throws(() => server.get('/a'), /no setup file in this run. Add setupFiles: \\['nearmiss\\/vitest'\\]/);
         const before = globals();

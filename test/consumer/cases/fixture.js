@@ -1,6 +1,6 @@
 import { server as ambient } from 'nearmiss';
 import { fixtures, it, test } from 'nearmiss/vitest';
-import { test as base, describe, expect } from 'vitest';
+import { test as base, beforeAll, describe, expect } from 'vitest';
 import { API, sleep } from './runner.js';
 
 test('the setup file and the fixture run a reply once', async ({ server }) => {
@@ -44,4 +44,26 @@ describe.concurrent('200 concurrent tests', () => {
       expect(server).toHaveBeenCalledTimesWith(2, '*');
     });
   }
+});
+
+describe.concurrent('a beforeAll, while a test of another suite runs,', () => {
+  let declared;
+  const done = new Promise((resolve) => {
+    declared = resolve;
+  });
+
+  describe('the other suite', () => test('is waiting', () => done));
+
+  describe('declares for the file', () => {
+    beforeAll(async () => {
+      await sleep(20);
+      ambient.get('/late-suite', 201);
+      declared();
+      await sleep(20);
+      // A cleanup comes after every afterAll, and still has the file's mocks.
+      return async () => expect((await fetch(`${API}/late-suite`)).status).toBe(201);
+    });
+
+    test('so its mock outlives that test', async () => expect((await fetch(`${API}/late-suite`)).status).toBe(201));
+  });
 });

@@ -51,7 +51,7 @@ describe('200 concurrent tests', () => {
       await sleep(id % 5);
       expect(await Promise.all([text('/same'), viaHttp('/same')])).toEqual([`test ${id}`, `test ${id}`]);
       expect(server).toHaveBeenCalledTimesWith(2, '*');
-      expect(server.mocks()).toHaveLength(hooksForConcurrent ? 5 : 4);
+      expect(server.mocks().filter(({ label }) => /same|hook/.test(label))).toHaveLength(hooksForConcurrent ? 2 : 1);
     });
   }
 });
@@ -68,8 +68,17 @@ describe('among concurrent tests', () => {
   });
 });
 
+describe('a beforeAll declares for the file', () => {
+  beforeAll(() => {
+    server.get('/nested', 'nested');
+  });
+
+  test('also where Jest 29 has concurrent tests running by then', async () =>
+    expect(await text('/nested')).toBe('nested'));
+});
+
 describe('every try starts clean', () => {
-  const expectClean = () => expect([server.calls().length, server.mocks().length]).toEqual([0, 3]);
+  const expectClean = () => expect([server.calls().length, server.mocks().length]).toEqual([0, 4]);
 
   test('a test times out => !VerificationError', async () => {
     await server.get('/slow', { delay: Infinity }).fetch('/slow');

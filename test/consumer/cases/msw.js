@@ -1,5 +1,5 @@
 import nodeHttp from 'node:http';
-import { HttpResponse, http } from 'msw';
+import { bypass, HttpResponse, http } from 'msw';
 import { setupServer } from 'msw/node';
 import { configure, server } from 'nearmiss';
 import { graphql, major } from './msw-version.js';
@@ -26,6 +26,11 @@ test('handlers as mocks', async () => {
       body: '{"query":"query Me { me }"}',
     }),
   ).toBe('{"data":1}');
+});
+
+test('a request that handlers decline, never awaited => 1 request matched no mock', () => {
+  server.use(...Array.from({ length: 50 }, () => http.get('*', async () => {})));
+  fetch(`${API}/x`).catch(() => {});
 });
 
 describe('a server that nearmiss was not told of', () => {
@@ -71,6 +76,16 @@ describe('configure({ msw })', () => {
     server.passthrough(`${remote.url}/*`);
     for (const send of [text, viaHttp]) expect(await send(`${remote.url}/x`)).toContain('"real":true');
     expect(server).toHaveBeenCalledTimesWith(2, '*');
+  });
+
+  test('a handler reaches the real server with bypass()', async () => {
+    msw.use(
+      http.get(`${remote.url}/x`, async ({ request }) =>
+        HttpResponse.text(`patched ${(await fetch(bypass(request))).status}`),
+      ),
+    );
+    expect(await text(`${remote.url}/x`)).toBe('patched 200');
+    expect(server).toHaveBeenCalledTimesWith(1, '*');
   });
 
   test('what neither answers => 1 request matched no mock', () => text(`${API}/data.json`).catch(() => {}));

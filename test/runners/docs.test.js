@@ -1,0 +1,50 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { transformSync } from 'esbuild';
+import { ROOT, stage } from '../../scripts/stage.mjs';
+import { run, write } from '../consumer/cases.js';
+
+const pages = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => /(?<!api-report)\.md$/.test(name))
+    .map((name) => `docs/${name}`),
+];
+const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
+const blocks = pages.flatMap((page) =>
+  [...textOf(page).matchAll(/```[jt]s\n(.*?)```/gs)].map(([, code]) => ({ page, code })),
+);
+const env = { PATH: [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter) };
+
+const IN_SCOPE = `import { configure, createServer, defineField, server, UnmatchedRequestError } from 'nearmiss';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';`;
+
+function asTestFile({ page, code }) {
+  if (page === 'README.md') return code;
+  if (/^\w*[tT]est(\.\w+)?\(/m.test(code)) return `${IN_SCOPE}\n${code}`;
+  const imports = /^import .*\n/gm;
+  return `${IN_SCOPE}\n${code.match(imports)?.join('') ?? ''}test('${page}', async () => {\n${code.replace(imports, '')}});`;
+}
+
+test("every example passes, with the README's config", () => {
+  const folder = stage('docs');
+  const configName = ({ code }) => /^\/\/ (\w+\.config\.\w+)/.exec(code)?.[1];
+  const examples = blocks.filter((block) => !configName(block));
+  write(folder, {
+    'package.json': { name: 'docs' },
+    ...Object.fromEntries(blocks.filter(configName).map((block) => [configName(block), block.code])),
+    ...Object.fromEntries(examples.map((block, at) => [`vitest/${at}.test.ts`, asTestFile(block)])),
+    'jest/readme.test.js': transformSync(examples[0].code.replace(/.*under Jest, leave this line out/, ''), {
+      format: 'cjs',
+    }).code,
+  });
+  expect(run(folder, ['vitest', 'run', 'vitest/'], { env }).output).toContain(
+    `Test Files  ${examples.length} passed (${examples.length})`,
+  );
+  expect(run(folder, ['jest', 'jest/readme'], { env })).toMatchObject({ status: 0 });
+});
+
+test.each(pages)('the links of %s lead somewhere', (page) => {
+  const targets = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, target]) => target);
+  expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
+});
