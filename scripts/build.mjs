@@ -85,6 +85,13 @@ for (const kind of ['m', 'c']) writeFileSync(`dist/jest.d.${kind}ts`, `import '.
 const VITEST_EXPORTS = 'export { fixtures, it, test } from';
 writeFileSync('dist/vitest.mjs', `import { setUpFile } from '#vitest';\n${VITEST_EXPORTS} '#vitest';\nsetUpFile();\n`);
 writeFileSync('dist/vitest.d.mts', `${VITEST_EXPORTS} './vitest-setup.mjs';\n`);
+// Vitest cannot be required, but it runs the imports of a project that TypeScript takes for CommonJS.
+writeFileSync('dist/vitest.cjs', `throw new Error('Load nearmiss/vitest with import, as you do Vitest itself.');\n`);
+const asTypes = ['fixtures', 'it', 'test'].map((name) => `export declare const ${name}: typeof Esm.${name};\n`);
+writeFileSync(
+  'dist/vitest.d.cts',
+  `import type * as Esm from './vitest.mjs' with { 'resolution-mode': 'import' };\n${asTypes.join('')}`,
+);
 // Each is one self-contained file, which Node loads on first need: see src/platform.
 for (const name of ['equality', 'formatting', 'http', 'multipart', 'xhr']) {
   const entry = { [name]: `src/libraries/${name}.ts` };

@@ -8,5 +8,5 @@ export { isOwnPort as isOwnTraffic } from './own-ports.ts';
 export { openPort } from './socket.ts';
 
 export function installTransports(find: FindScope): Installed[] {
-  return [...watchOwnPorts(), ...patchHttp(find), patchUndici(find), watchUndiciEscapes(find)];
+  return [...watchOwnPorts(), ...patchHttp(find), patchUndici(find), ...watchUndiciEscapes(find)];
 }

@@ -1,11 +1,14 @@
+import type { Socket } from 'node:net';
 import { UsageError } from '../errors.ts';
 import { matches } from '../pattern/compiled.ts';
+import { builtin } from '../platform/host.ts';
 import { requestLine } from '../report/call-line.ts';
 import { Reading } from '../request/reading.ts';
-import { urlOfTarget } from '../request/url.ts';
+import { splitUrl, urlOfTarget } from '../request/url.ts';
 import { isPassthrough } from '../server/mock.ts';
 import { subscribe } from './diagnostics.ts';
 import { isOwnPort } from './own-ports.ts';
+import { Patch } from './patch.ts';
 import type { FindScope, Installed } from './types.ts';
 import { undiciHeaders } from './undici.ts';
 
@@ -18,12 +21,28 @@ interface UndiciRequest {
   onRequestStart?(abort: (reason: Error) => void): void;
 }
 
+/** undici announces a connection just before it opens it, so the next `connect` of this tick is that one. */
+function refuseNextConnection(error: Error): void {
+  const patch = new Patch(
+    builtin('node:net').Socket.prototype,
+    'connect',
+    () =>
+      function (this: Socket): Socket {
+        patch.restore();
+        return this.destroy(error);
+      },
+  );
+  void Promise.resolve().then(() => patch.restore());
+}
+
 /**
  * A dispatcher of the user's own (`new Agent()`, `new Pool()`) passes the global one by. Its requests cannot be mocked,
- * but undici announces them, so they are stopped before a byte of them is sent, and fail the test.
+ * but undici announces them, so they are stopped before they connect, and fail the test.
  */
-export function watchUndiciEscapes(find: FindScope): Installed {
-  return subscribe('undici:request:create', ({ request }: { request: UndiciRequest }) => {
+export function watchUndiciEscapes(find: FindScope): Installed[] {
+  /** By origin, until the request connects or meets a connection that is already open. */
+  const refused = new Map<string, Error>();
+  const onCreate = subscribe('undici:request:create', ({ request }: { request: UndiciRequest }) => {
     const scope = find();
     if (!scope || !request.origin || scope.rules.unmatched) return;
     const url = urlOfTarget(String(request.origin).replace(/\/$/, ''), request.path);
@@ -47,6 +66,21 @@ export function watchUndiciEscapes(find: FindScope): Installed {
     }
     scope.report(error);
     const hook = request.onConnect ? 'onConnect' : 'onRequestStart';
-    request[hook] = (abort) => abort(error);
+    const { origin } = splitUrl(url);
+    refused.set(origin, error);
+    request[hook] = (abort) => {
+      refused.delete(origin);
+      abort(error);
+    };
   });
+  const onConnect = subscribe(
+    'undici:client:beforeConnect',
+    ({ connectParams }: { connectParams: { protocol: string; host: string } }) => {
+      const origin = `${connectParams.protocol}//${connectParams.host}`;
+      const error = refused.get(origin);
+      refused.delete(origin);
+      if (error) refuseNextConnection(error);
+    },
+  );
+  return [onCreate, onConnect];
 }

@@ -3,18 +3,12 @@ import fc from 'fast-check';
 import original from 'fetch-mock-9';
 import ours, { MATCHED, UNMATCHED } from 'nearmiss/compat/fetch-mock-9';
 import nodeFetch from 'node-fetch-2';
-import { onBoth, outcome, refusal } from '../support/differential.js';
+import { onBoth, outcome, refusal, send, sendAll } from '../support/differential.js';
 import { generatedProgram } from '../support/generated-routes.js';
 import { API as A, json, sleep } from '../support/helpers.js';
 import { startRemote } from '../support/remote.js';
 
 const { Headers, Request, Response } = nodeFetch;
-const send = (mock, ...args) => outcome(() => mock.fetchHandler(...args));
-const sendAll = async (mock, ...requests) => {
-  const outcomes = [];
-  for (const request of requests) outcomes.push(await send(mock, ...[request].flat()));
-  return outcomes;
-};
 const logs = (calls) =>
   calls.map((call) => [
     call[0],

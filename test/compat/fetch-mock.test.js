@@ -1,17 +1,11 @@
 import fc from 'fast-check';
 import original from 'fetch-mock';
 import ours from 'nearmiss/compat/fetch-mock';
-import { onBoth, outcome, refusal } from '../support/differential.js';
+import { onBoth, refusal, send, sendAll } from '../support/differential.js';
 import { generatedProgram } from '../support/generated-routes.js';
 import { API as A, json, messageOf, sleep, streamOf } from '../support/helpers.js';
 import { startRemote } from '../support/remote.js';
 
-const send = (mock, ...args) => outcome(() => mock.fetchHandler(...args));
-const sendAll = async (mock, ...requests) => {
-  const outcomes = [];
-  for (const request of requests) outcomes.push(await send(mock, ...[request].flat()));
-  return outcomes;
-};
 const logs = (calls) =>
   calls.map(({ url, options, expressParams, queryParams, route, response, args, request }) => [
     url,

@@ -41,3 +41,10 @@ export async function onBoth(program, createOriginal, createOurs) {
   }
   return results;
 }
+
+export const send = (mock, ...args) => outcome(() => mock.fetchHandler(...args));
+export const sendAll = async (mock, ...requests) => {
+  const outcomes = [];
+  for (const request of requests) outcomes.push(await send(mock, ...[request].flat()));
+  return outcomes;
+};

@@ -118,6 +118,12 @@ test('node:http: an upgrade to a server in this process', async () => {
   expect(response.statusCode).toBe(101);
 });
 
+test('node:http: paths with a slash too many', async () => {
+  server.get('*');
+  for (const path of ['//', '//a', '//a:b/c']) await httpRequest(API, { path });
+  expect(server.calls().map(({ url }) => url)).toEqual([`${API}//`, `${API}//a`, `${API}//a:b/c`]);
+});
+
 test('graphql-request', async () => {
   server.post({ graphql: { operationName: 'User', variables: { id: 7 } } }, { body: { data: { name: 'Ada' } } });
   const ask = (url, id) => graphqlRequest(url, 'query User($id: Int) { name }', { id });
@@ -164,10 +170,15 @@ test("createServer's passthrough is not stopped by the test's server", async () 
 
 test("a dispatcher of the user's own is stopped and named, unless a passthrough lets it out", async () => {
   const dispatcher = new undici.Agent();
+  const before = await remote.connections();
   expect((await rejection(undici.request(`${remote.url}/x`, { dispatcher }))).message).toContain(
     'through an undici dispatcher that nearmiss does not reach',
   );
   expect(messageOf(server.verify)).toContain(`GET ${remote.url}/x was sent through`);
+  await rejection(fetch(`${remote.url}/y`.replace('http', 'https'), { dispatcher }));
+  await rejection(undici.fetch(`${remote.url}/y`.replace('http', 'https'), { dispatcher }));
+  expect(await remote.connections()).toBe(before);
+  expect(messageOf(server.verify)).toContain('1 request matched no mock');
   server.reset();
   server.passthrough('/x');
   expect(await (await undici.request(`${remote.url}/x`, { dispatcher })).body.json()).toMatchObject({ real: true });

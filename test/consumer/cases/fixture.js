@@ -1,3 +1,4 @@
+import http from 'node:http';
 import { server as ambient } from 'nearmiss';
 import { fixtures, it, test } from 'nearmiss/vitest';
 import { test as base, beforeAll, describe, expect } from 'vitest';
@@ -41,7 +42,9 @@ describe.concurrent('200 concurrent tests', () => {
         `test ${id}`,
         `test ${id}`,
       ]);
-      expect(server).toHaveBeenCalledTimesWith(2, '*');
+      const response = await new Promise((resolve) => http.get(`${API}/same`, resolve));
+      expect(String(await new Promise((resolve) => response.on('data', resolve)))).toBe(`test ${id}`);
+      expect(server).toHaveBeenCalledTimesWith(3, '*');
     });
   }
 });

@@ -1,5 +1,6 @@
 import http from 'node:http';
 import { server } from 'nearmiss';
+import { http as wirepig } from 'nearmiss/compat/wirepig';
 import { API, afterEach, describe, expect, test } from './runner.js';
 
 const quietly = (path, init) => fetch(API + path, init).catch(() => {});
@@ -76,6 +77,13 @@ test("a drop-in's misses join the snapshot => my own failure & Closest mock: GET
     .get('end:/users', 200)
     .fetchHandler(`${API}/user`)
     .catch(() => {});
+  throw new Error('my own failure');
+});
+
+test("so do those of a drop-in's port => my own failure & (answered 404) & dep.mock(", async () => {
+  const dep = await wirepig();
+  await fetch(`http://127.0.0.1:${dep.port}/lost`);
+  await dep.teardown();
   throw new Error('my own failure');
 });
 
