@@ -1,4 +1,8 @@
 import http from 'node:http';
+import { ORIGIN } from './subjects.mjs';
+
+/** Node's HTTP server and client take some ten thousand requests to reach their steady speed. */
+const PORT_WARM_UP = 3000;
 
 export const BODY = JSON.stringify({ sku: 'A1', qty: 2, note: 'leave at the door' });
 export const POST = { method: 'POST', headers: { 'content-type': 'application/json' }, body: BODY };
@@ -17,11 +21,11 @@ export const viaHttp = (url) =>
     request.on('error', reject).end(BODY);
   });
 
-/** Microseconds a step, over one second that follows half a second of warming up. */
-export async function timed(step) {
+/** Microseconds a step, over one second that follows some milliseconds of warming up. */
+export async function timed(step, warmUp = 500) {
   let perStep;
   let done = 0;
-  for (const milliseconds of [500, 1000]) {
+  for (const milliseconds of [warmUp, 1000]) {
     const [start, before] = [performance.now(), done];
     while (performance.now() - start < milliseconds) await step(done++);
     perStep = ((performance.now() - start) * 1000) / (done - before);
@@ -32,9 +36,12 @@ export async function timed(step) {
 /** Sends to the routes in a scattered order, one request at a time, and checks each reply. */
 export function timeRequests(send, origin, routes) {
   const urls = routes.map(({ path }) => origin + path.replace(':id', '7'));
-  return timed(async (count) => {
-    const id = (count * 617) % routes.length;
-    const reply = await send(urls[id]);
-    if (reply.id !== id) throw new Error(`Wrong reply for ${urls[id]}: ${JSON.stringify(reply)}`);
-  });
+  return timed(
+    async (count) => {
+      const id = (count * 617) % routes.length;
+      const reply = await send(urls[id]);
+      if (reply.id !== id) throw new Error(`Wrong reply for ${urls[id]}: ${JSON.stringify(reply)}`);
+    },
+    origin === ORIGIN ? undefined : PORT_WARM_UP,
+  );
 }

@@ -8,7 +8,7 @@ const KEEP_LIMIT = 16 * 2 ** 20;
 const READ_AHEAD = 16 * 2 ** 10;
 
 /** Lets a stream, which can be read once, answer many requests. */
-export class Replay {
+class Replay {
   private readonly start: () => Stream;
   private readonly onDrop: ((reason?: unknown) => void) | undefined;
   private source: Chunks | undefined;

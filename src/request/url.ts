@@ -43,7 +43,7 @@ export function wireUrl(url: URL): string {
   return url.origin === 'null' ? (href.split('#')[0] as string) : url.origin + url.pathname + url.search;
 }
 
-export function pageUrl(): string {
+function pageUrl(): string {
   const href: string | undefined = globalThis.location?.href;
   return href?.startsWith('http') ? href : 'http://localhost';
 }

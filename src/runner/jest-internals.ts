@@ -23,7 +23,7 @@ export interface CircusTest {
   fn: TestFunction | undefined;
 }
 
-interface Block {
+export interface Block {
   readonly type: 'describeBlock';
   readonly name: string;
   readonly parent?: Block;
@@ -127,4 +127,12 @@ export function keepLast({ rootDescribeBlock: { hooks } }: CircusState, ours: un
       return hooks.length;
     },
   });
+}
+
+/** Takes the block and not the state, which Jest 30 empties when the file ends. */
+export function wasSkipped(block: Block): boolean {
+  const tests = (parent: Block): CircusTest[] =>
+    parent.children.flatMap((child) => (child.type === 'test' ? child : tests(child)));
+  const all = tests(block);
+  return all.length > 0 && all.every(({ status }) => status === 'skip' || status === 'todo');
 }

@@ -4,7 +4,7 @@ import '../../matchers/declarations.ts';
 import { readShared } from '../shared-state.ts';
 import { runnerStyle } from './extend.ts';
 import { registerHooks } from './jest-hooks.ts';
-import { circusState, type JestGlobals, whenHooksExist } from './jest-internals.ts';
+import { type Block, circusState, type JestGlobals, wasSkipped, whenHooksExist } from './jest-internals.ts';
 import { Lifecycle } from './lifecycle.ts';
 
 const NO_HOOKS =
@@ -12,9 +12,11 @@ const NO_HOOKS =
 
 function setUp(): void {
   let globals: JestGlobals | undefined;
+  let root: Block | undefined;
   const lifecycle = Lifecycle.of({
     style: () => runnerStyle(globals?.expect),
     whyNoHooks: () => (!globals && circusState() ? NO_HOOKS : undefined),
+    wasSkipped: () => root !== undefined && wasSkipped(root),
     reportLate(error) {
       // With no hooks, an unhandled rejection is the one way left to fail the run.
       if (!globals) void Promise.reject(error);
@@ -24,6 +26,7 @@ function setUp(): void {
   const install = (found: JestGlobals): void => {
     if (globals) return;
     globals = found;
+    root = circusState()?.rootDescribeBlock;
     registerHooks(lifecycle, found);
   };
   lifecycle.beginFile();

@@ -17,6 +17,8 @@ export interface Runner {
   reportLate(error: unknown): void;
   /** Where the file under test has none of our hooks, says why and how to fix that. */
   whyNoHooks(): string | undefined;
+  /** True once a file has ended with all its tests skipped, which no hook tells us. */
+  wasSkipped?(): boolean;
 }
 
 const UNKNOWN_MSW =
@@ -65,7 +67,9 @@ export class Lifecycle {
   }
 
   private isBetweenFiles(): boolean {
-    return !this.file && this.runner.whyNoHooks() === undefined;
+    return this.file
+      ? !this.running.size && this.runner.wasSkipped?.() === true
+      : this.runner.whyNoHooks() === undefined;
   }
 
   private createScope(parent?: Scope): Scope {

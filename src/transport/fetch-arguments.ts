@@ -33,7 +33,7 @@ export function targetOf(input: unknown, baseUrl: string | undefined): URL {
 }
 
 /** Takes the common plain object as it is, and leaves all else to the platform's Headers, errors included. */
-export function readFetchHeaders(source: HeadersInit | undefined): [string, string][] {
+function readFetchHeaders(source: HeadersInit | undefined): [string, string][] {
   if (source === undefined) return [];
   if (typeof source === 'object' && source !== null && !(Symbol.iterator in source)) {
     const headers: [string, string][] = [];

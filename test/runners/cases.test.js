@@ -77,6 +77,22 @@ test('Jest: a drop-in by alias, with no setup file, standing in for node-fetch',
   expect(run(folder, ['jest'], { env })).toMatchObject({ status: 0 });
 });
 
+test.each(['test', 'test.skip'])(
+  "Jest: globalTeardown's own request is left alone, after a file with a %s",
+  (declare) => {
+    writeCases(folder, [], { runner: 'jest' });
+    write(folder, {
+      'jest.config.json': { setupFiles: ['nearmiss/jest'], globalTeardown: './cases/teardown.js' },
+      'cases/teardown.js':
+        "module.exports = () => fetch('http://127.0.0.9:4010').catch((error) => console.log(error.cause?.code));",
+      'cases/a.test.js': `${declare}('a', () => expect(1).toBe(1));`,
+    });
+    const { output } = run(folder, ['jest', '--runInBand'], { env });
+    expect(output).toContain('ECONNREFUSED');
+    expect(output).not.toContain('Warning');
+  },
+);
+
 test.each(['mjs', 'cjs'])('createServer under node:test, from a .%s file', (extension) => {
   const imports = [
     ['{ createServer, server }', 'nearmiss'],

@@ -85,7 +85,7 @@ export function observe(
   return response;
 }
 
-export function abortError(): Error {
+function abortError(): Error {
   return new (globalThis.DOMException ?? platform.host.DOMException)('The operation was aborted.', 'AbortError');
 }
 
