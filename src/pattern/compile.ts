@@ -1,6 +1,6 @@
 import { UsageError } from '../errors.ts';
+import { readShared } from '../realm-state.ts';
 import { quote } from '../report/text.ts';
-import { readShared } from '../shared-state.ts';
 import { didYouMean, invalid, isRecord, isRegExp, isThenable, isUrl } from '../validation.ts';
 import { checkValue } from './check-value.ts';
 import { isAsymmetric } from './compare.ts';

@@ -1,6 +1,6 @@
 import { UsageError } from '../errors.ts';
+import { shared } from '../realm-state.ts';
 import type { MockRequest } from '../request/types.ts';
-import { shared } from '../shared-state.ts';
 import { invalid } from '../validation.ts';
 import { checkValue } from './check-value.ts';
 import { FIELD_NAMES } from './compile.ts';

@@ -1,7 +1,7 @@
 import { UsageError } from '../errors.ts';
+import { readShared } from '../realm-state.ts';
 import { applyOptions, serverOf } from '../server/server.ts';
 import type { Options, Server } from '../server/types.ts';
-import { readShared } from '../shared-state.ts';
 import type { Lifecycle } from './lifecycle.ts';
 
 /** A realm has one for good, and reading a global is slow in a sandbox. */

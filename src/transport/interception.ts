@@ -1,6 +1,6 @@
 import { platform } from '#platform';
 import { installTransports } from '#transports';
-import { forgetShared, shared } from '../shared-state.ts';
+import { forgetShared, shared } from '../realm-state.ts';
 import { isBypassing } from './bypass.ts';
 import { installDomShims } from './dom.ts';
 import { fetchThrough } from './fetch.ts';

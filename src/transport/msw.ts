@@ -1,11 +1,11 @@
 import { platform } from '#platform';
+import { readShared, shared } from '../realm-state.ts';
 import { headerValue, withoutHeaders } from '../request/headers.ts';
 import { wireUrl } from '../request/url.ts';
 import { PASSTHROUGH_HEADER } from '../server/msw-handlers.ts';
 import type { Scope } from '../server/scope.ts';
 import { markAsSubject } from '../server/subject.ts';
 import type { MswServer } from '../server/types.ts';
-import { readShared, shared } from '../shared-state.ts';
 import { isBypassing } from './bypass.ts';
 import { goesDirect } from './direct.ts';
 import { fetchThrough } from './fetch.ts';
