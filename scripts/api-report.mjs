@@ -5,7 +5,7 @@ import ts from 'typescript';
 const REPORT = 'docs/api-report.md';
 const { exports: exported } = JSON.parse(readFileSync('package.json', 'utf8'));
 const entries = Object.entries(exported).flatMap(([path, target]) => {
-  const types = target.types ?? target.import?.types;
+  const types = target.import?.types;
   return types ? [{ name: `nearmiss${path.slice(1)}`, types }] : [];
 });
 

@@ -1,4 +1,5 @@
 import '../../matchers/declarations.ts';
+import { ambient } from '../platform/ambient.ts';
 import { isInstance } from '../request/web-body.ts';
 import { markAsSubject } from '../server/subject.ts';
 import { bypassing } from '../transport/bypass.ts';
@@ -7,7 +8,7 @@ import { assertSendable, logOfRequest, logOfUrl, normalizeHeaders } from './fetc
 import { isUrlMatcher } from './fetch-mock/checks.ts';
 import { type CallHistory, historyOf, type Route } from './fetch-mock/history-12.ts';
 import { customMatchers, patternOf } from './fetch-mock/pattern-12.ts';
-import { delayed, platformClass, settle, warnOfSecondCatch } from './fetch-mock/respond.ts';
+import { delayed, settle, warnOfSecondCatch } from './fetch-mock/respond.ts';
 import { buildResponse } from './fetch-mock/response-12.ts';
 import { Router, routeSite } from './fetch-mock/router.ts';
 import type {
@@ -42,10 +43,10 @@ type Greedy = (response: RouteResponse, options?: Options) => FetchMock;
 export const defaultFetchMockConfig: FetchMockConfig = {
   includeContentLength: true,
   matchPartialBody: false,
-  Request: platformClass('Request'),
-  Response: platformClass('Response'),
-  Headers: platformClass('Headers'),
-  fetch: platformClass('fetch'),
+  Request: ambient('Request'),
+  Response: ambient('Response'),
+  Headers: ambient('Headers'),
+  fetch: ambient('fetch'),
 };
 
 function asOptions(options: Options | undefined): UserRouteConfig | undefined {

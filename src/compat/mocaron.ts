@@ -1,5 +1,4 @@
 import '../../matchers/declarations.ts';
-import { matches } from '../pattern/compiled.ts';
 import type { Plan } from '../reply/plan.ts';
 import { prepareReply } from '../reply/prepare.ts';
 import { explainNoMatch } from '../report/closest.ts';
@@ -9,6 +8,7 @@ import { PLAIN } from '../report/style.ts';
 import { literal } from '../report/suggestion.ts';
 import { splitUrl } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
+import { callTest } from '../server/history.ts';
 import type { Mock as EngineMock } from '../server/mock.ts';
 import type { Scope } from '../server/scope.ts';
 import { markAsSubject, scopeOfSubject } from '../server/subject.ts';
@@ -120,8 +120,8 @@ export class MockServer {
   }
 
   countCalls(matcher: AnyMatcher): number {
-    const pattern = patternOf(toMatcher(matcher));
-    return this.#scope.calls.filter((call) => call.matched && matches(pattern, this.#scope.read(call))).length;
+    const test = callTest(this.#scope, patternOf(toMatcher(matcher)));
+    return this.#scope.calls.filter((call) => call.matched && test(call)).length;
   }
 
   hasBeenCalledWith(matcher: AnyMatcher): boolean {

@@ -1,6 +1,7 @@
 import '../../matchers/declarations.ts';
 import { platform } from '#platform';
 import { compare } from '../pattern/compare.ts';
+import { ambient } from '../platform/ambient.ts';
 import { failingPlan } from '../reply/plan.ts';
 import { requestLine } from '../report/call-line.ts';
 import { PLAIN } from '../report/style.ts';
@@ -72,7 +73,7 @@ function asRequest({ url, method, headers, body }: WireRequest): Request {
     headers: headers as [string, string][],
     body: body?.length && method !== 'GET' ? copyBytes(body) : null,
   };
-  return new (globalThis.Request ?? platform.host.Request)(url, init);
+  return new (ambient('Request'))(url, init);
 }
 
 /** A drop-in for the class of msw-fetch-mock. */

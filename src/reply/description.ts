@@ -7,7 +7,7 @@ import { stringifyJson } from '../request/json.ts';
 import { type WebBody, webBody } from '../request/web-body.ts';
 import { type Content, sizeOf } from '../request/wire.ts';
 import { closestWord, hasMethod, invalid, isRecord, isThenable, wholeNumber } from '../validation.ts';
-import { isBodiless, type Plan } from './plan.ts';
+import { isBodiless, lacksFraming, type Plan } from './plan.ts';
 import { replayOf } from './replay.ts';
 
 const KEYS = ['status', 'statusText', 'headers', 'body', 'delay', 'bodyDelay', 'error', 'bodyError'];
@@ -89,10 +89,7 @@ type Draft = Omit<Plan, 'headers' | 'body'> & { headers: [string, string][]; bod
 
 /** Sets the body and its length, unless the reply has its own framing or is meant to break off. */
 export function withBody(draft: Draft, body: Content): Plan {
-  const { headers, status } = draft;
-  const isFramed = headerValue(headers, 'content-length') ?? headerValue(headers, 'transfer-encoding');
-  if (isFramed === undefined && !draft.bodyError && status !== 204 && status !== 304)
-    headers.push(['content-length', String(sizeOf(body))]);
+  if (!draft.bodyError && lacksFraming(draft)) draft.headers.push(['content-length', String(sizeOf(body))]);
   draft.body = body;
   return draft;
 }

@@ -1,5 +1,5 @@
 import type { Chunks } from '../request/chunks.ts';
-import type { HeaderList } from '../request/headers.ts';
+import { type HeaderList, headerValue } from '../request/headers.ts';
 import type { Content } from '../request/wire.ts';
 
 export interface Head {
@@ -28,4 +28,10 @@ export function failingPlan(error: string | Error): Plan {
 
 export function isBodiless(status: number): boolean {
   return status === 204 || status === 205 || status === 304;
+}
+
+/** True where the status allows a length, and no header says yet how the body ends. */
+export function lacksFraming({ status, headers }: Head): boolean {
+  const framing = headerValue(headers, 'content-length') ?? headerValue(headers, 'transfer-encoding');
+  return framing === undefined && status !== 204 && status !== 304;
 }

@@ -66,3 +66,7 @@ export function urlOfTarget(origin: string, path: string): string {
   if (/^https?:\/\//i.test(path) && URL.canParse(path)) return wireUrl(new URL(path));
   return wireUrl(new URL(`${origin}${path.startsWith('/') ? '' : '/'}${path}`));
 }
+
+export function urlOfPort(port: number): string {
+  return `http://127.0.0.1:${port}`;
+}

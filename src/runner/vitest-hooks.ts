@@ -16,7 +16,7 @@ import {
   wrapTest,
 } from './vitest-internals.ts';
 
-/** Kept on the lifecycle and on tasks, under registered symbols, because Vitest may load this file more than once. */
+/** Kept on the lifecycle, under registered symbols, because Vitest may load this file more than once. */
 const FILE_KEY = Symbol.for('nearmiss.vitest.file');
 const SCOPES = Symbol.for('nearmiss.vitest.scopes');
 

@@ -1,11 +1,8 @@
 import { openPort } from '#transports';
 import { UsageError } from '../errors.ts';
+import { urlOfPort } from '../request/url.ts';
 import { knownKeys, wholeNumber } from '../validation.ts';
 import type { Scope } from './scope.ts';
-
-export function urlOfPort(port: number): string {
-  return `http://127.0.0.1:${port}`;
-}
 
 /** Opens the scope's port, or gives the one that it has. It closes when the scope is released. */
 export async function listen(scope: Scope, options: unknown = {}): Promise<string> {

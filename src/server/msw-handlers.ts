@@ -1,6 +1,6 @@
-import { platform } from '#platform';
 import { compilePattern, emptyPattern } from '../pattern/compile.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
+import { ambient } from '../platform/ambient.ts';
 import type { Plan } from '../reply/plan.ts';
 import { planOfResponse } from '../reply/response.ts';
 import { captureSite } from '../report/site.ts';
@@ -102,7 +102,7 @@ export class HandlerRun {
         headers: headers as [string, string][],
         body: hasBody ? copyBytes(compressed ?? body) : null,
       };
-      this.request = new (globalThis.Request ?? platform.host.Request)(url, init);
+      this.request = new (ambient('Request'))(url, init);
     }
     const baseUrl = this.scope.option('baseUrl') ?? (anyOrigin ? splitUrl(url).origin : undefined);
     return { request: this.request, requestId: this.requestId, resolutionContext: { baseUrl, quiet: true } };

@@ -1,10 +1,11 @@
 import { isOwnTraffic } from '#transports';
 import { Reading } from '../request/reading.ts';
+import { urlOfPort } from '../request/url.ts';
 import type { Mock } from '../server/mock.ts';
 import type { Scope } from '../server/scope.ts';
 
 function isListenPort(scope: Scope, url: string): boolean {
-  return scope.port?.number !== undefined && url.startsWith(`http://127.0.0.1:${scope.port.number}/`);
+  return scope.port?.number !== undefined && url.startsWith(`${urlOfPort(scope.port.number)}/`);
 }
 
 /** True for a request that no transport should take: to a port of this process, or the runner's own. */

@@ -1,4 +1,5 @@
 import { platform } from '#platform';
+import { ambient } from '../platform/ambient.ts';
 import { type Chunks, chunksOf, isStream, singleChunk } from '../request/chunks.ts';
 import { HEADER_NAME, type HeaderList } from '../request/headers.ts';
 import { resolveUrl } from '../request/url.ts';
@@ -50,10 +51,7 @@ function readFetchHeaders(source: HeadersInit | undefined): [string, string][] {
     });
     if (isPlain) return headers;
   }
-  return [...new (globalThis.Headers ?? platform.host.Headers)(source)].map(([name, value]) => [
-    name.toLowerCase(),
-    value,
-  ]);
+  return [...new (ambient('Headers'))(source)].map(([name, value]) => [name.toLowerCase(), value]);
 }
 
 /** Lets the platform's Request refuse what real fetch refuses, in its own words. The common case skips that cost. */
@@ -72,7 +70,7 @@ function validate(url: URL, init: RequestInit, method: string, hasBody: boolean)
   if (isPlain) return;
   const body = isStream(init.body) ? new platform.web.ReadableStream() : hasBody ? '' : null;
   const signal = 'aborted' in Object(init.signal) ? null : init.signal;
-  new (globalThis.Request ?? platform.host.Request)(url.href, { ...init, method, body, signal, headers: undefined });
+  new (ambient('Request'))(url.href, { ...init, method, body, signal, headers: undefined });
 }
 
 function bodyOfRequest(request: Request): Chunks | undefined {

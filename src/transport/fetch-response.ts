@@ -1,4 +1,4 @@
-import { platform } from '#platform';
+import { ambient } from '../platform/ambient.ts';
 import { isFault } from '../reply/fault.ts';
 import type { Head } from '../reply/plan.ts';
 import { copyBytes, utf8 } from '../request/bytes.ts';
@@ -166,7 +166,7 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
 const classes = new WeakMap<object, ReturnType<typeof defineResponse>>();
 
 export function createResponse(parts: ResponseParts): Response {
-  const Base = globalThis.Response ?? platform.host.Response;
+  const Base = ambient('Response');
   let Class = classes.get(Base);
   if (!Class) {
     Class = defineResponse(Base);

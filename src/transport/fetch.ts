@@ -1,4 +1,5 @@
 import { platform } from '#platform';
+import { ambient } from '../platform/ambient.ts';
 import { isFault } from '../reply/fault.ts';
 import { isBodiless, type OutgoingResponse } from '../reply/plan.ts';
 import { planOfResponse } from '../reply/response.ts';
@@ -30,7 +31,7 @@ interface Trip {
   readonly network: Fetch;
 }
 
-const globalFetch: Fetch = (input, init) => (globalThis.fetch ?? platform.host.fetch)(input, init);
+const globalFetch: Fetch = (input, init) => ambient('fetch')(input, init);
 
 function withBody(head: Omit<WireRequest, 'body'>, body: Content, isStreamed: boolean): WireRequest {
   const { method, url, headers } = head;

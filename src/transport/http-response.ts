@@ -1,9 +1,8 @@
 import type { ClientRequest } from 'node:http';
 import { platform } from '#platform';
 import { isFault } from '../reply/fault.ts';
-import type { OutgoingResponse } from '../reply/plan.ts';
+import { lacksFraming, type OutgoingResponse } from '../reply/plan.ts';
 import { type Chunks, isChunks } from '../request/chunks.ts';
-import { headerValue } from '../request/headers.ts';
 
 type Read = () => Promise<{ done: boolean; value?: string | Uint8Array | undefined }>;
 
@@ -33,9 +32,9 @@ function streamTo(client: ClientRequest, chunks: Chunks): Read {
 }
 
 /** The parts of a Response that msw reads. A real one would merge repeated headers, and costs a stream. */
-export function mswResponse({ status, statusText, headers, body }: OutgoingResponse, client: ClientRequest): Response {
-  const isFramed = headerValue(headers, 'content-length') ?? headerValue(headers, 'transfer-encoding');
-  const needsFraming = isFramed === undefined && client.method !== 'HEAD' && status !== 204 && status !== 304;
+export function mswResponse(response: OutgoingResponse, client: ClientRequest): Response {
+  const { status, statusText, headers, body } = response;
+  const needsFraming = client.method !== 'HEAD' && lacksFraming(response);
   const sent = needsFraming ? [...headers, ['transfer-encoding', 'chunked']] : headers;
   const parts = [body as string | Uint8Array];
   const read: Read = isChunks(body)

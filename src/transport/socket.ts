@@ -7,7 +7,7 @@ import { isFault } from '../reply/fault.ts';
 import type { OutgoingResponse } from '../reply/plan.ts';
 import { BodyBuffer, type Chunks, isChunks } from '../request/chunks.ts';
 import { pairUp } from '../request/headers.ts';
-import { urlOfTarget } from '../request/url.ts';
+import { urlOfPort, urlOfTarget } from '../request/url.ts';
 import type { Content, WireRequest } from '../request/wire.ts';
 import { type Answer, Exchange } from '../server/exchange.ts';
 import { NETWORK } from '../server/routing.ts';
@@ -141,7 +141,7 @@ export function openPort(scopeOf: () => Scope, port: number, options: PortOption
     server.on('error', (error) => reject(explain(error, port)));
     server.listen({ port, host: '127.0.0.1', backlog: 4096 }, () => {
       const { port: number } = server.address() as AddressInfo;
-      origin = `http://127.0.0.1:${number}`;
+      origin = urlOfPort(number);
       resolve({ number, close });
     });
   });

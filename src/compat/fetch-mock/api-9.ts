@@ -1,9 +1,10 @@
 import { platform } from '#platform';
+import { ambient } from '../../platform/ambient.ts';
 import { markAsSubject } from '../../server/subject.ts';
 import { inspectionOf } from './history-9.ts';
 import { type Inherited, Instance } from './instance-9.ts';
 import { compileRoute, configOf, customMatchers } from './pattern-9.ts';
-import { platformClass, warnOfSecondCatch } from './respond.ts';
+import { warnOfSecondCatch } from './respond.ts';
 import type { FetchMockSandbox, FetchMockStatic, MockConfig, MockOptions } from './types-9.ts';
 
 const VERBS = ['get', 'post', 'put', 'delete', 'head', 'patch'];
@@ -12,7 +13,7 @@ const VERBS = ['get', 'post', 'put', 'delete', 'head', 'patch'];
 export function defaultConfig(): MockConfig {
   const nodeFetch = platform.requireOptional('node-fetch');
   const classOf = (name: 'Headers' | 'Request' | 'Response'): NewableFunction =>
-    typeof nodeFetch === 'function' ? Reflect.get(nodeFetch, name) : platformClass(name);
+    typeof nodeFetch === 'function' ? Reflect.get(nodeFetch, name) : ambient(name);
   return {
     fallbackToNetwork: false,
     includeContentLength: true,
@@ -20,7 +21,7 @@ export function defaultConfig(): MockConfig {
     warnOnFallback: true,
     overwriteRoutes: undefined,
     Promise,
-    fetch: typeof nodeFetch === 'function' ? nodeFetch : platformClass('fetch'),
+    fetch: typeof nodeFetch === 'function' ? nodeFetch : ambient('fetch'),
     Headers: classOf('Headers'),
     Request: classOf('Request'),
     Response: classOf('Response'),

@@ -51,13 +51,17 @@ function createLog(args: unknown[], input: unknown, options: CallLog['options'],
   };
 }
 
+export function unreadableInput(input: unknown): TypeError {
+  return new TypeError(
+    typeof input === 'object'
+      ? 'fetch-mock: Unrecognised Request object. Set fetchMock.config.Request to its class.'
+      : 'fetch-mock: Invalid arguments passed to fetch',
+  );
+}
+
 export function logOfUrl(input: unknown, init: RequestInit | undefined): CallLog {
   if (typeTag(input) !== 'String' && !isUrl(input)) {
-    throw new TypeError(
-      typeof input === 'object'
-        ? 'fetch-mock: Unrecognised Request object. Set fetchMock.config.Request to its class.'
-        : 'fetch-mock: Invalid arguments passed to fetch',
-    );
+    throw unreadableInput(input);
   }
   const headers = init?.headers && { headers: normalizeHeaders(init.headers) };
   const options = { ...init, ...headers, method: init?.method?.toLowerCase() || 'get' } as CallLog['options'];

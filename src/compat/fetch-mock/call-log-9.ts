@@ -1,7 +1,7 @@
 import { type HeaderList, listHeaders } from '../../request/headers.ts';
 import { isRequest } from '../../transport/fetch-arguments.ts';
 import { hasMethod, isRegExp, isUrl } from '../../validation.ts';
-import { parseLoosely } from './call-log-12.ts';
+import { parseLoosely, unreadableInput } from './call-log-12.ts';
 
 export interface CallLog {
   url: string;
@@ -55,9 +55,5 @@ export function createLog(input: unknown, init: RequestInit | undefined): CallLo
     return { url: normalizeUrl(input.url), options, request: input };
   }
   if (typeof input === 'string' || isUrl(input)) return { url: normalizeUrl(String(input)), options: init };
-  throw new TypeError(
-    typeof input === 'object'
-      ? 'fetch-mock: Unrecognised Request object. Set fetchMock.config.Request to its class.'
-      : 'fetch-mock: Invalid arguments passed to fetch',
-  );
+  throw unreadableInput(input);
 }

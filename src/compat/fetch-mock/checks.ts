@@ -1,4 +1,5 @@
 import { compare, testRegExp } from '../../pattern/compare.ts';
+import { emptyPattern } from '../../pattern/compile.ts';
 import type { CompiledPattern } from '../../pattern/compiled.ts';
 import { branch, type Difference, leaf } from '../../pattern/difference.ts';
 import { type ExpressPath, URL_TESTS } from '../../pattern/fields/url-prefix.ts';
@@ -10,14 +11,11 @@ import { logOf } from './router.ts';
 
 // The checks that fetch-mock 9 and 12 share. They read the URL as the call log has it, which may be relative.
 
-export function addUrlCheck(
-  pattern: CompiledPattern,
-  shown: unknown,
-  test: (url: string, reading: Reading) => boolean,
-): void {
-  addCheck(pattern, 'url', (reading) =>
-    test(logOf(reading).url, reading) ? undefined : leaf(shown, logOf(reading).url),
-  );
+export function addUrlCheck(pattern: CompiledPattern, shown: unknown, test: (url: string) => boolean): void {
+  addCheck(pattern, 'url', (reading) => {
+    const { url } = logOf(reading);
+    return test(url) ? undefined : leaf(shown, url);
+  });
 }
 
 export function addTextUrl(pattern: CompiledPattern, prefix: keyof typeof URL_TESTS, text: string): void {
@@ -96,4 +94,9 @@ export function assertRoute(config: object, criteria: readonly string[]): void {
       "fetch-mock: Each route must specify some criteria for matching calls to fetch. To match all calls use '*'",
     );
   }
+}
+
+/** A pattern with no checks yet, which messages print as the criteria that the route sets. */
+export function patternShowing<Config>(config: Config, criteria: readonly (keyof Config)[]): CompiledPattern {
+  return emptyPattern(Object.fromEntries(criteria.flatMap((key) => (config[key] ? [[key, config[key]]] : []))));
 }

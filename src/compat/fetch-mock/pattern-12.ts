@@ -1,5 +1,4 @@
 import { compare } from '../../pattern/compare.ts';
-import { emptyPattern } from '../../pattern/compile.ts';
 import type { CompiledPattern } from '../../pattern/compiled.ts';
 import { refusal } from '../../pattern/difference.ts';
 import { compileExpress, splitPrefix } from '../../pattern/fields/url-prefix.ts';
@@ -19,6 +18,7 @@ import {
   addUrlCheck,
   assertRoute,
   jsonBody,
+  patternShowing,
 } from './checks.ts';
 import { logOf } from './router.ts';
 import type { CallLog, MatcherDefinition, UserRouteConfig } from './types-12.ts';
@@ -111,9 +111,7 @@ export function patternOf(config: UserRouteConfig): CompiledPattern {
     throw new Error(`fetch-mock: Routes cannot use the reserved name \`${config.name}\``);
   assertRoute(config, [...CRITERIA, ...customMatchers.map(({ name }) => name)]);
   const { query, headers, missingHeaders, params, body, matcherFunction } = config;
-  const pattern = emptyPattern(
-    Object.fromEntries(CRITERIA.flatMap((key) => (config[key] ? [[key, config[key]]] : []))),
-  );
+  const pattern = patternShowing(config, CRITERIA);
   const received = (reading: Reading): object => normalizeHeaders(logOf<CallLog>(reading).options.headers ?? {});
   if ('url' in config) addUrl(pattern, config);
   if (query) addQuery(pattern, query);

@@ -1,6 +1,5 @@
 import { type Key, pathToRegexp } from 'path-to-regexp';
 import { compare } from '../../pattern/compare.ts';
-import { emptyPattern } from '../../pattern/compile.ts';
 import type { CompiledPattern } from '../../pattern/compiled.ts';
 import { expressPath, splitPrefix } from '../../pattern/fields/url-prefix.ts';
 import type { Reading } from '../../request/reading.ts';
@@ -19,6 +18,7 @@ import {
   assertRoute,
   isUrlMatcher,
   jsonBody,
+  patternShowing,
 } from './checks.ts';
 import { delayed } from './respond.ts';
 import { logOf, type RouteSource, routeSite } from './router.ts';
@@ -114,9 +114,7 @@ export function configOf(matcher: unknown, response: unknown, options: MockOptio
 export function compileRoute(config: MockOptions, owner: FetchMockStatic): Route {
   assertRoute(config, CRITERIA);
   const { url, query, method, headers, params, body, functionMatcher, name, repeat } = config;
-  const pattern = emptyPattern(
-    Object.fromEntries(CRITERIA.flatMap((key) => (config[key] ? [[key, config[key]]] : []))),
-  );
+  const pattern = patternShowing(config, CRITERIA);
   if (method) addMethod(pattern, method);
   const address = url && addUrl(pattern, url, Boolean(query));
   if (query) addQuery(pattern, query);

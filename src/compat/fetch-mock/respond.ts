@@ -1,4 +1,5 @@
 import { platform } from '#platform';
+import { ambient } from '../../platform/ambient.ts';
 import { copyBytes } from '../../request/bytes.ts';
 import type { CallRecord } from '../../server/call.ts';
 import { isThenable } from '../../validation.ts';
@@ -86,7 +87,7 @@ export function observe(
 }
 
 function abortError(): Error {
-  return new (globalThis.DOMException ?? platform.host.DOMException)('The operation was aborted.', 'AbortError');
+  return new (ambient('DOMException'))('The operation was aborted.', 'AbortError');
 }
 
 /** Settles as `respond` does, or rejects on abort, and notes the outcome on the engine's record. */
@@ -127,10 +128,4 @@ export function isDone(label: unknown, calls: number, repeat: number | undefined
   else if (repeat && calls < repeat)
     console.warn(`Warning: ${label} only called ${calls} times, but ${repeat} expected`);
   return calls >= (repeat || 1);
-}
-
-export function platformClass<Name extends 'Request' | 'Response' | 'Headers' | 'fetch'>(
-  name: Name,
-): (typeof globalThis)[Name] {
-  return globalThis[name] ?? platform.host[name];
 }

@@ -21,14 +21,22 @@ const { Buffer } = builtin('node:buffer');
 /** A helper's predicate carries a function under this key that gives the difference, for a field-level diff. */
 export const EXPLAIN = Symbol('explain');
 
-function comparedRequest({ method, url, headers, body, compressed }: WireRequest): ComparedRequest {
-  const { path, search } = splitUrl(url);
+/** One reader for each part, so that a check of the method does not copy the body. */
+const PARTS: { [Key in keyof ComparedRequest]: (wire: WireRequest) => ComparedRequest[Key] } = {
+  method: ({ method }) => method,
+  pathname: ({ url }) => splitUrl(url).path,
+  query: ({ url }) => splitUrl(url).search,
+  headers: ({ headers }) => groupByName(headers),
+  body: ({ body, compressed }) => Buffer.from(compressed ?? body ?? ''),
+};
+
+function comparedRequest(wire: WireRequest): ComparedRequest {
   return {
-    method,
-    pathname: path,
-    query: search,
-    headers: groupByName(headers),
-    body: Buffer.from(compressed ?? body ?? ''),
+    method: PARTS.method(wire),
+    pathname: PARTS.pathname(wire),
+    query: PARTS.query(wire),
+    headers: PARTS.headers(wire),
+    body: PARTS.body(wire),
   };
 }
 
@@ -90,7 +98,7 @@ export function patternOf(req: MockOptions['req'] = {}): CompiledPattern {
     const expected = req[key];
     if (expected === undefined) continue;
     addCheck(pattern, key === 'pathname' ? 'path' : key, ({ wire }) => {
-      const received = comparedRequest(wire)[key];
+      const received = PARTS[key](wire);
       return isRecord(expected)
         ? headerDifference(expected, received as RequestHeaders)
         : difference(expected, received);
