@@ -1,12 +1,12 @@
 import { platform } from '#platform';
-import { UsageError } from '../src/errors.ts';
+import { UsageError } from '../src/base/errors.ts';
+import { plural } from '../src/base/text.ts';
+import { hasMethod, isThenable, nameOf } from '../src/base/validation.ts';
+import type { CallRecord } from '../src/engine/call.ts';
+import type { Scope } from '../src/engine/scope.ts';
+import { scopeOfSubject } from '../src/engine/subject.ts';
 import { type Style, styleOf } from '../src/report/style.ts';
-import { plural } from '../src/report/text.ts';
-import type { CallRecord } from '../src/server/call.ts';
 import { historyOf } from '../src/server/history.ts';
-import type { Scope } from '../src/server/scope.ts';
-import { scopeOfSubject } from '../src/server/subject.ts';
-import { hasMethod, isThenable, nameOf } from '../src/validation.ts';
 import type { MatcherResult } from './types.ts';
 
 export interface Assertion {

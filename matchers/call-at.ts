@@ -1,7 +1,7 @@
+import { plural } from '../src/base/text.ts';
 import { callLine, callList } from '../src/report/call-line.ts';
 import { comparisonLines, noCallsLines, patternLines } from '../src/report/closest.ts';
 import { assess } from '../src/report/rank.ts';
-import { plural } from '../src/report/text.ts';
 import { callPattern, callTest } from '../src/server/history.ts';
 import type { Assertion } from './assertion.ts';
 import type { MatcherResult } from './types.ts';

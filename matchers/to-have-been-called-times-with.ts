@@ -1,9 +1,9 @@
+import { count, plural } from '../src/base/text.ts';
+import { wholeNumber } from '../src/base/validation.ts';
 import type { CallPattern } from '../src/pattern/types.ts';
 import { callList } from '../src/report/call-line.ts';
 import { closestLines, noCallsLines, patternLines } from '../src/report/closest.ts';
-import { count, plural } from '../src/report/text.ts';
 import { callPattern, callTest } from '../src/server/history.ts';
-import { wholeNumber } from '../src/validation.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 

@@ -1,3 +1,6 @@
+import { indent } from '../src/base/text.ts';
+import { invalid } from '../src/base/validation.ts';
+import type { CallRecord } from '../src/engine/call.ts';
 import type { CompiledPattern } from '../src/pattern/compiled.ts';
 import type { CallPattern } from '../src/pattern/types.ts';
 import { callLine, callList } from '../src/report/call-line.ts';
@@ -5,10 +8,7 @@ import { closestLines, noCallsLines } from '../src/report/closest.ts';
 import { patternLabel } from '../src/report/mock-line.ts';
 import { assess } from '../src/report/rank.ts';
 import type { Style } from '../src/report/style.ts';
-import { indent } from '../src/report/text.ts';
-import type { CallRecord } from '../src/server/call.ts';
 import { callPattern, callTest } from '../src/server/history.ts';
-import { invalid } from '../src/validation.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 

@@ -1,5 +1,5 @@
+import { wholeNumber } from '../src/base/validation.ts';
 import type { CallPattern } from '../src/pattern/types.ts';
-import { wholeNumber } from '../src/validation.ts';
 import { begin } from './assertion.ts';
 import { checkCallAt } from './call-at.ts';
 import type { MatcherResult } from './types.ts';

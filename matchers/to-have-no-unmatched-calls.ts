@@ -1,4 +1,4 @@
-import { plural } from '../src/report/text.ts';
+import { plural } from '../src/base/text.ts';
 import { missLines } from '../src/report/unmatched.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';

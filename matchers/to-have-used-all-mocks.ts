@@ -1,4 +1,4 @@
-import { plural } from '../src/report/text.ts';
+import { plural } from '../src/base/text.ts';
 import { unusedLines } from '../src/report/unused.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';

@@ -4,13 +4,14 @@ import { build } from 'tsdown';
 import { licenceNotices } from './notices.mjs';
 
 // Every file lies directly in dist, since the code finds its libraries, and knows its stack frames, by that folder.
-const compat = (...names) => Object.fromEntries(names.map((name) => [name, `src/compat/${name}.ts`]));
+const compat = (...names) => Object.fromEntries(names.map((name) => [name, `src/compat/${name}/index.ts`]));
 const shared = {
   index: 'src/index.ts',
   matchers: 'matchers/index.ts',
-  ...compat('fetch-mock', 'fetch-mock-9', 'msw-fetch-mock', 'with-fetch-mock'),
+  'fetch-mock': 'src/compat/fetch-mock-12/index.ts',
+  ...compat('fetch-mock-9', 'msw-fetch-mock', 'with-fetch-mock'),
 };
-const requireValue = { 'fetch-mock-9': 'src/compat/fetch-mock-9-require.ts' };
+const requireValue = { 'fetch-mock-9': 'src/compat/fetch-mock-9/require.ts' };
 const vitest = { 'vitest-setup': 'src/runner/vitest.ts' };
 const jest = { jest: 'src/runner/jest.ts' };
 const nodeOnly = compat('mocaron', 'wirepig');
@@ -38,7 +39,7 @@ const equalityOnly = {
   },
 };
 
-const BROWSER_FILES = { '#platform': 'src/platform/browser.ts', '#transports': 'src/transport/browser.ts' };
+const BROWSER_FILES = { '#platform': 'src/base/platform/browser.ts', '#transports': 'src/transport/browser.ts' };
 const forBrowser = {
   name: 'for-browser',
   resolveId(id) {
@@ -92,9 +93,9 @@ writeFileSync(
   'dist/vitest.d.cts',
   `import type * as Esm from './vitest.mjs' with { 'resolution-mode': 'import' };\n${asTypes.join('')}`,
 );
-// Each is one self-contained file, which Node loads on first need: see src/platform.
+// Each is one self-contained file, which Node loads on first need: see src/base/platform.
 for (const name of ['equality', 'formatting', 'http', 'multipart', 'xhr']) {
-  const entry = { [name]: `src/libraries/${name}.ts` };
+  const entry = { [name]: `src/base/libraries/${name}.ts` };
   await build({ ...common, entry, format: 'cjs', dts: false, outDir: 'dist/libraries' });
 }
 await build({

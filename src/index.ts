@@ -1,6 +1,6 @@
 import '../matchers/declarations.ts';
 
-export { BodyTooLargeError, UnmatchedRequestError, UsageError, VerificationError } from './errors.ts';
+export { BodyTooLargeError, UnmatchedRequestError, UsageError, VerificationError } from './base/errors.ts';
 export { defineField } from './pattern/define-field.ts';
 export type { CallPattern, CustomFields, Pattern } from './pattern/types.ts';
 export type { Reply, ReplyDescription } from './reply/types.ts';

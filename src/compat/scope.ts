@@ -1,9 +1,9 @@
+import { readShared } from '../base/realm-state.ts';
+import { Scope, type ScopeRules } from '../engine/scope.ts';
 import { compare } from '../pattern/compare.ts';
 import type { Check, CompiledPattern } from '../pattern/compiled.ts';
 import { refusal } from '../pattern/difference.ts';
-import { readShared } from '../realm-state.ts';
 import type { Reading } from '../request/reading.ts';
-import { Scope, type ScopeRules } from '../server/scope.ts';
 
 function runningScope(): Scope | undefined {
   return readShared()?.lifecycle?.forRequest();

@@ -1,6 +1,6 @@
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../base/errors.ts';
+import { isRecord, isThenable, nameOf, typeTag } from '../base/validation.ts';
 import { isInstance } from '../request/web-body.ts';
-import { isRecord, isThenable, nameOf, typeTag } from '../validation.ts';
 import { asyncPredicateError, isAsymmetric, sampleOf } from './compare.ts';
 
 const MAX_DEPTH = 500;

@@ -1,8 +1,8 @@
 import { platform } from '#platform';
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../base/errors.ts';
+import { hasMethod, isRecord, isRegExp, isThenable } from '../base/validation.ts';
 import { asBytes, copyBytes, sameBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
-import { hasMethod, isRecord, isRegExp, isThenable } from '../validation.ts';
 import { branch, type Difference, leaf } from './difference.ts';
 import type { AsymmetricMatcher } from './types.ts';
 

@@ -1,7 +1,7 @@
-import { UsageError } from '../errors.ts';
-import { readShared } from '../realm-state.ts';
-import { quote } from '../report/text.ts';
-import { didYouMean, invalid, isRecord, isRegExp, isThenable, isUrl } from '../validation.ts';
+import { UsageError } from '../base/errors.ts';
+import { readShared } from '../base/realm-state.ts';
+import { quote } from '../base/text.ts';
+import { didYouMean, invalid, isRecord, isRegExp, isThenable, isUrl } from '../base/validation.ts';
 import { checkValue } from './check-value.ts';
 import { isAsymmetric } from './compare.ts';
 import type { CompiledPattern, Field, PatternContext } from './compiled.ts';

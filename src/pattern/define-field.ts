@@ -1,7 +1,7 @@
-import { UsageError } from '../errors.ts';
-import { shared } from '../realm-state.ts';
+import { UsageError } from '../base/errors.ts';
+import { shared } from '../base/realm-state.ts';
+import { invalid } from '../base/validation.ts';
 import type { MockRequest } from '../request/types.ts';
-import { invalid } from '../validation.ts';
 import { checkValue } from './check-value.ts';
 import { FIELD_NAMES } from './compile.ts';
 import type { CustomTest } from './fields/custom.ts';

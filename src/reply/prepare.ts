@@ -1,7 +1,7 @@
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../base/errors.ts';
+import { isRecord, isThenable, nameOf } from '../base/validation.ts';
 import { viewOf } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
-import { isRecord, isThenable, nameOf } from '../validation.ts';
 import { planOfDescription } from './description.ts';
 import type { Plan } from './plan.ts';
 import { assertUnread, isResponse, planOfResponse } from './response.ts';

@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../base/errors.ts';
 import { joinBytes } from '../request/bytes.ts';
 import { CHUNK_OVERHEAD, type Chunks, chunksOf, type Stream } from '../request/chunks.ts';
 

@@ -1,7 +1,7 @@
 import { platform } from '#platform';
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../base/errors.ts';
+import { hasMethod } from '../base/validation.ts';
 import { isStream, type Stream } from '../request/chunks.ts';
-import { hasMethod } from '../validation.ts';
 import { withBody } from './description.ts';
 import { failingPlan, type Plan } from './plan.ts';
 import { hasReplay, replayOf } from './replay.ts';

@@ -1,8 +1,8 @@
+import { clip, escapeText, firstOf, indent } from '../base/text.ts';
+import type { CallRecord } from '../engine/call.ts';
 import type { WireRequest } from '../request/wire.ts';
-import type { CallRecord } from '../server/call.ts';
 import { maskUrl } from './mask.ts';
 import type { Style } from './style.ts';
-import { clip, escapeText, firstOf, indent } from './text.ts';
 
 export function requestLine({ method, url }: Pick<WireRequest, 'method' | 'url'>, methodWidth = 0): string {
   return escapeText(`${clip(method, 20).padEnd(methodWidth)} ${clip(maskUrl(url), 120)}`);

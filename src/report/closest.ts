@@ -1,12 +1,12 @@
+import { count, indent, plural } from '../base/text.ts';
+import type { CallRecord } from '../engine/call.ts';
+import type { Scope } from '../engine/scope.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
-import type { CallRecord } from '../server/call.ts';
-import type { Scope } from '../server/scope.ts';
 import { callLine, callRows } from './call-line.ts';
 import { checklist, diffLines, legend } from './diff.ts';
 import { maskNothing, printValue } from './print.ts';
 import { type Assessment, assess, closest, differingFields } from './rank.ts';
 import type { Style } from './style.ts';
-import { count, indent, plural } from './text.ts';
 
 const OTHER_CALLS = 3;
 const DIFF_LINES = 30;

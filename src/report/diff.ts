@@ -1,10 +1,10 @@
+import { clip, count, escapeText, plural, quote } from '../base/text.ts';
 import type { Branch, Difference, Leaf } from '../pattern/difference.ts';
 import { noteLine, type Place, pairLines, valueLines } from './leaf-diff.ts';
 import { isSecret, isSecretParameter, MASK, maskUrl } from './mask.ts';
 import { printLine } from './print.ts';
 import type { Assessment } from './rank.ts';
 import type { Style } from './style.ts';
-import { clip, count, escapeText, plural, quote } from './text.ts';
 
 /** How many matching neighbours stand beside a difference. */
 const CONTEXT = 2;

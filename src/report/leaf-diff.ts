@@ -1,8 +1,8 @@
 import { platform } from '#platform';
+import { count, escapeText, plural, quote } from '../base/text.ts';
 import { asBytes, commonPrefix, commonSuffix } from '../request/bytes.ts';
 import { hex, maskNothing, printValue } from './print.ts';
 import type { Style } from './style.ts';
-import { count, escapeText, plural, quote } from './text.ts';
 
 /** Where a value stands in the diff. */
 export interface Place {

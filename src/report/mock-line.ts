@@ -1,9 +1,9 @@
+import { locationOf } from '../base/site.ts';
+import { clip, escapeText } from '../base/text.ts';
+import { isRecord, isRegExp, isUrl } from '../base/validation.ts';
+import type { Mock } from '../engine/mock.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
-import type { Mock } from '../server/mock.ts';
-import { isRecord, isRegExp, isUrl } from '../validation.ts';
-import { locationOf } from './site.ts';
 import type { Style } from './style.ts';
-import { clip, escapeText } from './text.ts';
 
 const IN_LABEL = ['method', 'url', 'path'];
 

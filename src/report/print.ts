@@ -1,10 +1,10 @@
 import { platform } from '#platform';
+import { clip, escapeText, plural, quote } from '../base/text.ts';
+import { isRecord } from '../base/validation.ts';
 import { isAsymmetric } from '../pattern/compare.ts';
 import { asBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
-import { isRecord } from '../validation.ts';
 import { isSecret, MASK } from './mask.ts';
-import { clip, escapeText, plural, quote } from './text.ts';
 
 const MAX_ENTRIES = 8;
 const MAX_DEPTH = 3;

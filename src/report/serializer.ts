@@ -1,13 +1,13 @@
 import { platform } from '#platform';
+import { quote } from '../base/text.ts';
+import { isCall } from '../engine/call.ts';
 import { mediaParameter } from '../request/body.ts';
 import { asBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
 import type { ValueRecord } from '../request/types.ts';
-import { isCall } from '../server/call.ts';
 import type { Call } from '../server/types.ts';
 import { isSecret, MASK, maskUrl } from './mask.ts';
 import { hex } from './print.ts';
-import { quote } from './text.ts';
 
 // Users keep this output in their repositories: test/both/snapshot-format.test.js holds it fixed, and docs/snapshots.md describes it.
 

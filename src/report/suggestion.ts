@@ -1,7 +1,7 @@
+import { quote } from '../base/text.ts';
 import { readOperation } from '../request/graphql.ts';
 import type { Reading } from '../request/reading.ts';
 import { maskUrl } from './mask.ts';
-import { quote } from './text.ts';
 
 const SHORTHANDS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
 const LONGEST = 200;

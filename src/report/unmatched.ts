@@ -1,14 +1,14 @@
+import { count, firstOf, indent, plural } from '../base/text.ts';
+import type { Miss } from '../engine/call.ts';
+import type { Mock } from '../engine/mock.ts';
+import type { Scope } from '../engine/scope.ts';
 import { Reading } from '../request/reading.ts';
-import type { Miss } from '../server/call.ts';
-import type { Mock } from '../server/mock.ts';
-import type { Scope } from '../server/scope.ts';
 import { requestLine } from './call-line.ts';
 import { checklist, diffLines } from './diff.ts';
 import { mockLine } from './mock-line.ts';
 import { type Assessment, assess, closest, type Ranked } from './rank.ts';
 import type { Style } from './style.ts';
 import { suggestMock } from './suggestion.ts';
-import { count, firstOf, indent, plural } from './text.ts';
 import { unusedLines } from './unused.ts';
 
 const EXPLAINED = 5;

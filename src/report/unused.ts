@@ -1,12 +1,12 @@
-import type { CallRecord } from '../server/call.ts';
-import type { Mock } from '../server/mock.ts';
-import type { Scope } from '../server/scope.ts';
+import { firstOf, indent, plural } from '../base/text.ts';
+import type { CallRecord } from '../engine/call.ts';
+import type { Mock } from '../engine/mock.ts';
+import type { Scope } from '../engine/scope.ts';
 import { callLine } from './call-line.ts';
 import { diffLines } from './diff.ts';
 import { mockLine } from './mock-line.ts';
 import { assess, closest } from './rank.ts';
 import type { Style } from './style.ts';
-import { firstOf, indent, plural } from './text.ts';
 
 const SHOWN = 5;
 const DIFF_LINES = 6;

@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import { typeTag } from '../validation.ts';
+import { typeTag } from '../base/validation.ts';
 import type { Content } from './wire.ts';
 
 const encoder = new platform.web.TextEncoder();

@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import { hasMethod, invalid } from '../validation.ts';
+import { hasMethod, invalid } from '../base/validation.ts';
 import { asBytes, copyBytes } from './bytes.ts';
 
 /** A body that arrives in pieces. Unlike an async generator, it can be cancelled while a read is waiting. */

@@ -1,4 +1,4 @@
-import { isRecord } from '../validation.ts';
+import { isRecord } from '../base/validation.ts';
 import { headerValue } from './headers.ts';
 import { parseJson } from './json.ts';
 import type { Reading } from './reading.ts';

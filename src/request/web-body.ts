@@ -1,4 +1,4 @@
-import { hasMethod, typeTag } from '../validation.ts';
+import { hasMethod, typeTag } from '../base/validation.ts';
 import { asBytes, copyBytes } from './bytes.ts';
 import { encodeMultipart } from './multipart.ts';
 

@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import type { Coding } from '../platform/types.ts';
+import type { Coding } from '../base/platform/types.ts';
 import { type HeaderList, headerValue } from './headers.ts';
 
 export type Content = string | Uint8Array | undefined;

@@ -1,5 +1,5 @@
-import { UsageError } from '../errors.ts';
-import { readShared } from '../realm-state.ts';
+import { UsageError } from '../base/errors.ts';
+import { readShared } from '../base/realm-state.ts';
 import { applyOptions, serverOf } from '../server/server.ts';
 import type { Options, Server } from '../server/types.ts';
 import type { Lifecycle } from './lifecycle.ts';

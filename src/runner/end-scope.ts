@@ -1,8 +1,8 @@
-import { VerificationError } from '../errors.ts';
+import { VerificationError } from '../base/errors.ts';
+import { withSite } from '../base/site.ts';
+import type { Settings } from '../engine/options.ts';
+import { Scope, type ScopeRules } from '../engine/scope.ts';
 import { requestLine } from '../report/call-line.ts';
-import { withSite } from '../report/site.ts';
-import type { Settings } from '../server/options.ts';
-import { Scope, type ScopeRules } from '../server/scope.ts';
 
 /** All that is kept of a scope that has ended. */
 interface Remains {

@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import type { Scope } from '../server/scope.ts';
+import type { Scope } from '../engine/scope.ts';
 import { extendExpect } from './extend.ts';
 import {
   type CircusTest,

@@ -1,7 +1,7 @@
 import * as jestGlobals from '@jest/globals';
 import { platform } from '#platform';
 import '../../matchers/declarations.ts';
-import { readShared } from '../realm-state.ts';
+import { readShared } from '../base/realm-state.ts';
 import { runnerStyle } from './extend.ts';
 import { registerHooks } from './jest-hooks.ts';
 import { type Block, circusState, type JestGlobals, wasSkipped, whenHooksExist } from './jest-internals.ts';

@@ -1,11 +1,11 @@
 import { platform } from '#platform';
-import { UsageError, VerificationError } from '../errors.ts';
-import { shared } from '../realm-state.ts';
+import { UsageError, VerificationError } from '../base/errors.ts';
+import { shared } from '../base/realm-state.ts';
+import { withSite } from '../base/site.ts';
+import { quote } from '../base/text.ts';
+import { type Context, Scope, type ScopeRules } from '../engine/scope.ts';
 import { requestLine } from '../report/call-line.ts';
-import { withSite } from '../report/site.ts';
 import type { Style } from '../report/style.ts';
-import { quote } from '../report/text.ts';
-import { type Context, Scope, type ScopeRules } from '../server/scope.ts';
 import { problemsOf } from '../server/verify.ts';
 import { interception, isMswListening } from '../transport/interception.ts';
 import { endScope } from './end-scope.ts';

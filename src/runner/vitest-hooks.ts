@@ -1,6 +1,6 @@
 import { beforeAll, beforeEach, expect } from 'vitest';
 import { platform } from '#platform';
-import type { Scope } from '../server/scope.ts';
+import type { Scope } from '../engine/scope.ts';
 import { extendExpect, runnerStyle } from './extend.ts';
 import { combined, Lifecycle, type Runner } from './lifecycle.ts';
 import {

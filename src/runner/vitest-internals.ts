@@ -1,5 +1,5 @@
 import * as vitest from 'vitest';
-import { isSubject } from '../server/subject.ts';
+import { isSubject } from '../engine/subject.ts';
 
 // Everything that we use of Vitest beyond its documented hooks is in this file.
 

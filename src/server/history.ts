@@ -1,13 +1,13 @@
 import { platform } from '#platform';
-import { VerificationError } from '../errors.ts';
+import { VerificationError } from '../base/errors.ts';
+import { captureSite, withSite } from '../base/site.ts';
+import { invalid, knownKeys } from '../base/validation.ts';
+import { type CallRecord, callOf } from '../engine/call.ts';
+import type { Scope } from '../engine/scope.ts';
 import { compilePattern } from '../pattern/compile.ts';
 import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 import { explainNoMatch } from '../report/closest.ts';
-import { captureSite, withSite } from '../report/site.ts';
 import { PLAIN } from '../report/style.ts';
-import { invalid, knownKeys } from '../validation.ts';
-import { type CallRecord, callOf } from './call.ts';
-import type { Scope } from './scope.ts';
 import type { Call } from './types.ts';
 
 /** Compiles a pattern about calls. */

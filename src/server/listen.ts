@@ -1,8 +1,8 @@
 import { openPort } from '#transports';
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../base/errors.ts';
+import { knownKeys, wholeNumber } from '../base/validation.ts';
+import type { Scope } from '../engine/scope.ts';
 import { urlOfPort } from '../request/url.ts';
-import { knownKeys, wholeNumber } from '../validation.ts';
-import type { Scope } from './scope.ts';
 
 /** Opens the scope's port, or gives the one that it has. It closes when the scope is released. */
 export async function listen(scope: Scope, options: unknown = {}): Promise<string> {

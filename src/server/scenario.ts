@@ -1,13 +1,13 @@
 import { platform } from '#platform';
-import { VerificationError } from '../errors.ts';
+import { VerificationError } from '../base/errors.ts';
+import { captureSite, type Site, withSite } from '../base/site.ts';
+import { plural } from '../base/text.ts';
+import { invalid } from '../base/validation.ts';
+import type { Scope } from '../engine/scope.ts';
 import { compilePattern } from '../pattern/compile.ts';
 import { failingPlan } from '../reply/plan.ts';
 import { prepareReply, type Replier } from '../reply/prepare.ts';
-import { captureSite, type Site, withSite } from '../report/site.ts';
-import { plural } from '../report/text.ts';
-import { invalid } from '../validation.ts';
 import { flush } from './history.ts';
-import type { Scope } from './scope.ts';
 
 /** How long a scenario waits for a further request, once `run` is done and no request is under way. */
 const GRACE_MILLISECONDS = 500;

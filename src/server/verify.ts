@@ -1,9 +1,9 @@
-import { UnmatchedRequestError, VerificationError } from '../errors.ts';
-import { withSite } from '../report/site.ts';
+import { UnmatchedRequestError, VerificationError } from '../base/errors.ts';
+import { withSite } from '../base/site.ts';
+import type { Mock } from '../engine/mock.ts';
+import type { Scope } from '../engine/scope.ts';
 import { PLAIN, type Style } from '../report/style.ts';
 import { describeProblems } from '../report/unmatched.ts';
-import type { Mock } from './mock.ts';
-import type { Scope } from './scope.ts';
 
 const MAX_ERRORS = 5;
 

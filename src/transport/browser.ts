@@ -1,5 +1,5 @@
-import { UsageError } from '../errors.ts';
-import type { Scope } from '../server/scope.ts';
+import { UsageError } from '../base/errors.ts';
+import type { Scope } from '../engine/scope.ts';
 import type { FindScope, Installed, OpenPort } from './types.ts';
 
 /** The paths under which Vitest and Vite serve themselves. */

@@ -1,8 +1,8 @@
 import { isOwnTraffic } from '#transports';
+import type { Mock } from '../engine/mock.ts';
+import type { Scope } from '../engine/scope.ts';
 import { Reading } from '../request/reading.ts';
 import { urlOfPort } from '../request/url.ts';
-import type { Mock } from '../server/mock.ts';
-import type { Scope } from '../server/scope.ts';
 
 function isListenPort(scope: Scope, url: string): boolean {
   return scope.port?.number !== undefined && url.startsWith(`${urlOfPort(scope.port.number)}/`);

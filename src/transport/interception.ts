@@ -1,12 +1,12 @@
 import { platform } from '#platform';
 import { installTransports } from '#transports';
-import { forgetShared, shared } from '../realm-state.ts';
+import { Patch } from '../base/patch.ts';
+import { forgetShared, shared } from '../base/realm-state.ts';
 import { isBypassing } from './bypass.ts';
-import { installDomShims } from './dom.ts';
-import { fetchThrough } from './fetch.ts';
-import { Patch } from './patch.ts';
+import { installDomShims } from './fetch/dom.ts';
+import { fetchThrough } from './fetch/fetch.ts';
 import type { FindScope, Installed } from './types.ts';
-import { patchXhr } from './xhr.ts';
+import { patchXhr } from './xhr/xhr.ts';
 
 /** Where a worker finds the patches that an earlier test file, in another sandbox, left on Node's modules. */
 const LEFT_BEHIND = Symbol.for('nearmiss.left-behind');

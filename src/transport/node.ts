@@ -1,11 +1,11 @@
-import { patchHttp } from './http.ts';
-import { watchOwnPorts } from './own-ports.ts';
+import { patchHttp } from './connection/http.ts';
+import { watchOwnPorts } from './connection/own-ports.ts';
+import { patchUndici } from './connection/undici.ts';
+import { watchUndiciEscapes } from './connection/undici-escapes.ts';
 import type { FindScope, Installed } from './types.ts';
-import { patchUndici } from './undici.ts';
-import { watchUndiciEscapes } from './undici-escapes.ts';
 
-export { isOwnPort as isOwnTraffic } from './own-ports.ts';
-export { openPort } from './socket.ts';
+export { isOwnPort as isOwnTraffic } from './connection/own-ports.ts';
+export { openPort } from './connection/port.ts';
 
 export function installTransports(find: FindScope): Installed[] {
   return [...watchOwnPorts(), ...patchHttp(find), patchUndici(find), ...watchUndiciEscapes(find)];

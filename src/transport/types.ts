@@ -1,4 +1,4 @@
-import type { Scope } from '../server/scope.ts';
+import type { Scope } from '../engine/scope.ts';
 
 /** The scope of a request that is being made now; undefined leaves the request untouched. */
 export type FindScope = () => Scope | undefined;

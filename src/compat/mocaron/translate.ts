@@ -1,15 +1,15 @@
 import { parse as parseQuery } from 'qs';
+import { builtin } from '../../base/platform/host.ts';
+import { isRegExp } from '../../base/validation.ts';
 import { compare } from '../../pattern/compare.ts';
 import { emptyPattern } from '../../pattern/compile.ts';
 import type { CompiledPattern } from '../../pattern/compiled.ts';
-import { builtin } from '../../platform/host.ts';
 import { planOfDescription } from '../../reply/description.ts';
 import type { Plan } from '../../reply/plan.ts';
 import { parseJson } from '../../request/json.ts';
 import type { Reading } from '../../request/reading.ts';
 import { splitUrl } from '../../request/url.ts';
 import type { WireRequest } from '../../request/wire.ts';
-import { isRegExp } from '../../validation.ts';
 import { addCheck, addMethod, addPredicate } from '../scope.ts';
 import type { AnyMatcher, Matcher, Request, ResponseObj } from './types.ts';
 

@@ -1,8 +1,8 @@
 import { platform } from '#platform';
+import { isRegExp } from '../../base/validation.ts';
 import { testRegExp } from '../../pattern/compare.ts';
 import { Reading } from '../../request/reading.ts';
 import type { WireRequest } from '../../request/wire.ts';
-import { isRegExp } from '../../validation.ts';
 
 const FIELDS = ['method', 'path', 'origin', 'protocol', 'host', 'port', 'hash', 'fullUrl'] as const;
 

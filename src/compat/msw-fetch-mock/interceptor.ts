@@ -1,16 +1,16 @@
+import { captureSite } from '../../base/site.ts';
+import { invalid, wholeNumber } from '../../base/validation.ts';
+import type { Mock } from '../../engine/mock.ts';
+import type { Scope } from '../../engine/scope.ts';
 import { compare } from '../../pattern/compare.ts';
 import { compilePattern } from '../../pattern/compile.ts';
 import type { CompiledPattern } from '../../pattern/compiled.ts';
 import { leaf } from '../../pattern/difference.ts';
 import { planOfDescription } from '../../reply/description.ts';
 import { failingPlan, isBodiless, type Plan } from '../../reply/plan.ts';
-import { captureSite } from '../../report/site.ts';
 import { headerValue, withoutHeaders } from '../../request/headers.ts';
 import type { Reading } from '../../request/reading.ts';
 import type { WireRequest } from '../../request/wire.ts';
-import type { Mock } from '../../server/mock.ts';
-import type { Scope } from '../../server/scope.ts';
-import { invalid, wholeNumber } from '../../validation.ts';
 import { addCheck, addMethod } from '../scope.ts';
 import { bodyText } from './history.ts';
 

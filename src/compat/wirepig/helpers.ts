@@ -1,5 +1,5 @@
+import { builtin } from '../../base/platform/host.ts';
 import { compare } from '../../pattern/compare.ts';
-import { builtin } from '../../platform/host.ts';
 import { parseQuery } from '../../request/url.ts';
 import { EXPLAIN } from './translate.ts';
 import type { ResponseDescription } from './types.ts';

@@ -1,5 +1,5 @@
+import { didYouMean, isRecord, isRegExp, nameOf } from '../../base/validation.ts';
 import { asBytes } from '../../request/bytes.ts';
-import { didYouMean, isRecord, isRegExp, nameOf } from '../../validation.ts';
 import { ValidationError } from './errors.ts';
 
 /** Throws a ValidationError that names `path` if the value is of the wrong kind. Undefined is always allowed. */

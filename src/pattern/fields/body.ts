@@ -1,8 +1,8 @@
+import { isRegExp } from '../../base/validation.ts';
 import { asBytes, copyBytes, sameBytes } from '../../request/bytes.ts';
 import { groupByName, headerValue } from '../../request/headers.ts';
 import type { Reading } from '../../request/reading.ts';
 import { isInstance } from '../../request/web-body.ts';
-import { isRegExp } from '../../validation.ts';
 import { compare, isAsymmetric } from '../compare.ts';
 import type { Check, Field } from '../compiled.ts';
 import { type Difference, leaf } from '../difference.ts';

@@ -1,6 +1,6 @@
-import { UsageError } from '../../errors.ts';
+import { UsageError } from '../../base/errors.ts';
+import { knownKeys } from '../../base/validation.ts';
 import { readOperation } from '../../request/graphql.ts';
-import { knownKeys } from '../../validation.ts';
 import { compare } from '../compare.ts';
 import type { Field } from '../compiled.ts';
 import { refusal } from '../difference.ts';

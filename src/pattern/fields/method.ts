@@ -1,7 +1,7 @@
-import { UsageError } from '../../errors.ts';
-import { quote } from '../../report/text.ts';
+import { UsageError } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
+import { editDistance, invalid, isRegExp } from '../../base/validation.ts';
 import { HEADER_NAME } from '../../request/headers.ts';
-import { editDistance, invalid, isRegExp } from '../../validation.ts';
 import { compare, isTest } from '../compare.ts';
 import type { Field } from '../compiled.ts';
 import { leaf } from '../difference.ts';

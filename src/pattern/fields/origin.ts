@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import { invalid } from '../../validation.ts';
+import { invalid } from '../../base/validation.ts';
 import { compare, isTest } from '../compare.ts';
 import { type Field, matches } from '../compiled.ts';
 import { leaf } from '../difference.ts';

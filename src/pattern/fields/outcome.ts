@@ -1,6 +1,6 @@
-import { UsageError } from '../../errors.ts';
-import { quote } from '../../report/text.ts';
-import { didYouMean, invalid } from '../../validation.ts';
+import { UsageError } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
+import { didYouMean, invalid } from '../../base/validation.ts';
 import { compare, isTest } from '../compare.ts';
 import type { Field, PatternContext } from '../compiled.ts';
 

@@ -1,8 +1,8 @@
-import { UsageError } from '../../errors.ts';
-import { quote } from '../../report/text.ts';
+import { UsageError } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
+import { invalid, isRegExp } from '../../base/validation.ts';
 import type { Reading } from '../../request/reading.ts';
 import { canonical, splitUrl } from '../../request/url.ts';
-import { invalid, isRegExp } from '../../validation.ts';
 import { compare, isTest, testRegExp } from '../compare.ts';
 import type { CompiledPattern, Field, Route } from '../compiled.ts';
 import { type Difference, leaf } from '../difference.ts';

@@ -1,5 +1,5 @@
 import { parse } from 'regexparam';
-import { UsageError } from '../../errors.ts';
+import { UsageError } from '../../base/errors.ts';
 import type { Reading } from '../../request/reading.ts';
 import { canonical, decodeLeniently } from '../../request/url.ts';
 import type { CompiledPattern } from '../compiled.ts';

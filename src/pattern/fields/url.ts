@@ -1,8 +1,8 @@
-import { UsageError } from '../../errors.ts';
-import { quote } from '../../report/text.ts';
+import { UsageError } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
+import { invalid, isRecord, isRegExp, isUrl } from '../../base/validation.ts';
 import type { Reading } from '../../request/reading.ts';
 import { canonical } from '../../request/url.ts';
-import { invalid, isRecord, isRegExp, isUrl } from '../../validation.ts';
 import { compare, isAsymmetric, testRegExp } from '../compare.ts';
 import type { CompiledPattern, Field, PatternContext } from '../compiled.ts';
 import { leaf } from '../difference.ts';

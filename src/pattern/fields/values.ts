@@ -1,10 +1,10 @@
-import { UsageError } from '../../errors.ts';
-import { quote } from '../../report/text.ts';
+import { UsageError } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
+import { closestWord, didYouMean, hasMethod, invalid, isRecord, isRegExp } from '../../base/validation.ts';
 import { groupByName, HEADER_NAME } from '../../request/headers.ts';
 import { NO_PARAMS, type Reading } from '../../request/reading.ts';
 import type { ValueRecord } from '../../request/types.ts';
 import { decodeLeniently } from '../../request/url.ts';
-import { closestWord, didYouMean, hasMethod, invalid, isRecord, isRegExp } from '../../validation.ts';
 import { compare, isTest, sampleOf } from '../compare.ts';
 import type { Field } from '../compiled.ts';
 import { branch, type Difference, leaf } from '../difference.ts';

@@ -1,4 +1,4 @@
-import { invalid } from '../../validation.ts';
+import { invalid } from '../../base/validation.ts';
 import { verdictOf } from '../compare.ts';
 import type { Field } from '../compiled.ts';
 import { refusal } from '../difference.ts';

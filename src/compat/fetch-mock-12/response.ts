@@ -1,0 +1,45 @@
+import { typeTag } from '../../base/validation.ts';
+import { isResponse } from '../../reply/response.ts';
+import { asBytes } from '../../request/bytes.ts';
+import { isInstance } from '../../request/web-body.ts';
+import { asJson, headOf, observe, resolveResponse, toConfig } from '../fetch-mock-shared/respond.ts';
+import type { CallLog, FetchMockConfig } from './types.ts';
+
+/** Undefined where fetch-mock sets no length. For text it counts characters, not bytes. */
+function lengthOf(body: unknown): number | undefined {
+  if (isInstance(body, 'ReadableStream') || isInstance(body, 'FormData')) return undefined;
+  if (isInstance(body, 'Blob') || isInstance(body, 'File')) return (body as Blob).size;
+  return body === null ? 0 : (asBytes(body) ?? String(body)).length;
+}
+
+function isBodyInit(body: unknown): boolean {
+  return (
+    body === null ||
+    typeTag(body) === 'String' ||
+    asBytes(body) !== undefined ||
+    ['Blob', 'File', 'FormData', 'ReadableStream', 'URLSearchParams'].some((name) => isInstance(body, name))
+  );
+}
+
+/** Gives the response, and its body for the record. */
+export async function buildResponse(
+  source: unknown,
+  log: CallLog,
+  config: Required<Pick<FetchMockConfig, 'Headers' | 'Response'>> & FetchMockConfig,
+): Promise<[Response, unknown?]> {
+  const onRead = (result: Promise<unknown>): void => void log.pendingPromises.push(result.catch(() => {}));
+  const resolved = await resolveResponse(source, [log]);
+  if (isResponse(resolved)) return [observe(resolved.clone(), log.url, {}, onRead)];
+  const described = toConfig(resolved, Reflect.has);
+  if (described.throws) throw described.throws;
+  const head = headOf(described, config.Headers);
+  const given = described.body ?? null;
+  if (!isBodyInit(given) && typeof given !== 'object')
+    throw new TypeError('Invalid body provided to construct response');
+  const body = isBodyInit(given) ? given : asJson(given, head.headers);
+  const length = config.includeContentLength && !head.headers.has('content-length') ? lengthOf(body) : undefined;
+  if (length !== undefined) head.headers.set('content-length', String(length));
+  const response = observe(new config.Response(body as BodyInit | null, head), log.url, described, onRead);
+  if (described.status === 0) Object.defineProperties(response, { status: { value: 0 }, statusText: { value: '' } });
+  return [response, body];
+}

@@ -1,0 +1,37 @@
+import { isBodiless } from '../../reply/plan.ts';
+import { isResponse } from '../../reply/response.ts';
+import { asJson, headOf, observe, resolveResponse, toConfig } from '../fetch-mock-shared/respond.ts';
+import type { CallLog } from './call-log.ts';
+import type { MockConfig } from './types.ts';
+
+/** Gives the response, and its body for the record. `config` has the route's own options laid over it. */
+export async function buildResponse(
+  source: unknown,
+  log: CallLog,
+  config: MockConfig,
+  hold: (read: Promise<unknown>) => void,
+): Promise<[Response, unknown?]> {
+  const resolved = await resolveResponse(source, [log.url, log.options, log.request]);
+  const { throws } = resolved as { throws?: unknown };
+  if (throws) throw throws;
+  if (isResponse(resolved)) return [resolved];
+  const described = toConfig(resolved, Reflect.get);
+  const head = headOf(described, config.Headers as typeof Headers);
+  const body =
+    config.sendAsJson && typeof described.body === 'object' && described.body !== null
+      ? asJson(described.body, head.headers)
+      : described.body;
+  if (config.includeContentLength && typeof body === 'string' && !head.headers.has('content-length'))
+    head.headers.set('content-length', String(body.length));
+  // Unlike node-fetch's, the platform's Response refuses a body with such a status.
+  const content = isBodiless(head.status) && !('buffer' in config.Response.prototype) ? null : body;
+  const response: Response = Reflect.construct(config.Response, [
+    content,
+    { ...head, url: described.redirectUrl || log.url },
+  ]);
+  const onRead = (result: Promise<unknown>, method: string): void => {
+    log.reads = { ...log.reads, [method]: result };
+    hold(result);
+  };
+  return [observe(response, log.url, described, onRead), body];
+}

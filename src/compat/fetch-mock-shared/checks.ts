@@ -1,0 +1,102 @@
+import { isRegExp } from '../../base/validation.ts';
+import { compare, testRegExp } from '../../pattern/compare.ts';
+import { emptyPattern } from '../../pattern/compile.ts';
+import type { CompiledPattern } from '../../pattern/compiled.ts';
+import { branch, type Difference, leaf } from '../../pattern/difference.ts';
+import { type ExpressPath, URL_TESTS } from '../../pattern/fields/url-prefix.ts';
+import { lookUp } from '../../pattern/fields/values.ts';
+import type { Reading } from '../../request/reading.ts';
+import { addCheck } from '../scope.ts';
+import { logOf } from './router.ts';
+
+// The checks that fetch-mock 9 and 12 share. They read the URL as the call log has it, which may be relative.
+
+export function addUrlCheck(pattern: CompiledPattern, shown: unknown, test: (url: string) => boolean): void {
+  addCheck(pattern, 'url', (reading) => {
+    const { url } = logOf(reading);
+    return test(url) ? undefined : leaf(shown, url);
+  });
+}
+
+export function addTextUrl(pattern: CompiledPattern, prefix: keyof typeof URL_TESTS, text: string): void {
+  addUrlCheck(pattern, `${prefix}:${text}`, URL_TESTS[prefix](text));
+}
+
+export function addRegExp(pattern: CompiledPattern, regExp: RegExp): void {
+  addUrlCheck(pattern, regExp, (url) => testRegExp(regExp, url));
+}
+
+export function addPaths(pattern: CompiledPattern, paths: readonly string[]): void {
+  addCheck(pattern, 'path', ({ path }) => (paths.includes(path) ? undefined : leaf(paths[0], path)));
+}
+
+export function addExpress(
+  pattern: CompiledPattern,
+  template: string,
+  express: ExpressPath,
+  onCapture?: (reading: Reading) => void,
+): void {
+  addCheck(pattern, 'path', (reading) => {
+    const captured = express.match(reading.path);
+    reading.params = captured ?? {};
+    onCapture?.(reading);
+    return captured ? undefined : leaf(template, reading.path);
+  });
+}
+
+export function addParams(pattern: CompiledPattern, url: unknown, params: object): void {
+  if (typeof url !== 'string' || !url.includes('express:')) {
+    throw new Error('fetch-mock: matching on params is only possible when using an express: matcher');
+  }
+  addCheck(pattern, 'params', (reading) => compare(params, reading.params, true));
+}
+
+/** A repeated key matches in any order, and what is no text, number or boolean stands for an empty value. */
+export function addQuery(pattern: CompiledPattern, query: object): void {
+  const text = (value: unknown): string => (typeof value === 'object' || value === undefined ? '' : String(value));
+  const sorted = (values: unknown[]): unknown => (values.length > 1 ? values.sort() : values[0]);
+  const entries = Object.entries(query).map(([name, value]) => [name, sorted([value].flat().map(text))] as const);
+  const expected = entries.filter(([, value]) => value !== undefined);
+  addCheck(pattern, 'query', (reading) => {
+    const children = expected.flatMap(([name, value]): [string, Difference][] => {
+      const difference = compare(value, sorted([lookUp(reading.query, name) ?? []].flat()));
+      return difference ? [[name, difference]] : [];
+    });
+    return branch(Object.fromEntries(expected), children);
+  });
+}
+
+/** `received` gives the headers of the call as the library normalises them, with names in lower case. */
+export function addHeaders(pattern: CompiledPattern, expected: object, received: (reading: Reading) => object): void {
+  addCheck(pattern, 'headers', (reading) => compare(expected, received(reading), true));
+}
+
+/** fetch-mock parses a text body as JSON whatever its content type, and nothing else. */
+export function jsonBody(reading: Reading): unknown {
+  const body = logOf(reading).options?.body;
+  try {
+    return typeof body === 'string' ? JSON.parse(body) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function isUrlMatcher(value: unknown): value is string | RegExp | URL {
+  return (
+    typeof value === 'string' || isRegExp(value) || (typeof value === 'object' && value !== null && 'href' in value)
+  );
+}
+
+export function assertRoute(config: object, criteria: readonly string[]): void {
+  if (!('response' in config)) throw new Error('fetch-mock: Each route must define a response');
+  if (!criteria.some((name) => name in config)) {
+    throw new Error(
+      "fetch-mock: Each route must specify some criteria for matching calls to fetch. To match all calls use '*'",
+    );
+  }
+}
+
+/** A pattern with no checks yet, which messages print as the criteria that the route sets. */
+export function patternShowing<Config>(config: Config, criteria: readonly (keyof Config)[]): CompiledPattern {
+  return emptyPattern(Object.fromEntries(criteria.flatMap((key) => (config[key] ? [[key, config[key]]] : []))));
+}

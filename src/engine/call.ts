@@ -1,0 +1,73 @@
+import type { Site } from '../base/site.ts';
+import { joinBytes } from '../request/bytes.ts';
+import { type HeaderList, headerRecord } from '../request/headers.ts';
+import { NO_PARAMS, readBody, viewOf } from '../request/reading.ts';
+import { type Content, decompress, type WireRequest } from '../request/wire.ts';
+import type { Call } from '../server/types.ts';
+import type { Mock } from './mock.ts';
+import { DEFAULTS } from './options.ts';
+import type { Scope } from './scope.ts';
+
+export interface RecordedResponse {
+  readonly status: number;
+  readonly headers: HeaderList;
+  /** An array holds the chunks of a stream. */
+  body: Content | Uint8Array[];
+}
+
+/** A call as the history keeps it. */
+export class CallRecord {
+  readonly wire: WireRequest;
+  /** Its place in the history, from 1. */
+  readonly number: number;
+  mock: Mock | undefined = undefined;
+  matched = false;
+  params: Readonly<Record<string, string>> = NO_PARAMS;
+  response: RecordedResponse | undefined = undefined;
+  error: unknown = undefined;
+  miss: Miss | undefined = undefined;
+
+  constructor(wire: WireRequest, number: number) {
+    this.wire = wire;
+    this.number = number;
+  }
+
+  get mockName(): string | undefined {
+    return this.mock?.name;
+  }
+}
+
+/** An unmatched call, with what is needed to explain it even after a reset. */
+export interface Miss {
+  readonly call: CallRecord;
+  readonly scope: Scope;
+  /** The lists go on growing, so a mock from `nextId` on was declared too late. */
+  readonly mocks: readonly (readonly Mock[])[];
+  readonly nextId: number;
+  readonly baseUrl: string | undefined;
+  readonly site: Site | undefined;
+  /** What was done with the request, where that was not to fail the test. */
+  readonly fate: string | undefined;
+}
+
+const CALL = Symbol.for('nearmiss.call');
+
+export function isCall(value: unknown): value is Call {
+  return typeof value === 'object' && value !== null && CALL in value;
+}
+
+function responseOf({ status, headers, body }: RecordedResponse): NonNullable<Call['response']> {
+  const sent = { headers, body: Array.isArray(body) ? joinBytes(body) : body };
+  const plain = decompress(sent, DEFAULTS.maxBodyBytes);
+  // Real fetch hands over a passthrough body already decompressed, under the same header.
+  return { status, headers: headerRecord(headers), body: readBody(plain && !('problem' in plain) ? plain : sent) };
+}
+
+export function callOf(record: CallRecord): Call {
+  const call = viewOf(record.wire, record.params) as Call;
+  call.matched = record.matched;
+  call.mock = record.mockName;
+  if (record.response) call.response = responseOf(record.response);
+  if (record.error !== undefined) call.error = record.error;
+  return Object.defineProperty(call, CALL, { value: true });
+}

@@ -1,0 +1,35 @@
+import { UsageError } from '../base/errors.ts';
+import type { Site } from '../base/site.ts';
+import { invalid, knownKeys, wholeNumber } from '../base/validation.ts';
+import { compilePattern } from '../pattern/compile.ts';
+import type { Replier } from '../reply/prepare.ts';
+import type { Scope } from './scope.ts';
+
+export interface Declaration {
+  readonly pattern: unknown;
+  /** Undefined lets the requests reach the network. */
+  readonly reply: Replier | undefined;
+  readonly options?: unknown;
+  readonly method?: string | undefined;
+  readonly once?: boolean;
+  readonly site: Site;
+}
+
+const NO_OPTIONS: Record<string, unknown> = {};
+
+/** Validates the whole declaration before anything is added. */
+export function declareMock(scope: Scope, { pattern, reply, options, method, once, site }: Declaration): void {
+  const { times, name } =
+    options === undefined ? NO_OPTIONS : knownKeys('options of the mock', options, ['times', 'name']);
+  if (once && times !== undefined)
+    throw new UsageError('once() answers one request. For another count use mock(pattern, reply, { times }).');
+  if (name !== undefined && (typeof name !== 'string' || !name))
+    throw invalid('The name of a mock', 'a non-empty string', name);
+  scope.add({
+    pattern: compilePattern(pattern, { hasBaseUrl: scope.option('baseUrl') !== undefined }, method),
+    reply,
+    times: once ? 1 : times === undefined ? undefined : wholeNumber('"times" (leave it out for no limit)', times, 1),
+    name,
+    site,
+  });
+}

@@ -1,0 +1,206 @@
+import { BodyTooLargeError, UsageError } from '../base/errors.ts';
+import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.ts';
+import { faultOf } from '../reply/fault.ts';
+import { isBodiless, type OutgoingResponse, type Plan } from '../reply/plan.ts';
+import { requestLine } from '../report/call-line.ts';
+import { copyBytes } from '../request/bytes.ts';
+import { CHUNK_OVERHEAD, type Chunks, readAll, singleChunk } from '../request/chunks.ts';
+import type { HeaderList } from '../request/headers.ts';
+import { decompress, type WireRequest } from '../request/wire.ts';
+import type { CallRecord } from './call.ts';
+import { type Decision, decide, NETWORK } from './routing.ts';
+import type { Scope } from './scope.ts';
+
+/** What a transport must do: send this response, or send the request to the network. A failure is thrown. */
+export type Answer = OutgoingResponse | typeof NETWORK;
+
+const RECORDED_STREAM_LIMIT = 16 * 2 ** 20;
+
+/** A stream may fail on purpose, to act out a broken connection. A failed `expect` in it is no such thing. */
+function isMistake(error: unknown): boolean {
+  return (
+    error instanceof UsageError ||
+    (typeof error === 'object' &&
+      error !== null &&
+      ('matcherResult' in error || /Assertion|^(Reference|Jest)/.test(String((error as Error).name))))
+  );
+}
+
+/** One request's passage through the engine. Every transport makes one as soon as the client starts a request. */
+export class Exchange {
+  readonly scope: Scope;
+  /** Where the request was made, for transports that answer after the caller's stack is gone. */
+  site: Site | undefined;
+  /** Lets the transport free its resources when the scope ends first. */
+  onDrop: (() => void) | undefined;
+  call: CallRecord | undefined;
+  /** Whether the request has gone on to the network. */
+  isForwarded = false;
+  isOver = false;
+  /** Whether user code threw while answering. */
+  hasFailedTest = false;
+  private isBusy = true;
+  private cancelTimer: (() => void) | undefined;
+  private source: Chunks | undefined;
+  private recordedSize = 0;
+
+  constructor(scope: Scope, site?: Site) {
+    this.scope = scope;
+    this.site = site;
+    scope.exchanges.add(this);
+    scope.track(1);
+  }
+
+  /** Reads a streamed request body, and refuses it as soon as it is past `maxBodyBytes`. */
+  async upload(head: Omit<WireRequest, 'body'>, chunks: Chunks): Promise<Uint8Array> {
+    this.source = chunks;
+    try {
+      const bytes = await readAll(chunks, this.scope.option('maxBodyBytes'));
+      this.source = undefined;
+      if (!bytes) throw this.refuseAsTooLarge(head);
+      return bytes;
+    } catch (error) {
+      this.finish(error);
+      throw error;
+    }
+  }
+
+  refuseAsTooLarge(head: Omit<WireRequest, 'body'>): Error {
+    const limit = this.scope.option('maxBodyBytes');
+    const message = `The body of ${requestLine(head)} is past maxBodyBytes (${limit} bytes, counted after decompression), or never ends. If it is meant to be this large, raise the limit: configure({ maxBodyBytes }).`;
+    const error = withSite(new BodyTooLargeError(message), this.site);
+    this.call = this.scope.record({ ...head, body: undefined, compressed: undefined });
+    this.scope.report(error);
+    this.finish(error);
+    return error;
+  }
+
+  /** Records and routes the request. It returns no promise unless the reply has to wait. */
+  answer(sent: WireRequest): Answer | Promise<Answer> {
+    const { scope } = this;
+    if (scope.rules.refuse) return this.fail(scope.rules.refuse(sent, this.site ?? captureSite(REQUEST_FRAMES)));
+    const wire = decompress(sent, scope.option('maxBodyBytes'));
+    if (!wire) throw this.refuseAsTooLarge(sent);
+    const call = scope.record(wire);
+    this.call = call;
+    let decision: Decision | Promise<Decision>;
+    try {
+      decision = decide(scope, call, this.site);
+    } catch (error) {
+      return this.failTest(error);
+    }
+    if (typeof decision === 'string' || !('then' in decision)) return this.carryOut(decision, call);
+    return decision.then(
+      (late) => this.carryOut(late, call),
+      (error: unknown) => this.failTest(error),
+    );
+  }
+
+  private fail(error: unknown): never {
+    this.finish(error);
+    throw error;
+  }
+
+  private failTest(error: unknown): never {
+    this.hasFailedTest = true;
+    this.scope.report(error);
+    return this.fail(error);
+  }
+
+  private carryOut(decision: Decision, call: CallRecord): Answer | Promise<Answer> {
+    // Nobody is waiting any more. Settling would only raise an unhandled rejection in a finished test.
+    if (this.isOver) return new Promise(() => {});
+    if (decision === NETWORK) {
+      this.isForwarded = true;
+      return decision;
+    }
+    return decision.delay
+      ? this.sleep(decision.delay).then(() => this.send(decision, call))
+      : this.send(decision, call);
+  }
+
+  /** On the test's clock, so the global is looked up each time. */
+  private sleep(milliseconds: number): Promise<void> {
+    return new Promise((resolve) => {
+      if (milliseconds === Infinity) return this.rest();
+      const { setTimeout, clearTimeout } = globalThis;
+      const timer = setTimeout(resolve, milliseconds);
+      this.cancelTimer = () => clearTimeout(timer);
+    });
+  }
+
+  /** Turns a plan into the response for this request. Transports also use it for what the network answered. */
+  send(plan: Plan, call: CallRecord = this.call as CallRecord): OutgoingResponse {
+    if (plan.error) return this.fail(faultOf(plan.error, call.wire.url));
+    const { status, statusText, headers, body, bodyDelay, bodyError } = plan;
+    const isEmpty = call.wire.method === 'HEAD' || isBodiless(status);
+    if (isEmpty || (typeof body !== 'function' && !bodyDelay && !bodyError)) {
+      const content = isEmpty ? undefined : (body as Exclude<typeof body, () => Chunks>);
+      call.response = { status, headers, body: content };
+      this.finish();
+      return { status, statusText, headers, body: content };
+    }
+    this.source = typeof body === 'function' ? body() : singleChunk(() => copyBytes(body));
+    const delay = bodyDelay ? this.sleep(bodyDelay).then(() => this.rest()) : undefined;
+    this.recordHead(status, headers, Boolean(delay));
+    return {
+      status,
+      statusText,
+      headers,
+      body: this.stream(this.source, delay, bodyError && faultOf(bodyError, call.wire.url)),
+    };
+  }
+
+  private stream(source: Chunks, delay: Promise<void> | undefined, failure: Error | '' | undefined): Chunks {
+    const read = async (): Promise<Uint8Array | undefined> => {
+      if (delay) await delay;
+      const chunk = await source
+        .read()
+        .catch((error: unknown) => (isMistake(error) ? this.failTest(error) : this.fail(error)));
+      if (this.isOver) return new Promise(() => {});
+      if (chunk) this.recordChunk(chunk);
+      else if (failure) this.fail(failure);
+      else this.finish();
+      return chunk;
+    };
+    return { read, cancel: (reason) => this.finish(reason) };
+  }
+
+  recordHead(status: number, headers: HeaderList, staysBusy = false): void {
+    if (this.call) this.call.response = { status, headers, body: [] };
+    if (!staysBusy) this.rest();
+  }
+
+  /** Keeps the start of a stream only, so that an endless one does not fill the memory. */
+  recordChunk(chunk: Uint8Array): void {
+    const body = this.call?.response?.body;
+    if (!Array.isArray(body) || this.recordedSize >= Math.min(RECORDED_STREAM_LIMIT, this.scope.option('maxBodyBytes')))
+      return;
+    body.push(chunk);
+    this.recordedSize += chunk.length + CHUNK_OVERHEAD;
+  }
+
+  private rest(): void {
+    if (this.isBusy) this.scope.track(-1);
+    this.isBusy = false;
+  }
+
+  /** Ends the exchange: complete, or with the error that the client got or gave. */
+  finish(error?: unknown): void {
+    if (this.isOver) return;
+    this.isOver = true;
+    if (this.call && error !== undefined) this.call.error = error;
+    this.cancelTimer?.();
+    this.source?.cancel(error);
+    this.scope.exchanges.delete(this);
+    this.rest();
+  }
+
+  /** The scope has ended. The client is left waiting, as a rejection now would have no test to catch it. */
+  drop(): void {
+    // A request that is still being sent goes on, to be reported as late.
+    if (!this.call) return;
+    this.finish();
+    this.onDrop?.();
+  }
+}

@@ -1,0 +1,24 @@
+import type { Site } from '../base/site.ts';
+import type { CompiledPattern } from '../pattern/compiled.ts';
+import type { Replier } from '../reply/prepare.ts';
+import type { MswHandler } from '../server/types.ts';
+
+export interface MockDefinition {
+  readonly pattern: CompiledPattern;
+  /** A mock with neither `reply` nor `handler` lets its requests reach the network. */
+  readonly reply?: Replier | undefined;
+  /** An msw handler does its own matching, so its `pattern` serves messages only. */
+  readonly handler?: MswHandler | undefined;
+  times?: number | undefined;
+  readonly name?: string | undefined;
+  readonly site: Site;
+}
+
+export interface Mock extends MockDefinition {
+  /** Rises with each declaration in a file. */
+  readonly id: number;
+}
+
+export function isPassthrough(mock: Mock): boolean {
+  return !mock.reply && !mock.handler;
+}

@@ -1,0 +1,141 @@
+import { UnmatchedRequestError } from '../base/errors.ts';
+import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.ts';
+import { matches } from '../pattern/compiled.ts';
+import { failingPlan, type Plan } from '../reply/plan.ts';
+import { requestLine } from '../report/call-line.ts';
+import { PLAIN } from '../report/style.ts';
+import { explainMiss } from '../report/unmatched.ts';
+import { type Reading, viewOf } from '../request/reading.ts';
+import type { CallRecord, Miss } from './call.ts';
+import type { Mock } from './mock.ts';
+import { HandlerRun, requestHandlersOf } from './msw-handlers.ts';
+import { readPolicy } from './options.ts';
+import { candidates } from './precedence.ts';
+import type { Scope } from './scope.ts';
+
+export const NETWORK = 'network';
+
+export type Decision = Plan | typeof NETWORK;
+
+function announce(scope: Scope, call: CallRecord): void {
+  if (scope.callListeners.size) for (const listener of scope.callListeners) listener(call);
+}
+
+function claim(scope: Scope, call: CallRecord, mock: Mock | undefined, params: CallRecord['params']): void {
+  call.matched = true;
+  call.mock = mock;
+  call.params = params;
+  announce(scope, call);
+}
+
+function count(scope: Scope, mock: Mock, change: 1 | -1): void {
+  scope.uses.set(mock, scope.used(mock) + change);
+  if (change < 0) scope.spent.clear();
+}
+
+function chooseByRules(scope: Scope, call: CallRecord, reading: Reading): Mock | undefined {
+  function* matching(): Iterable<Mock> {
+    for (const mock of scope.table.all) if (!scope.isUsedUp(mock) && matches(mock.pattern, reading)) yield mock;
+  }
+  const mock = scope.rules.choose?.(matching());
+  if (!mock) return undefined;
+  count(scope, mock, 1);
+  claim(scope, call, mock, reading.params);
+  return mock;
+}
+
+/** The next mock that matches, which is then used; or the next msw handler, which must be asked. */
+function nextMock(scope: Scope, call: CallRecord, reading: Reading, rest: Iterator<Mock, void>): Mock | undefined {
+  if (scope.rules.choose) return chooseByRules(scope, call, reading);
+  for (let next = rest.next(); !next.done; next = rest.next()) {
+    const mock = next.value;
+    if (mock.handler) return mock;
+    if (!matches(mock.pattern, reading)) continue;
+    count(scope, mock, 1);
+    claim(scope, call, mock, reading.params);
+    return mock;
+  }
+  return undefined;
+}
+
+/** Chooses and uses a mock, in a scope that has no msw handlers. */
+export function selectMock(scope: Scope, call: CallRecord): Mock | undefined {
+  const reading = scope.read(call);
+  return nextMock(scope, call, reading, candidates(scope, reading));
+}
+
+export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefined, site?: Site): Miss {
+  const mocks = scope.parent ? [scope.parent.table.all, scope.table.all] : [scope.table.all];
+  call.miss = { call, scope, mocks, nextId: scope.nextId, baseUrl: scope.option('baseUrl'), site, fate };
+  if (scope.rules.onMiss) scope.rules.onMiss(call.miss);
+  else scope.misses.push(call.miss);
+  announce(scope, call);
+  return call.miss;
+}
+
+function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined): Decision | Promise<Decision> {
+  const { wire, params } = call;
+  const fallback = scope.fallback ?? scope.parent?.fallback;
+  const ruling = fallback ? { reply: fallback, fate: 'answered by catch()' } : scope.rules.unmatched?.(wire);
+  if (ruling) {
+    recordMiss(scope, call, ruling.fate);
+    return ruling.reply?.(wire, params) ?? NETWORK;
+  }
+  const option = scope.option('onUnmatched');
+  const policy =
+    typeof option === 'function' ? readPolicy('What "onUnmatched" returns', option(viewOf(wire, params))) : option;
+  if (policy === 'warn' || policy === 'passthrough') {
+    const miss = recordMiss(scope, call, 'sent to the network');
+    if (policy === 'warn')
+      console.warn(
+        `nearmiss: no mock matched ${requestLine(wire)}, so it goes to the network.\n${explainMiss(miss, PLAIN).join('\n')}`,
+      );
+    return NETWORK;
+  }
+  const site = knownSite ?? captureSite(REQUEST_FRAMES);
+  const miss = recordMiss(scope, call, policy === 'fail' ? undefined : 'rejected', site);
+  const details = scope.rules.isReported ? '' : `\n${explainMiss(miss, PLAIN).join('\n')}`;
+  return failingPlan(
+    withSite(new UnmatchedRequestError(`No mock matched ${requestLine(wire)}${details}`, viewOf(wire, params)), site),
+  );
+}
+
+async function askHandlers(
+  scope: Scope,
+  call: CallRecord,
+  reading: Reading,
+  first: Mock | undefined,
+  rest: Iterator<Mock, void>,
+  site: Site,
+): Promise<Decision> {
+  const run = new HandlerRun(scope, call.wire);
+  for (let mock = first; mock; mock = nextMock(scope, call, reading, rest)) {
+    if (!mock.handler) return mock.reply?.(call.wire, call.params) ?? NETWORK;
+    // A once-handler is counted before it answers, so that two requests at a time cannot both use it.
+    if (mock.times && (!(await run.test(mock.handler)) || scope.isUsedUp(mock))) continue;
+    if (mock.times) count(scope, mock, 1);
+    const result = await run.ask(mock.handler, true);
+    if (mock.times ? !result : result) count(scope, mock, result ? 1 : -1);
+    if (!result) continue;
+    claim(scope, call, mock, result.params);
+    return result.decide();
+  }
+  for (const handler of requestHandlersOf(scope.option('msw'))) {
+    const result = await run.ask(handler, false);
+    if (!result) continue;
+    claim(scope, call, undefined, result.params);
+    return result.decide();
+  }
+  return unmatched(scope, call, site);
+}
+
+/** Decides what a recorded call gets. Whatever this throws came from user code. */
+export function decide(scope: Scope, call: CallRecord, site: Site | undefined): Decision | Promise<Decision> {
+  const reading = scope.read(call);
+  const rest = candidates(scope, reading);
+  const mock = nextMock(scope, call, reading, rest);
+  if (mock && !mock.handler) return mock.reply?.(call.wire, call.params) ?? NETWORK;
+  if (mock || scope.option('msw'))
+    return askHandlers(scope, call, reading, mock, rest, site ?? captureSite(REQUEST_FRAMES));
+  return unmatched(scope, call, site);
+}

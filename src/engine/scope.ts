@@ -1,0 +1,171 @@
+import type { Site } from '../base/site.ts';
+import type { Replier } from '../reply/prepare.ts';
+import { Reading } from '../request/reading.ts';
+import type { WireRequest } from '../request/wire.ts';
+import { CallRecord, type Miss } from './call.ts';
+import type { Exchange } from './exchange.ts';
+import { isPassthrough, type Mock, type MockDefinition } from './mock.ts';
+import { MockTable } from './mock-table.ts';
+import { DEFAULTS, type Settings } from './options.ts';
+
+/** What the owner of a scope decides: the runner's lifecycle, or a drop-in with rules of its own. */
+export interface ScopeRules {
+  /** Replaces the precedence. It gets the usable mocks that match, in the table's order, each tested when asked for. */
+  choose?(matching: Iterable<Mock>): Mock | undefined;
+  /** Writes the mock to paste for an unmatched call. */
+  suggest?(reading: Reading): string;
+  /** Decides about an unmatched request, in place of `onUnmatched`. No reply lets it reach the network. */
+  unmatched?(request: WireRequest): { reply: Replier | undefined; fate: string };
+  /** Takes each miss, in place of the scope's own list. */
+  onMiss?(miss: Miss): void;
+  /** Takes each error of user code, in place of the scope's own list. */
+  onError?(error: unknown): void;
+  /** Turns every request away with the error that it returns. */
+  refuse?(request: WireRequest, site: Site): Error;
+  /** The scope that a request to this scope's port belongs to. */
+  incoming?(): Scope;
+  /** Called before the history is read; throws if it cannot be trusted. */
+  beforeReading?(): void;
+  /** True where a runner prints the report of unmatched calls, so that their errors can be short. */
+  isReported?: boolean;
+}
+
+export interface Context {
+  scope(): Scope | undefined;
+  isOver: boolean;
+}
+
+/** The mocks, calls and options of one test, one file or one `createServer()`. */
+export class Scope {
+  /** The file's scope, for a test. */
+  readonly parent: Scope | undefined;
+  rules: ScopeRules;
+  readonly settings: Partial<Settings> = {};
+  table = new MockTable();
+  fallback: Replier | undefined;
+  /** Kept here and not on the mocks, so that each test sees the file's mocks unused. */
+  readonly uses = new Map<Mock, number>();
+  readonly spent = new Map<readonly Mock[], number>();
+  /** Every name declared, so that calls can be found by it after `resetMocks()`. */
+  readonly names = new Set<string>();
+  calls: CallRecord[] = [];
+  misses: Miss[] = [];
+  errors: unknown[] = [];
+  /** The misses and errors that `verify()` has thrown. Only these may a reset forget. */
+  readonly acknowledged = new Set<unknown>();
+  readonly exchanges = new Set<Exchange>();
+  readonly callListeners = new Set<(call: CallRecord) => void>();
+  readonly cleanups = new Set<() => unknown>();
+  port: { url: Promise<string>; number?: number } | undefined;
+  /** What async code carries to find this scope. Runners keep it for the whole file, so it lets go when a test ends. */
+  readonly context: Context = { scope: () => this, isOver: false };
+  private declared = 0;
+  private busy = 0;
+  private onIdle: (() => void)[] = [];
+
+  constructor(rules: ScopeRules = {}, parent?: Scope) {
+    this.rules = rules;
+    this.parent = parent;
+  }
+
+  option<Name extends keyof Settings>(name: Name): Settings[Name] {
+    if (name in this.settings) return this.settings[name] as Settings[Name];
+    return this.parent ? this.parent.option(name) : DEFAULTS[name];
+  }
+
+  get nextId(): number {
+    return (this.parent ?? this).declared;
+  }
+
+  add({ pattern, reply, handler, times, name, site }: MockDefinition): Mock {
+    const mock = { id: (this.parent ?? this).declared++, pattern, reply, handler, times, name, site };
+    this.table.all.push(mock);
+    if (name !== undefined) this.names.add(name);
+    return mock;
+  }
+
+  /** Replaces this scope's mocks. Their use counts stay. */
+  setMocks(mocks: readonly Mock[]): void {
+    this.table = new MockTable();
+    for (const mock of mocks) this.table.all.push(mock);
+    this.spent.clear();
+  }
+
+  /** The file's mocks, then the test's. */
+  mocks(): Mock[] {
+    return (this.parent?.table.all ?? []).concat(this.table.all);
+  }
+
+  mockNames(): string[] {
+    return [...new Set([...(this.parent?.names ?? []), ...this.names])];
+  }
+
+  used(mock: Mock): number {
+    return this.uses.get(mock) ?? 0;
+  }
+
+  isUsedUp(mock: Mock): boolean {
+    return mock.times !== undefined && this.used(mock) >= mock.times;
+  }
+
+  isPending(mock: Mock): boolean {
+    return !isPassthrough(mock) && this.used(mock) < (mock.times ?? 1);
+  }
+
+  record(wire: WireRequest): CallRecord {
+    const call = new CallRecord(wire, this.calls.length + 1);
+    this.calls.push(call);
+    return call;
+  }
+
+  read(call: CallRecord): Reading {
+    return new Reading(call.wire, this.option('baseUrl'), call);
+  }
+
+  /** Keeps an error for the test's result, whatever the code under test does with it. */
+  report(error: unknown): void {
+    if (this.rules.onError) this.rules.onError(error);
+    else this.errors.push(error);
+  }
+
+  /** Counts work that `flush()` waits for. */
+  track(change: 1 | -1): void {
+    this.busy += change;
+    if (this.busy === 0 && this.onIdle.length) for (const resolve of this.onIdle.splice(0)) resolve();
+  }
+
+  /** Undefined when no work is under way. */
+  whenIdle(): Promise<void> | undefined {
+    return this.busy ? new Promise((resolve) => this.onIdle.push(resolve)) : undefined;
+  }
+
+  resetMocks(): void {
+    if (this.uses.size) for (const mock of this.table.all) this.uses.delete(mock);
+    this.setMocks([]);
+    this.fallback = undefined;
+  }
+
+  /** Under a runner a reset cannot hide a failure: `afterEach(server.reset)` would turn every test green. */
+  resetCalls(): void {
+    const stays = (problem: unknown): boolean => this.rules.isReported === true && !this.acknowledged.has(problem);
+    this.calls = [];
+    this.misses = this.misses.filter((miss) => miss.fate === undefined && stays(miss));
+    this.errors = this.errors.filter(stays);
+    this.acknowledged.clear();
+  }
+
+  /** Lets go of all that was declared and recorded. */
+  forget(): void {
+    this.resetMocks();
+    this.uses.clear();
+    [this.calls, this.misses, this.errors] = [[], [], []];
+  }
+
+  /** Drops waiting requests and undoes what the scope set up. All but the closing of ports is done on return. */
+  release(): Promise<unknown> {
+    for (const exchange of this.exchanges) exchange.drop();
+    const cleanups = [...this.cleanups].reverse();
+    this.cleanups.clear();
+    return Promise.all(cleanups.map((cleanup) => cleanup()));
+  }
+}

@@ -1,0 +1,111 @@
+import { platform } from '#platform';
+import { ambient } from '../../base/platform/ambient.ts';
+import { type Chunks, chunksOf, isStream, singleChunk } from '../../request/chunks.ts';
+import { HEADER_NAME, type HeaderList } from '../../request/headers.ts';
+import { resolveUrl } from '../../request/url.ts';
+import { webBody } from '../../request/web-body.ts';
+import type { Content } from '../../request/wire.ts';
+
+export interface FetchArguments {
+  readonly method: string;
+  readonly headers: HeaderList;
+  readonly body: Content | Chunks;
+  /** A stream has no length, and cannot be sent again after a redirect. */
+  readonly isStreamed: boolean;
+  readonly signal: AbortSignal | undefined;
+  readonly redirect: RequestRedirect;
+}
+
+const PLAIN_METHOD = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/;
+/** Needs neither trimming nor a closer look. */
+const PLAIN_VALUE = /^[\x21-\x7e]([\x20-\x7e]*[\x21-\x7e])?$/;
+
+export function isRequest(input: unknown): input is Request {
+  return typeof input === 'object' && input !== null && 'url' in input && 'method' in input;
+}
+
+export function targetOf(input: unknown, baseUrl: string | undefined): URL {
+  const text = isRequest(input) ? input.url : String(input);
+  try {
+    return resolveUrl(text, baseUrl);
+  } catch (cause) {
+    throw new TypeError(`Failed to parse URL from ${text}`, { cause });
+  }
+}
+
+/** Takes the common plain object as it is, and leaves all else to the platform's Headers, errors included. */
+function readFetchHeaders(source: HeadersInit | undefined): [string, string][] {
+  if (source === undefined) return [];
+  if (typeof source === 'object' && source !== null && !(Symbol.iterator in source)) {
+    const headers: [string, string][] = [];
+    const isPlain = Object.keys(source).every((key) => {
+      const [name, value] = [key.toLowerCase(), source[key]];
+      if (
+        typeof value !== 'string' ||
+        !HEADER_NAME.test(key) ||
+        !PLAIN_VALUE.test(value) ||
+        headers.some((header) => header[0] === name)
+      )
+        return false;
+      return headers.push([name, value]);
+    });
+    if (isPlain) return headers;
+  }
+  return [...new (ambient('Headers'))(source)].map(([name, value]) => [name.toLowerCase(), value]);
+}
+
+/** Lets the platform's Request refuse what real fetch refuses, in its own words. The common case skips that cost. */
+function validate(url: URL, init: RequestInit, method: string, hasBody: boolean): void {
+  let isPlain =
+    PLAIN_METHOD.test(method) &&
+    !(hasBody && (method === 'GET' || method === 'HEAD' || isStream(init.body))) &&
+    !url.username &&
+    !url.password;
+  for (const key in init)
+    isPlain &&=
+      key === 'method' ||
+      key === 'headers' ||
+      key === 'body' ||
+      (key === 'signal' && (!init.signal || 'aborted' in Object(init.signal)));
+  if (isPlain) return;
+  const body = isStream(init.body) ? new platform.web.ReadableStream() : hasBody ? '' : null;
+  const signal = 'aborted' in Object(init.signal) ? null : init.signal;
+  new (ambient('Request'))(url.href, { ...init, method, body, signal, headers: undefined });
+}
+
+function bodyOfRequest(request: Request): Chunks | undefined {
+  if (request.bodyUsed)
+    throw new TypeError('Cannot construct a Request with a Request object that has already been used.');
+  if (isStream(request.body)) return chunksOf(request.body);
+  // Firefox, and some polyfills, offer no stream.
+  return request.body === null || /^(GET|HEAD)$/.test(request.method)
+    ? undefined
+    : singleChunk(async () => new Uint8Array(await request.arrayBuffer()));
+}
+
+export function readFetchArguments(url: URL, input: unknown, init: RequestInit): FetchArguments {
+  const request = isRequest(input) ? input : undefined;
+  const method = init.method === undefined ? (request?.method ?? 'GET') : String(init.method);
+  const given = init.body ?? undefined;
+  validate(url, init, method, given !== undefined || Boolean(request?.body));
+  const headers = readFetchHeaders(init.headers ?? request?.headers);
+  const isStreamed = isStream(given);
+  let body: FetchArguments['body'];
+  if (isStreamed) {
+    body = chunksOf(given);
+  } else if (given !== undefined) {
+    const { type, content } = webBody(given) ?? { type: 'text/plain;charset=UTF-8', content: String(given) };
+    if (type && !headers.some(([name]) => name === 'content-type')) headers.push(['content-type', type]);
+    body = typeof content === 'function' ? singleChunk(content) : content;
+  } else if (request) {
+    body = bodyOfRequest(request);
+  }
+  return {
+    method: method.toUpperCase(),
+    headers,
+    body,
+    isStreamed,
+    signal: (init.signal === undefined ? request?.signal : init.signal) ?? undefined,
+    redirect: init.redirect ?? request?.redirect ?? 'follow',
+  };
+}

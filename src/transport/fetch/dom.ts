@@ -1,0 +1,78 @@
+import { platform } from '#platform';
+import { Patch } from '../../base/patch.ts';
+import { singleChunk, toStream } from '../../request/chunks.ts';
+import { resolveUrl } from '../../request/url.ts';
+import { webBody } from '../../request/web-body.ts';
+
+/** What jest-environment-jsdom hides, and fetch clients and msw need. */
+const HIDDEN = [
+  'Request',
+  'Response',
+  'Headers',
+  'ReadableStream',
+  'WritableStream',
+  'TransformStream',
+  'TextEncoder',
+  'TextDecoder',
+  'TextEncoderStream',
+  'TextDecoderStream',
+  'BroadcastChannel',
+  'structuredClone',
+];
+
+/** happy-dom and browsers have a fetch of their own, which takes their own values. */
+function isJsdom(): boolean {
+  return !platform.isBrowser && typeof document !== 'undefined' && !('happyDOM' in globalThis);
+}
+
+function nativeSignal(signal: AbortSignal): AbortSignal {
+  const controller = new platform.web.AbortController();
+  if (signal.aborted) controller.abort(signal.reason);
+  else signal.addEventListener('abort', () => controller.abort(signal.reason), { once: true });
+  return controller.signal;
+}
+
+/** Converts jsdom's values, which Node's fetch refuses (a signal), mangles (a Blob) or hangs on (FormData). */
+export function nativeInit(init: RequestInit | undefined, inherited?: HeadersInit): RequestInit | undefined {
+  if (!init || !isJsdom()) return init;
+  const converted: RequestInit & { duplex?: 'half' } = { ...init };
+  if (init.signal && 'aborted' in init.signal) converted.signal = nativeSignal(init.signal);
+  const body = typeof init.body === 'object' ? webBody(init.body) : undefined;
+  if (!body) return converted;
+  const headers = new Headers(init.headers ?? inherited);
+  if (body.type && !headers.has('content-type')) headers.set('content-type', body.type);
+  const { content } = body;
+  return {
+    ...converted,
+    headers,
+    duplex: 'half',
+    body: typeof content === 'function' ? toStream(singleChunk(content)) : content,
+  } as RequestInit;
+}
+
+function domRequest(Base: typeof Request): typeof Request {
+  return class Request extends Base {
+    constructor(input: RequestInfo | URL, init?: RequestInit) {
+      const isRequest = typeof input === 'object' && 'method' in input;
+      super(
+        isRequest ? input : resolveUrl(String(input), undefined).href,
+        nativeInit(init, isRequest ? input.headers : undefined),
+      );
+    }
+
+    static override [Symbol.hasInstance](value: unknown): boolean {
+      // biome-ignore lint/complexity/noThisInStatic: a subclass must keep the usual test
+      return this === Request ? value instanceof Base : Function.prototype[Symbol.hasInstance].call(this, value);
+    }
+  };
+}
+
+/** Makes Node's fetch classes work under jsdom. jsdom's own FormData, Blob and AbortController stay. */
+export function installDomShims(): Patch[] {
+  if (!isJsdom()) return [];
+  const { host } = platform;
+  // jsdom's Headers goes too: `response.headers instanceof Headers` must hold.
+  const names = HIDDEN.filter((name) => host !== globalThis && (name === 'Headers' || !(name in globalThis)));
+  const patches: Patch[] = names.map((name) => new Patch(globalThis, name, () => Reflect.get(host, name)));
+  return [...patches, new Patch(globalThis, 'Request', (Base) => domRequest(Base as typeof Request))];
+}

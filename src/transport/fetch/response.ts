@@ -1,0 +1,176 @@
+import { ambient } from '../../base/platform/ambient.ts';
+import { isFault } from '../../reply/fault.ts';
+import type { Head } from '../../reply/plan.ts';
+import { copyBytes, utf8 } from '../../request/bytes.ts';
+import { type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
+import type { Content } from '../../request/wire.ts';
+
+export interface ResponseParts extends Head {
+  /** `null` for a response that can have no body. */
+  readonly body: Content | Chunks | null;
+  readonly url: string;
+  readonly redirected: boolean;
+  readonly type: ResponseType;
+  readonly signal: AbortSignal | undefined;
+}
+
+type Stream = ReadableStream<Uint8Array<ArrayBuffer>>;
+
+/** Rejects as soon as `signal` aborts, with its reason. */
+export function untilAborted<Result>(
+  work: Result | Promise<Result>,
+  signal: AbortSignal | undefined,
+): Result | Promise<Result> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    if (signal.aborted) abort();
+    else signal.addEventListener('abort', abort, { once: true });
+    Promise.resolve(work)
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
+function asFetchReads(chunks: Chunks, signal: AbortSignal | undefined): Chunks {
+  return {
+    cancel: (reason) => chunks.cancel(reason),
+    async read() {
+      try {
+        return await untilAborted(chunks.read(), signal);
+      } catch (error) {
+        chunks.cancel(error);
+        throw isFault(error) ? new TypeError('terminated', { cause: error }) : error;
+      }
+    },
+  };
+}
+
+/**
+ * A Response whose body becomes a stream only if someone asks for one. Building that stream is most of the cost of
+ * a mocked fetch, and `json()` and `text()` do not need it.
+ */
+function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Response {
+  class Response extends Base {
+    readonly #parts: ResponseParts;
+    #stream: Stream | undefined;
+    #isUsed = false;
+
+    constructor(parts: ResponseParts) {
+      super(null, { status: parts.status, statusText: parts.statusText, headers: parts.headers as [string, string][] });
+      this.#parts = parts;
+      // happy-dom keeps these as own fields, which would hide the getters below.
+      if (Object.hasOwn(this, 'bodyUsed'))
+        for (const key of ['body', 'bodyUsed', 'url', 'redirected', 'type']) Reflect.deleteProperty(this, key);
+    }
+
+    override get url(): string {
+      return this.#parts.url;
+    }
+
+    override get redirected(): boolean {
+      return this.#parts.redirected;
+    }
+
+    override get type(): ResponseType {
+      return this.#parts.type;
+    }
+
+    override get bodyUsed(): boolean {
+      return this.#isUsed;
+    }
+
+    #open(chunks: Chunks): Stream {
+      const markUsed = <Result>(result: Result): Result => {
+        // After clone(), the old stream is read on behalf of both copies.
+        if (stream === this.#stream) this.#isUsed = true;
+        return result;
+      };
+      const stream = toStream({
+        read: () => markUsed(chunks.read()),
+        cancel: (reason) => markUsed(chunks.cancel(reason)),
+      });
+      return stream;
+    }
+
+    #chunks(): Chunks {
+      const { body, signal } = this.#parts;
+      return asFetchReads(isChunks(body) ? body : singleChunk(() => copyBytes(body ?? undefined)), signal);
+    }
+
+    override get body(): Stream | null {
+      if (this.#parts.body === null) return null;
+      if (!this.#stream) {
+        this.#stream = this.#open(this.#isUsed ? singleChunk(() => new Uint8Array()) : this.#chunks());
+        if (this.#isUsed) this.#stream.getReader();
+      }
+      return this.#stream;
+    }
+
+    #take(): Content | Promise<Content> {
+      const { body, signal } = this.#parts;
+      if (body === null) return undefined;
+      if (this.#isUsed || this.#stream?.locked) throw new TypeError('Body is unusable: Body has already been read');
+      this.#isUsed = true;
+      if (this.#stream || isChunks(body))
+        return readAll(this.#stream ? chunksOf(this.#stream) : this.#chunks(), Infinity);
+      if (signal?.aborted) throw signal.reason;
+      return body;
+    }
+
+    async #buffered(): Promise<globalThis.Response> {
+      return new Base(await this.bytes(), { headers: this.headers });
+    }
+
+    override async text(): Promise<string> {
+      return utf8(await this.#take());
+    }
+
+    // Parsed in the test's realm, so that `toStrictEqual` accepts the result under Jest.
+    override async json(): Promise<unknown> {
+      return JSON.parse(utf8(await this.#take()));
+    }
+
+    override async bytes(): Promise<Uint8Array<ArrayBuffer>> {
+      return new Uint8Array(copyBytes(await this.#take()));
+    }
+
+    override async arrayBuffer(): Promise<ArrayBuffer> {
+      return (await this.bytes()).buffer;
+    }
+
+    override async blob(): Promise<Blob> {
+      // The test's own class, so that its FileReader and FormData take it; unless that is old jsdom's, which cannot be read.
+      if (!('arrayBuffer' in Blob.prototype)) return (await this.#buffered()).blob();
+      return new Blob([await this.bytes()], { type: this.headers.get('content-type')?.replaceAll('; ', ';') ?? '' });
+    }
+
+    override async formData(): Promise<FormData> {
+      return (await this.#buffered()).formData();
+    }
+
+    override clone(): Response {
+      if (this.#isUsed || this.#stream?.locked) throw new TypeError('Response.clone: Body has already been consumed.');
+      if (!isChunks(this.#parts.body) && !this.#stream) return new Response(this.#parts);
+      const source = this.#stream ?? toStream(this.#chunks());
+      const [kept, given] = source.tee();
+      this.#stream = this.#open(chunksOf(kept));
+      return new Response({ ...this.#parts, body: chunksOf(given) });
+    }
+  }
+  // So that it prints, and compares, as a plain Response.
+  Object.defineProperty(Response.prototype, 'constructor', { value: Base, writable: true, configurable: true });
+  return Response;
+}
+
+const classes = new WeakMap<object, ReturnType<typeof defineResponse>>();
+
+export function createResponse(parts: ResponseParts): Response {
+  const Base = ambient('Response');
+  let Class = classes.get(Base);
+  if (!Class) {
+    Class = defineResponse(Base);
+    classes.set(Base, Class);
+  }
+  return new Class(parts);
+}

@@ -1,0 +1,116 @@
+import { platform } from '#platform';
+import { Patch } from '../../base/patch.ts';
+import { readShared, shared } from '../../base/realm-state.ts';
+import { PASSTHROUGH_HEADER } from '../../engine/msw-handlers.ts';
+import type { Scope } from '../../engine/scope.ts';
+import { markAsSubject } from '../../engine/subject.ts';
+import { headerValue, withoutHeaders } from '../../request/headers.ts';
+import { wireUrl } from '../../request/url.ts';
+import type { MswServer } from '../../server/types.ts';
+import { isBypassing } from '../bypass.ts';
+import { goesDirect } from '../direct.ts';
+import { fetchThrough } from '../fetch/fetch.ts';
+import { rememberBypass } from '../fetch/msw-bypass.ts';
+
+const CARRIER = Symbol.for('nearmiss.carrier');
+
+interface Carrier {
+  /** The scopes that named this msw server, latest last. */
+  readonly owners: Scope[];
+  readonly patches: Patch[];
+}
+
+/** A request that the engine sent on to the network can pass through msw again on its way. */
+function isBeingForwarded(scope: Scope, method: string, url: string): boolean {
+  return (
+    isBypassing() ||
+    [...scope.exchanges].some(
+      ({ isForwarded, call }) =>
+        isForwarded && !call?.response && call?.wire.method === method && call.wire.url === url,
+    )
+  );
+}
+
+async function answer(scope: Scope, request: Request): Promise<Response> {
+  const url = wireUrl(new platform.web.URL(request.url));
+  if (goesDirect(scope, url) || isBeingForwarded(scope, request.method, url)) {
+    return new Response(null, { status: 302, headers: { [PASSTHROUGH_HEADER]: 'passthrough' } });
+  }
+  try {
+    const { status, statusText, headers, body } = await fetchThrough(() => scope, request, { redirect: 'manual' });
+    // The body is decompressed by now, and msw would try that again.
+    const isInflated = headerValue([...headers], 'content-encoding') !== undefined;
+    return new Response(body, {
+      status,
+      statusText,
+      headers: withoutHeaders([...headers], isInflated ? /^content-(encoding|length)$/i : /^$/) as [string, string][],
+    });
+  } catch {
+    // msw would turn a thrown error into a 500. The scope has kept whatever must fail the test.
+    return Response.error();
+  }
+}
+
+function scopeOf({ owners }: Carrier, forRequest: boolean): Scope | undefined {
+  const owner = owners.at(-1);
+  const lifecycle = readShared()?.lifecycle;
+  if (!owner?.rules.isReported || !lifecycle) return owner;
+  return forRequest ? lifecycle.forRequest() : lifecycle.current();
+}
+
+/** Keeps one handler of ours in front of all of the user's, whatever they add or reset. */
+function attach(msw: MswServer): Carrier {
+  const carrier: Carrier = { owners: [], patches: [] };
+  const catchAll = {
+    kind: 'request',
+    __kind: 'RequestHandler',
+    info: { header: 'nearmiss' },
+    // What msw 2 and 3 call on every handler.
+    ...Object.fromEntries(['log', 'reset', 'restore', 'dispose'].map((name) => [name, () => {}])),
+    async run({ request, requestId }: { request: Request; requestId: string }): Promise<object | null> {
+      const scope = scopeOf(carrier, true);
+      if (scope?.option('msw') !== msw) return null;
+      return { handler: catchAll, request, requestId, parsedResult: {}, response: await answer(scope, request) };
+    },
+  };
+  const putFirst = msw.use.bind(msw, catchAll as never);
+  const thenPutFirst =
+    (original: unknown) =>
+    (...handlers: unknown[]): void => {
+      Reflect.apply(original as () => void, msw, handlers);
+      putFirst();
+    };
+  const withoutOurs = (original: unknown) => (): object[] =>
+    Reflect.apply(original as () => object[], msw, []).filter((handler) => handler !== catchAll);
+  carrier.patches.push(
+    new Patch(msw, 'use', thenPutFirst),
+    new Patch(msw, 'resetHandlers', thenPutFirst),
+    new Patch(msw, 'listHandlers', withoutOurs),
+    new Patch(msw, CARRIER, () => carrier),
+  );
+  (Reflect.get(msw, 'events') as { on(name: string, listener: unknown): void } | undefined)?.on(
+    'request:start',
+    rememberBypass,
+  );
+  putFirst();
+  return carrier;
+}
+
+/** Lets the user's msw server carry the traffic to the engine, and stand as the subject of matchers, until the scope ends. */
+export function carryThroughMsw(msw: MswServer, scope: Scope): void {
+  const carrier: Carrier = Reflect.get(msw, CARRIER) ?? attach(msw);
+  const state = shared();
+  carrier.owners.push(scope);
+  state.mswOwners = (state.mswOwners ?? 0) + 1;
+  markAsSubject(msw, () => scopeOf(carrier, false) ?? scope);
+  scope.cleanups.add(() => {
+    state.mswOwners = (state.mswOwners ?? 1) - 1;
+    carrier.owners.splice(carrier.owners.indexOf(scope), 1);
+    if (!carrier.owners.length) for (const patch of carrier.patches) patch.restore();
+  });
+}
+
+/** Whether what goes into the user's msw comes out at the engine, so that other transports can leave it alone. */
+export function isMswCarrying(): boolean {
+  return Boolean(readShared()?.mswOwners);
+}
