@@ -39,7 +39,11 @@ const equalityOnly = {
   },
 };
 
-const BROWSER_FILES = { '#platform': 'src/base/platform/browser.ts', '#transports': 'src/transport/browser.ts' };
+const BROWSER_FILES = {
+  '#platform': 'src/base/platform/browser.ts',
+  '#own-traffic': 'src/transport/own-traffic/browser.ts',
+  '#transports': 'src/transport/browser.ts',
+};
 const forBrowser = {
   name: 'for-browser',
   resolveId(id) {

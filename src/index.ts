@@ -1,10 +1,12 @@
 import '../matchers/declarations.ts';
 
-export { BodyTooLargeError, UnmatchedRequestError, UsageError, VerificationError } from './base/errors.ts';
+export { BodyTooLargeError, UsageError, VerificationError } from './base/errors.ts';
+export type { Call, Options } from './engine/types.ts';
+export { UnmatchedRequestError } from './engine/unmatched-request-error.ts';
 export { defineField } from './pattern/define-field.ts';
 export type { CallPattern, CustomFields, Pattern } from './pattern/types.ts';
 export type { Reply, ReplyDescription } from './reply/types.ts';
 export type { MockRequest, UploadedFile } from './request/types.ts';
 export { configure, server } from './runner/ambient.ts';
 export { createServer } from './server/server.ts';
-export type { Call, MockInfo, MockOptions, Options, Server } from './server/types.ts';
+export type { MockInfo, MockOptions, Server } from './server/types.ts';

@@ -1,9 +1,7 @@
-import type { MockRequest } from '../request/types.ts';
-
 const KIND = Symbol.for('nearmiss.error');
 
 // The package can be loaded twice (ESM and CommonJS, or after resetModules), so `instanceof` goes by a mark.
-function mark(errorClass: { prototype: Error }, name: string): void {
+export function markErrorClass(errorClass: { prototype: Error }, name: string): void {
   Object.defineProperties(errorClass.prototype, {
     name: { value: name, writable: true, configurable: true },
     [KIND]: { value: name },
@@ -16,27 +14,12 @@ function mark(errorClass: { prototype: Error }, name: string): void {
 
 /** A mistake in how nearmiss was called or set up. The message names the fix. */
 export class UsageError extends TypeError {}
-mark(UsageError, 'UsageError');
+markErrorClass(UsageError, 'UsageError');
 
 /** What `verify()`, `scenario()` and `waitForCall()` throw, and what fails a test that left something wrong. */
 export class VerificationError extends Error {}
-mark(VerificationError, 'VerificationError');
-
-/** What a client gets for a request that no mock matched. */
-export class UnmatchedRequestError extends Error {
-  declare readonly request: MockRequest;
-
-  constructor(message: string, request: MockRequest) {
-    super(message);
-    // Not enumerable: runners print an error's fields, and a request can hold credentials.
-    Object.defineProperty(this, 'request', { value: request });
-    // Vitest copies even hidden fields, unless there is this.
-    const toJSON = (): object => ({ name: this.name, message: this.message, stack: this.stack });
-    Object.defineProperty(this, 'toJSON', { value: toJSON });
-  }
-}
-mark(UnmatchedRequestError, 'UnmatchedRequestError');
+markErrorClass(VerificationError, 'VerificationError');
 
 /** What a client gets for a body past `maxBodyBytes`. */
 export class BodyTooLargeError extends Error {}
-mark(BodyTooLargeError, 'BodyTooLargeError');
+markErrorClass(BodyTooLargeError, 'BodyTooLargeError');

@@ -1,31 +1,30 @@
-import type { CustomTest } from '../pattern/fields/custom.ts';
-import type { Lifecycle } from '../runner/lifecycle.ts';
-import type { Interception } from '../transport/interception.ts';
-
-/** What every copy of the package in one realm must agree on: ESM beside CommonJS, or a copy after resetModules. */
-interface SharedState {
-  lifecycle?: Lifecycle;
-  interception?: Interception;
-  /** How many scopes have named an msw server. */
-  mswOwners?: number;
-  fields?: Map<string, CustomTest>;
-}
-
 const KEY = Symbol.for('nearmiss.state.1');
 
-/** Reads without leaving a trace on the global object. */
-export function readShared(): Readonly<SharedState> | undefined {
-  return Reflect.get(globalThis, KEY);
-}
+type State = Record<string, unknown>;
 
-export function shared(): SharedState {
-  if (!readShared()) Object.defineProperty(globalThis, KEY, { value: {}, configurable: true });
-  return Reflect.get(globalThis, KEY);
-}
+/** A value that every copy of the package in one realm must agree on: ESM beside CommonJS, or after resetModules. */
+export class Shared<Value> {
+  private readonly name: string;
 
-/** Takes the state off the global object again once nothing is left in it. */
-export function forgetShared(key: keyof SharedState): void {
-  const state = shared();
-  delete state[key];
-  if (!Object.values(state).some(Boolean)) Reflect.deleteProperty(globalThis, KEY);
+  constructor(name: string) {
+    this.name = name;
+  }
+
+  /** Leaves no trace on the global object. */
+  get(): Value | undefined {
+    return (Reflect.get(globalThis, KEY) as State | undefined)?.[this.name] as Value | undefined;
+  }
+
+  /** The state leaves the global object again once nothing is left in it. */
+  set(value: Value | undefined): void {
+    if (!Reflect.get(globalThis, KEY)) Object.defineProperty(globalThis, KEY, { value: {}, configurable: true });
+    const state: State = Reflect.get(globalThis, KEY);
+    state[this.name] = value;
+    if (!Object.values(state).some(Boolean)) Reflect.deleteProperty(globalThis, KEY);
+  }
+
+  getOrCreate(create: () => Value): Value {
+    if (this.get() === undefined) this.set(create());
+    return this.get() as Value;
+  }
 }

@@ -1,12 +1,13 @@
-import { readShared } from '../base/realm-state.ts';
+import { runningTests } from '../engine/running-tests.ts';
 import { Scope, type ScopeRules } from '../engine/scope.ts';
 import { compare } from '../pattern/compare.ts';
 import type { Check, CompiledPattern } from '../pattern/compiled.ts';
 import { refusal } from '../pattern/difference.ts';
+import { WORDING } from '../report/wording.ts';
 import type { Reading } from '../request/reading.ts';
 
 function runningScope(): Scope | undefined {
-  return readShared()?.lifecycle?.forRequest();
+  return runningTests.get()?.forRequest();
 }
 
 /**
@@ -14,7 +15,7 @@ function runningScope(): Scope | undefined {
  * test, if there is one, without failing it.
  */
 export function dropInScope(rules: ScopeRules): Scope {
-  return new Scope({
+  return new Scope(WORDING, {
     choose: ([first]) => first,
     onMiss: (miss) => void runningScope()?.misses.push(miss),
     onError(error) {

@@ -1,12 +1,13 @@
 import type { Site } from '../base/site.ts';
+import type { Content } from '../request/bytes.ts';
 import { joinBytes } from '../request/bytes.ts';
 import { type HeaderList, headerRecord } from '../request/headers.ts';
+import type { Reading } from '../request/reading.ts';
 import { NO_PARAMS, readBody, viewOf } from '../request/reading.ts';
-import { type Content, decompress, type WireRequest } from '../request/wire.ts';
-import type { Call } from '../server/types.ts';
+import { decompress, type WireRequest } from '../request/wire.ts';
 import type { Mock } from './mock.ts';
 import { DEFAULTS } from './options.ts';
-import type { Scope } from './scope.ts';
+import type { Call } from './types.ts';
 
 export interface RecordedResponse {
   readonly status: number;
@@ -37,10 +38,16 @@ export class CallRecord {
   }
 }
 
+/** What the report of a miss asks of the scope that had it. */
+interface MissScope {
+  readonly rules: { suggest?(reading: Reading): string };
+  isUsedUp(mock: Mock): boolean;
+}
+
 /** An unmatched call, with what is needed to explain it even after a reset. */
 export interface Miss {
   readonly call: CallRecord;
-  readonly scope: Scope;
+  readonly scope: MissScope;
   /** The lists go on growing, so a mock from `nextId` on was declared too late. */
   readonly mocks: readonly (readonly Mock[])[];
   readonly nextId: number;

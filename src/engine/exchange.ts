@@ -2,7 +2,6 @@ import { BodyTooLargeError, UsageError } from '../base/errors.ts';
 import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.ts';
 import { faultOf } from '../reply/fault.ts';
 import { isBodiless, type OutgoingResponse, type Plan } from '../reply/plan.ts';
-import { requestLine } from '../report/call-line.ts';
 import { copyBytes } from '../request/bytes.ts';
 import { CHUNK_OVERHEAD, type Chunks, readAll, singleChunk } from '../request/chunks.ts';
 import type { HeaderList } from '../request/headers.ts';
@@ -67,7 +66,7 @@ export class Exchange {
 
   refuseAsTooLarge(head: Omit<WireRequest, 'body'>): Error {
     const limit = this.scope.option('maxBodyBytes');
-    const message = `The body of ${requestLine(head)} is past maxBodyBytes (${limit} bytes, counted after decompression), or never ends. If it is meant to be this large, raise the limit: configure({ maxBodyBytes }).`;
+    const message = `The body of ${this.scope.wording.requestLine(head)} is past maxBodyBytes (${limit} bytes, counted after decompression), or never ends. If it is meant to be this large, raise the limit: configure({ maxBodyBytes }).`;
     const error = withSite(new BodyTooLargeError(message), this.site);
     this.call = this.scope.record({ ...head, body: undefined, compressed: undefined });
     this.scope.report(error);

@@ -1,7 +1,7 @@
 import type { Site } from '../base/site.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
 import type { Replier } from '../reply/prepare.ts';
-import type { MswHandler } from '../server/types.ts';
+import type { MswHandler } from './types.ts';
 
 export interface MockDefinition {
   readonly pattern: CompiledPattern;

@@ -8,8 +8,8 @@ import { planOfResponse } from '../reply/response.ts';
 import { copyBytes } from '../request/bytes.ts';
 import { splitUrl } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
-import type { MswHandler, MswServer } from '../server/types.ts';
 import type { Scope } from './scope.ts';
+import type { MswHandler, MswServer } from './types.ts';
 
 // msw is never imported: these are the parts of a handler that msw 2 and 3 have in common.
 interface Handler {

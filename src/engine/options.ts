@@ -1,7 +1,7 @@
 import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';
 import { didYouMean, hasMethod, invalid, isUrl, knownKeys, wholeNumber } from '../base/validation.ts';
-import type { MswServer, Options } from '../server/types.ts';
+import type { MswServer, Options } from './types.ts';
 
 export interface Settings {
   onUnmatched: NonNullable<Options['onUnmatched']>;

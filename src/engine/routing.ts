@@ -1,10 +1,6 @@
-import { UnmatchedRequestError } from '../base/errors.ts';
 import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.ts';
 import { matches } from '../pattern/compiled.ts';
 import { failingPlan, type Plan } from '../reply/plan.ts';
-import { requestLine } from '../report/call-line.ts';
-import { PLAIN } from '../report/style.ts';
-import { explainMiss } from '../report/unmatched.ts';
 import { type Reading, viewOf } from '../request/reading.ts';
 import type { CallRecord, Miss } from './call.ts';
 import type { Mock } from './mock.ts';
@@ -12,6 +8,7 @@ import { HandlerRun, requestHandlersOf } from './msw-handlers.ts';
 import { readPolicy } from './options.ts';
 import { candidates } from './precedence.ts';
 import type { Scope } from './scope.ts';
+import { UnmatchedRequestError } from './unmatched-request-error.ts';
 
 export const NETWORK = 'network';
 
@@ -75,6 +72,7 @@ export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefi
 
 function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined): Decision | Promise<Decision> {
   const { wire, params } = call;
+  const { requestLine, explainMiss } = scope.wording;
   const fallback = scope.fallback ?? scope.parent?.fallback;
   const ruling = fallback ? { reply: fallback, fate: 'answered by catch()' } : scope.rules.unmatched?.(wire);
   if (ruling) {
@@ -87,14 +85,12 @@ function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined):
   if (policy === 'warn' || policy === 'passthrough') {
     const miss = recordMiss(scope, call, 'sent to the network');
     if (policy === 'warn')
-      console.warn(
-        `nearmiss: no mock matched ${requestLine(wire)}, so it goes to the network.\n${explainMiss(miss, PLAIN).join('\n')}`,
-      );
+      console.warn(`nearmiss: no mock matched ${requestLine(wire)}, so it goes to the network.\n${explainMiss(miss)}`);
     return NETWORK;
   }
   const site = knownSite ?? captureSite(REQUEST_FRAMES);
   const miss = recordMiss(scope, call, policy === 'fail' ? undefined : 'rejected', site);
-  const details = scope.rules.isReported ? '' : `\n${explainMiss(miss, PLAIN).join('\n')}`;
+  const details = scope.rules.isReported ? '' : `\n${explainMiss(miss)}`;
   return failingPlan(
     withSite(new UnmatchedRequestError(`No mock matched ${requestLine(wire)}${details}`, viewOf(wire, params)), site),
   );

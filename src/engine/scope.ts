@@ -3,10 +3,22 @@ import type { Replier } from '../reply/prepare.ts';
 import { Reading } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { CallRecord, type Miss } from './call.ts';
-import type { Exchange } from './exchange.ts';
 import { isPassthrough, type Mock, type MockDefinition } from './mock.ts';
 import { MockTable } from './mock-table.ts';
 import { DEFAULTS, type Settings } from './options.ts';
+
+/** The words for errors that a client gets at once. They are handed in, because the engine lays out no report. */
+export interface Wording {
+  requestLine(this: void, request: Pick<WireRequest, 'method' | 'url'>): string;
+  explainMiss(this: void, miss: Miss): string;
+}
+
+/** A request that a scope has yet to finish with. */
+export interface OpenExchange {
+  readonly call: CallRecord | undefined;
+  readonly isForwarded: boolean;
+  drop(): void;
+}
 
 /** What the owner of a scope decides: the runner's lifecycle, or a drop-in with rules of its own. */
 export interface ScopeRules {
@@ -39,6 +51,7 @@ export interface Context {
 export class Scope {
   /** The file's scope, for a test. */
   readonly parent: Scope | undefined;
+  readonly wording: Wording;
   rules: ScopeRules;
   readonly settings: Partial<Settings> = {};
   table = new MockTable();
@@ -53,7 +66,7 @@ export class Scope {
   errors: unknown[] = [];
   /** The misses and errors that `verify()` has thrown. Only these may a reset forget. */
   readonly acknowledged = new Set<unknown>();
-  readonly exchanges = new Set<Exchange>();
+  readonly exchanges = new Set<OpenExchange>();
   readonly callListeners = new Set<(call: CallRecord) => void>();
   readonly cleanups = new Set<() => unknown>();
   port: { url: Promise<string>; number?: number } | undefined;
@@ -63,7 +76,8 @@ export class Scope {
   private busy = 0;
   private onIdle: (() => void)[] = [];
 
-  constructor(rules: ScopeRules = {}, parent?: Scope) {
+  constructor(wording: Wording, rules: ScopeRules = {}, parent?: Scope) {
+    this.wording = wording;
     this.rules = rules;
     this.parent = parent;
   }

@@ -1,12 +1,11 @@
 import { UsageError } from '../base/errors.ts';
-import { readShared } from '../base/realm-state.ts';
 import { quote } from '../base/text.ts';
 import { didYouMean, invalid, isRecord, isRegExp, isThenable, isUrl } from '../base/validation.ts';
 import { checkValue } from './check-value.ts';
 import { isAsymmetric } from './compare.ts';
 import type { CompiledPattern, Field, PatternContext } from './compiled.ts';
 import { body, partialBody } from './fields/body.ts';
-import { customField } from './fields/custom.ts';
+import { customField, customFields } from './fields/custom.ts';
 import { graphql } from './fields/graphql.ts';
 import { method } from './fields/method.ts';
 import { origin } from './fields/origin.ts';
@@ -46,7 +45,7 @@ const MISPLACED: Record<string, string> = {
 };
 
 function addFields(source: Record<string, unknown>, pattern: CompiledPattern, context: PatternContext): void {
-  const custom = readShared()?.fields;
+  const custom = customFields.get();
   const keys = Object.keys(source);
   for (const key of keys) {
     if (!FIELD_NAMES.includes(key) && !custom?.has(key)) {

@@ -1,10 +1,9 @@
 import { UsageError } from '../base/errors.ts';
-import { shared } from '../base/realm-state.ts';
 import { invalid } from '../base/validation.ts';
 import type { MockRequest } from '../request/types.ts';
 import { checkValue } from './check-value.ts';
 import { FIELD_NAMES } from './compile.ts';
-import type { CustomTest } from './fields/custom.ts';
+import { type CustomTest, customFields } from './fields/custom.ts';
 import type { CustomFields } from './types.ts';
 
 /**
@@ -26,7 +25,5 @@ export function defineField<Name extends string>(
   if (typeof test !== 'function')
     throw invalid('The test of a field', 'a function (request, expected) => boolean', test);
   checkValue(name, test);
-  const state = shared();
-  state.fields ??= new Map();
-  state.fields.set(name, test as CustomTest);
+  customFields.getOrCreate(() => new Map()).set(name, test as CustomTest);
 }

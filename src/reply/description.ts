@@ -2,11 +2,12 @@ import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { closestWord, hasMethod, invalid, isRecord, isThenable, wholeNumber } from '../base/validation.ts';
+import type { Content } from '../request/bytes.ts';
 import { isStream } from '../request/chunks.ts';
 import { HEADER_NAME, HEADER_VALUE, headerValue } from '../request/headers.ts';
 import { stringifyJson } from '../request/json.ts';
 import { type WebBody, webBody } from '../request/web-body.ts';
-import { type Content, sizeOf } from '../request/wire.ts';
+import { sizeOf } from '../request/wire.ts';
 import { isBodiless, lacksFraming, type Plan } from './plan.ts';
 import { replayOf } from './replay.ts';
 

@@ -1,6 +1,6 @@
+import type { Content } from '../request/bytes.ts';
 import type { Chunks } from '../request/chunks.ts';
 import { type HeaderList, headerValue } from '../request/headers.ts';
-import type { Content } from '../request/wire.ts';
 
 export interface Head {
   readonly status: number;

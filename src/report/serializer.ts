@@ -1,11 +1,11 @@
 import { platform } from '#platform';
 import { quote } from '../base/text.ts';
 import { isCall } from '../engine/call.ts';
-import { mediaParameter } from '../request/body.ts';
+import type { Call } from '../engine/types.ts';
 import { asBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
+import { mediaParameter } from '../request/text.ts';
 import type { ValueRecord } from '../request/types.ts';
-import type { Call } from '../server/types.ts';
 import { isSecret, MASK, maskUrl } from './mask.ts';
 import { hex } from './print.ts';
 

@@ -1,6 +1,7 @@
 import { platform } from '#platform';
 import { typeTag } from '../base/validation.ts';
-import type { Content } from './wire.ts';
+
+export type Content = string | Uint8Array | undefined;
 
 const encoder = new platform.web.TextEncoder();
 const decoder = new platform.web.TextDecoder();

@@ -1,7 +1,7 @@
 import { platform } from '#platform';
-import type { DecodedText } from './body.ts';
 import { copyBytes, joinBytes } from './bytes.ts';
 import { groupByName } from './headers.ts';
+import { decodeText } from './text.ts';
 import type { UploadedFile } from './types.ts';
 
 const files = new WeakSet<object>();
@@ -10,11 +10,7 @@ export function isUploadedFile(value: unknown): value is UploadedFile {
   return files.has(value as object);
 }
 
-export function parseMultipart(
-  body: Uint8Array,
-  boundary: string | undefined,
-  decode: (bytes: Uint8Array, contentType: string) => DecodedText,
-): Record<string, unknown> {
+export function parseMultipart(body: Uint8Array, boundary: string | undefined): Record<string, unknown> {
   if (!boundary) throw new Error('its content-type names no boundary');
   // maxBodyBytes has been applied to the whole.
   const options = { boundary, maxFileSize: Infinity, maxParts: Infinity, maxTotalSize: Infinity };
@@ -23,7 +19,7 @@ export function parseMultipart(
   for (const part of platform.load('multipart').parseMultipart([body], options)) {
     const bytes = joinBytes(part.content);
     const type = part.headers['content-type'] ?? '';
-    const { text } = decode(bytes, type);
+    const { text } = decodeText(bytes, type);
     const file = { name: part.filename ?? '', type, size: bytes.length, text, bytes };
     files.add(file);
     fields.push([part.name ?? '', part.isFile ? file : text]);

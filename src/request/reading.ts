@@ -1,7 +1,8 @@
 import { parse as parseCookie } from 'cookie-es';
-import { type DecodedText, decodeText, type ParsedBody, parseBody } from './body.ts';
+import { type ParsedBody, parseBody } from './body.ts';
 import { copyBytes } from './bytes.ts';
 import { headerRecord, headerValue } from './headers.ts';
+import { type DecodedText, decodeText } from './text.ts';
 import type { MockRequest, ValueRecord } from './types.ts';
 import { canonical, parseQuery, splitUrl } from './url.ts';
 import type { Message, WireRequest } from './wire.ts';

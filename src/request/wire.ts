@@ -1,8 +1,7 @@
 import { platform } from '#platform';
 import type { Coding } from '../base/platform/types.ts';
+import type { Content } from './bytes.ts';
 import { type HeaderList, headerValue } from './headers.ts';
-
-export type Content = string | Uint8Array | undefined;
 
 /** What a request and a response share. */
 export interface Message {

@@ -1,14 +1,14 @@
 import { UsageError } from '../base/errors.ts';
-import { readShared } from '../base/realm-state.ts';
+import { type RunningTests, runningTests } from '../engine/running-tests.ts';
+import type { Options } from '../engine/types.ts';
 import { applyOptions, serverOf } from '../server/server.ts';
-import type { Options, Server } from '../server/types.ts';
-import type { Lifecycle } from './lifecycle.ts';
+import type { Server } from '../server/types.ts';
 
 /** A realm has one for good, and reading a global is slow in a sandbox. */
-let found: Lifecycle | undefined;
+let found: RunningTests | undefined;
 
-function lifecycle(): Lifecycle {
-  found ??= readShared()?.lifecycle;
+function lifecycle(): RunningTests {
+  found ??= runningTests.get();
   if (found) return found;
   throw new UsageError(
     "nearmiss has no setup file in this run. Add setupFiles: ['nearmiss/vitest'] to the test section of vitest.config, " +

@@ -3,6 +3,7 @@ import { withSite } from '../base/site.ts';
 import type { Settings } from '../engine/options.ts';
 import { Scope, type ScopeRules } from '../engine/scope.ts';
 import { requestLine } from '../report/call-line.ts';
+import { WORDING } from '../report/wording.ts';
 
 /** All that is kept of a scope that has ended. */
 interface Remains {
@@ -47,7 +48,7 @@ function endedRules({ owner, file, settings, reportLate }: Remains): ScopeRules 
 /** Apart from `endScope`, so that the function holds the remains and not the scope. */
 function standIn(remains: Remains): () => Scope {
   return () => {
-    const scope = new Scope(endedRules(remains), remains.file);
+    const scope = new Scope(WORDING, endedRules(remains), remains.file);
     Object.assign(scope.settings, remains.settings);
     return scope;
   };

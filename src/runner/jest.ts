@@ -1,7 +1,7 @@
 import * as jestGlobals from '@jest/globals';
 import { platform } from '#platform';
 import '../../matchers/declarations.ts';
-import { readShared } from '../base/realm-state.ts';
+import { runningTests } from '../engine/running-tests.ts';
 import { runnerStyle } from './extend.ts';
 import { registerHooks } from './jest-hooks.ts';
 import { type Block, circusState, type JestGlobals, wasSkipped, whenHooksExist } from './jest-internals.ts';
@@ -34,4 +34,4 @@ function setUp(): void {
   else whenHooksExist(install);
 }
 
-if (!readShared()?.lifecycle) setUp();
+if (!runningTests.get()) setUp();

@@ -1,12 +1,13 @@
 import { platform } from '#platform';
 import { UsageError, VerificationError } from '../base/errors.ts';
-import { shared } from '../base/realm-state.ts';
 import { withSite } from '../base/site.ts';
 import { quote } from '../base/text.ts';
+import { type RunningTests, runningTests } from '../engine/running-tests.ts';
 import { type Context, Scope, type ScopeRules } from '../engine/scope.ts';
 import { requestLine } from '../report/call-line.ts';
+import { problemsOf } from '../report/problems.ts';
 import type { Style } from '../report/style.ts';
-import { problemsOf } from '../server/verify.ts';
+import { WORDING } from '../report/wording.ts';
 import { interception, isMswListening } from '../transport/interception.ts';
 import { endScope } from './end-scope.ts';
 
@@ -41,7 +42,7 @@ async function awaitVerdicts(scope: Scope): Promise<void> {
 }
 
 /** The scopes of a test file and its tests, as both runners drive them. */
-export class Lifecycle {
+export class Lifecycle implements RunningTests {
   /** Undefined between files. */
   file: Scope | undefined;
   private hasRunFile = false;
@@ -54,16 +55,14 @@ export class Lifecycle {
 
   /** The realm's one lifecycle, which takes the traffic from now on. */
   static of(runner: Runner): Lifecycle {
-    const state = shared();
-    if (!state.lifecycle) {
+    return runningTests.getOrCreate(() => {
       const lifecycle = new Lifecycle(runner);
-      state.lifecycle = lifecycle;
       // Between files only a finished test's late request is ours; the rest is the runner's own traffic.
       interception().claim(() =>
         lifecycle.isBetweenFiles() && !lifecycle.inContext() ? undefined : lifecycle.forRequest(),
       );
-    }
-    return state.lifecycle;
+      return lifecycle;
+    }) as Lifecycle;
   }
 
   private isBetweenFiles(): boolean {
@@ -74,6 +73,7 @@ export class Lifecycle {
 
   private createScope(parent?: Scope): Scope {
     const scope: Scope = new Scope(
+      WORDING,
       {
         isReported: true,
         incoming: () => (parent ? scope : this.byElimination()),
@@ -168,7 +168,7 @@ export class Lifecycle {
       report(error);
       return error;
     };
-    return new Scope({ refuse, onError: (error) => report(error as Error) }, this.file);
+    return new Scope(WORDING, { refuse, onError: (error) => report(error as Error) }, this.file);
   }
 
   private onlyScope(): Scope | undefined {
@@ -194,7 +194,6 @@ export class Lifecycle {
     );
   }
 
-  /** The scope of a request that is being made. Where there is no telling, one that turns it away. */
   forRequest(): Scope {
     return this.inContext() ?? this.byElimination();
   }
@@ -208,7 +207,6 @@ export class Lifecycle {
     return this.file;
   }
 
-  /** The scope that the ambient `server` stands for. */
   current(): Scope {
     const scope = this.inContext() ?? (this.fileScope() && this.onlyScope());
     if (!scope) throw new UsageError(this.ambiguity('The server was used'));

@@ -4,11 +4,11 @@ import { captureSite, withSite } from '../base/site.ts';
 import { invalid, knownKeys } from '../base/validation.ts';
 import { type CallRecord, callOf } from '../engine/call.ts';
 import type { Scope } from '../engine/scope.ts';
+import type { Call } from '../engine/types.ts';
 import { compilePattern } from '../pattern/compile.ts';
 import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 import { explainNoMatch } from '../report/closest.ts';
 import { PLAIN } from '../report/style.ts';
-import type { Call } from './types.ts';
 
 /** Compiles a pattern about calls. */
 export function callPattern(scope: Scope, source: unknown): CompiledPattern {

@@ -7,9 +7,11 @@ import { addHandlers } from '../engine/msw-handlers.ts';
 import { readOptions } from '../engine/options.ts';
 import { Scope } from '../engine/scope.ts';
 import { markAsSubject } from '../engine/subject.ts';
+import type { Options } from '../engine/types.ts';
 import { assertMockName } from '../pattern/fields/outcome.ts';
 import { prepareReply } from '../reply/prepare.ts';
 import { mockLabel } from '../report/mock-line.ts';
+import { WORDING } from '../report/wording.ts';
 import { urlOfPort } from '../request/url.ts';
 import { fetchThrough } from '../transport/fetch/fetch.ts';
 import { intercept } from '../transport/interception.ts';
@@ -17,7 +19,7 @@ import { carryThroughMsw } from '../transport/msw/carrier.ts';
 import { flush, historyOf, optionalCallTest, waitForCall } from './history.ts';
 import { listen, portOf } from './listen.ts';
 import { scenario } from './scenario.ts';
-import type { MockInfo, Options, Server } from './types.ts';
+import type { MockInfo, Server } from './types.ts';
 import { verify } from './verify.ts';
 
 export function applyOptions(scope: Scope, options: unknown): void {
@@ -132,7 +134,7 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
  * api.verify();
  */
 export function createServer(options: Options = {}): Server {
-  const scope = new Scope();
+  const scope = new Scope(WORDING);
   applyOptions(scope, options);
   return serverOf(() => scope);
 }

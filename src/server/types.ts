@@ -1,17 +1,6 @@
+import type { Call, MswHandler, Options } from '../engine/types.ts';
 import type { CallPattern, Pattern } from '../pattern/types.ts';
 import type { Reply } from '../reply/types.ts';
-import type { MockRequest, ValueRecord } from '../request/types.ts';
-
-/** A request that was made, and what became of it. */
-export interface Call extends MockRequest {
-  /** False also where `catch()` answered. */
-  matched: boolean;
-  /** The name of the mock that answered, if it has one. */
-  mock: string | undefined;
-  /** There once the head was sent. Of a stream, `body` holds what the client has read so far. */
-  response?: { status: number; headers: ValueRecord; body: unknown };
-  error?: unknown;
-}
 
 export interface MockOptions {
   /** Answers this many requests, before mocks with no count. */
@@ -27,37 +16,6 @@ export interface MockInfo {
   times: number | undefined;
   /** How many requests it has answered in this test. */
   used: number;
-}
-
-type Unmatched = 'fail' | 'reject' | 'warn' | 'passthrough';
-
-/** An http or graphql handler of msw 2 or 3. */
-export interface MswHandler {
-  readonly info: { readonly header: string };
-  run(args: never): Promise<unknown>;
-}
-
-/** What `setupServer()` or `setupWorker()` of msw 2 or 3 returns. */
-export interface MswServer {
-  use(...handlers: never[]): void;
-  resetHandlers(...handlers: never[]): void;
-  listHandlers(): readonly object[];
-}
-
-export interface Options {
-  /**
-   * `'fail'` (the default) rejects the request and fails the test, even if the code under test catches the error.
-   * `'reject'` only rejects it. `'warn'` and `'passthrough'` let it reach the network.
-   */
-  onUnmatched?: Unmatched | ((request: MockRequest) => Unmatched);
-  /** Which unused mocks fail the test. The default is `'counted'`. */
-  mustUse?: 'counted' | 'all' | 'none';
-  /** Resolves relative patterns and relative fetches. */
-  baseUrl?: string | URL;
-  /** Your own msw server or worker. Its handlers answer what no mock does. */
-  msw?: MswServer;
-  /** The largest request body, counted after decompression. The default is 64 MiB. */
-  maxBodyBytes?: number;
 }
 
 type Declare = (pattern: Pattern, reply?: Reply, options?: MockOptions) => Server;

@@ -1,4 +1,4 @@
-import { isOwnTraffic } from '#transports';
+import { isOwnTraffic } from '#own-traffic';
 import type { Mock } from '../engine/mock.ts';
 import type { Scope } from '../engine/scope.ts';
 import { Reading } from '../request/reading.ts';

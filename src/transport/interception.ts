@@ -1,7 +1,7 @@
 import { platform } from '#platform';
 import { installTransports } from '#transports';
 import { Patch } from '../base/patch.ts';
-import { forgetShared, shared } from '../base/realm-state.ts';
+import { Shared } from '../base/realm-state.ts';
 import { isBypassing } from './bypass.ts';
 import { installDomShims } from './fetch/dom.ts';
 import { fetchThrough } from './fetch/fetch.ts';
@@ -83,15 +83,15 @@ export class Interception {
       this.claims.splice(at, 1);
       if (this.claims.length) return;
       this.restore();
-      forgetShared('interception');
+      current.set(undefined);
     };
   }
 }
 
+const current: Shared<Interception> = new Shared('interception');
+
 export function interception(): Interception {
-  const state = shared();
-  state.interception ??= new Interception();
-  return state.interception;
+  return current.getOrCreate(() => new Interception());
 }
 
 /** Sends the traffic of every client to the scopes that `find` gives. Returns the function that ends this. */

@@ -1,10 +1,9 @@
 import { patchHttp } from './connection/http.ts';
-import { watchOwnPorts } from './connection/own-ports.ts';
 import { patchUndici } from './connection/undici.ts';
 import { watchUndiciEscapes } from './connection/undici-escapes.ts';
+import { watchOwnPorts } from './own-traffic/node.ts';
 import type { FindScope, Installed } from './types.ts';
 
-export { isOwnPort as isOwnTraffic } from './connection/own-ports.ts';
 export { openPort } from './connection/port.ts';
 
 export function installTransports(find: FindScope): Installed[] {

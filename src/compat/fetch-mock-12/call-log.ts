@@ -1,13 +1,7 @@
-import { platform } from '#platform';
 import { hasMethod, isUrl, typeTag } from '../../base/validation.ts';
 import { splitUrl } from '../../request/url.ts';
+import { parseLoosely, unreadableInput } from '../fetch-mock-shared/input.ts';
 import type { CallLog } from './types.ts';
-
-const NOWHERE = 'http://dummy';
-
-export function parseLoosely(url: string): URL {
-  return new platform.web.URL(url, NOWHERE);
-}
 
 export function isAbsolute(url: string): boolean {
   return /^[a-z]+:\/\/|^data:/i.test(url);
@@ -49,14 +43,6 @@ function createLog(args: unknown[], input: unknown, options: CallLog['options'],
     signal,
     pendingPromises: [],
   };
-}
-
-export function unreadableInput(input: unknown): TypeError {
-  return new TypeError(
-    typeof input === 'object'
-      ? 'fetch-mock: Unrecognised Request object. Set fetchMock.config.Request to its class.'
-      : 'fetch-mock: Invalid arguments passed to fetch',
-  );
 }
 
 export function logOfUrl(input: unknown, init: RequestInit | undefined): CallLog {

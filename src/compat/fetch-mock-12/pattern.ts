@@ -18,9 +18,10 @@ import {
   jsonBody,
   patternShowing,
 } from '../fetch-mock-shared/checks.ts';
+import { parseLoosely } from '../fetch-mock-shared/input.ts';
 import { logOf } from '../fetch-mock-shared/router.ts';
 import { addCheck, addMethod, addPredicate } from '../scope.ts';
-import { isAbsolute, normalizeHeaders, normalizeUrl, parseLoosely, withoutQuery } from './call-log.ts';
+import { isAbsolute, normalizeHeaders, normalizeUrl, withoutQuery } from './call-log.ts';
 import type { CallLog, MatcherDefinition, UserRouteConfig } from './types.ts';
 
 const CRITERIA = ['url', 'query', 'method', 'headers', 'missingHeaders', 'params', 'body', 'matcherFunction'];

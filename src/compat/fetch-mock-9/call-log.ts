@@ -1,7 +1,7 @@
 import { hasMethod, isRegExp, isUrl } from '../../base/validation.ts';
 import { type HeaderList, listHeaders } from '../../request/headers.ts';
 import { isRequest } from '../../transport/fetch/arguments.ts';
-import { parseLoosely, unreadableInput } from '../fetch-mock-12/call-log.ts';
+import { parseLoosely, unreadableInput } from '../fetch-mock-shared/input.ts';
 
 export interface CallLog {
   url: string;

@@ -6,11 +6,11 @@ import type { Scope } from '../../engine/scope.ts';
 import { type CompiledPattern, matches } from '../../pattern/compiled.ts';
 import { maskUrl } from '../../report/mask.ts';
 import { literal } from '../../report/suggestion.ts';
+import type { Content } from '../../request/bytes.ts';
 import type { HeaderList } from '../../request/headers.ts';
 import type { Reading } from '../../request/reading.ts';
 import { resolveUrl, wireUrl } from '../../request/url.ts';
 import { webBody } from '../../request/web-body.ts';
-import type { Content } from '../../request/wire.ts';
 import { dropInScope } from '../scope.ts';
 
 /** What the call logs of fetch-mock 9 and 12 have in common. It rides on the engine's record of the call. */

@@ -1,9 +1,12 @@
+import { Shared } from '../../base/realm-state.ts';
 import type { MockRequest } from '../../request/types.ts';
 import { verdictOf } from '../compare.ts';
 import type { CompiledPattern } from '../compiled.ts';
 import { refusal } from '../difference.ts';
 
 export type CustomTest = (request: MockRequest, expected: unknown) => unknown;
+
+export const customFields: Shared<Map<string, CustomTest>> = new Shared('fields');
 
 export function customField(field: string, test: CustomTest, expected: unknown, pattern: CompiledPattern): void {
   pattern.checks.push({

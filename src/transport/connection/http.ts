@@ -11,14 +11,14 @@ import type { Scope } from '../../engine/scope.ts';
 import { type Chunks, chunksOf } from '../../request/chunks.ts';
 import { type HeaderList, pairUp } from '../../request/headers.ts';
 import { urlOfTarget } from '../../request/url.ts';
+import { subscribe } from '../diagnostics.ts';
 import { goesDirect } from '../direct.ts';
 import { isMswCarrying } from '../msw/carrier.ts';
+import { isOwnSocketPath } from '../own-traffic/node.ts';
 import type { FindScope, Installed } from '../types.ts';
-import { subscribe } from './diagnostics.ts';
 import { type Agent, type Router, routeRequests, wasRouted } from './http-agent.ts';
 import { mswResponse } from './http-response.ts';
 import { connect } from './http-socket.ts';
-import { isOwnSocketPath } from './own-ports.ts';
 
 type Library = typeof import('../../base/libraries/http.ts');
 

@@ -1,17 +1,19 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { platform } from '#platform';
-import { BodyTooLargeError, UnmatchedRequestError, UsageError } from '../../base/errors.ts';
+import { BodyTooLargeError, UsageError } from '../../base/errors.ts';
 import { builtin } from '../../base/platform/host.ts';
 import { type Answer, Exchange } from '../../engine/exchange.ts';
 import { NETWORK } from '../../engine/routing.ts';
 import type { Scope } from '../../engine/scope.ts';
+import { UnmatchedRequestError } from '../../engine/unmatched-request-error.ts';
 import { isFault } from '../../reply/fault.ts';
 import type { OutgoingResponse } from '../../reply/plan.ts';
+import type { Content } from '../../request/bytes.ts';
 import { BodyBuffer, type Chunks, isChunks } from '../../request/chunks.ts';
 import { pairUp } from '../../request/headers.ts';
 import { urlOfPort, urlOfTarget } from '../../request/url.ts';
-import type { Content, WireRequest } from '../../request/wire.ts';
+import type { WireRequest } from '../../request/wire.ts';
 import type { OpenPort } from '../types.ts';
 
 export interface PortOptions {

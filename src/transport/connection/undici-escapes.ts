@@ -7,9 +7,9 @@ import { matches } from '../../pattern/compiled.ts';
 import { requestLine } from '../../report/call-line.ts';
 import { Reading } from '../../request/reading.ts';
 import { splitUrl, urlOfTarget } from '../../request/url.ts';
+import { subscribe } from '../diagnostics.ts';
+import { isOwnTraffic } from '../own-traffic/node.ts';
 import type { FindScope, Installed } from '../types.ts';
-import { subscribe } from './diagnostics.ts';
-import { isOwnPort } from './own-ports.ts';
 import { undiciHeaders } from './undici.ts';
 
 interface UndiciRequest {
@@ -47,7 +47,7 @@ export function watchUndiciEscapes(find: FindScope): Installed[] {
     if (!scope || !request.origin || scope.rules.unmatched) return;
     const url = urlOfTarget(String(request.origin).replace(/\/$/, ''), request.path);
     const policy = scope.option('onUnmatched');
-    if (isOwnPort(url) || policy === 'passthrough' || policy === 'warn') return;
+    if (isOwnTraffic(url) || policy === 'passthrough' || policy === 'warn') return;
     const wire = {
       method: request.method,
       url,

@@ -1,10 +1,10 @@
 import { platform } from '#platform';
 import { ambient } from '../../base/platform/ambient.ts';
+import type { Content } from '../../request/bytes.ts';
 import { type Chunks, chunksOf, isStream, singleChunk } from '../../request/chunks.ts';
 import { HEADER_NAME, type HeaderList } from '../../request/headers.ts';
 import { resolveUrl } from '../../request/url.ts';
 import { webBody } from '../../request/web-body.ts';
-import type { Content } from '../../request/wire.ts';
 
 export interface FetchArguments {
   readonly method: string;

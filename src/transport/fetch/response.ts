@@ -1,9 +1,9 @@
 import { ambient } from '../../base/platform/ambient.ts';
 import { isFault } from '../../reply/fault.ts';
 import type { Head } from '../../reply/plan.ts';
+import type { Content } from '../../request/bytes.ts';
 import { copyBytes, utf8 } from '../../request/bytes.ts';
 import { type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
-import type { Content } from '../../request/wire.ts';
 
 export interface ResponseParts extends Head {
   /** `null` for a response that can have no body. */

@@ -1,18 +1,22 @@
 import { platform } from '#platform';
 import { Patch } from '../../base/patch.ts';
-import { readShared, shared } from '../../base/realm-state.ts';
+import { Shared } from '../../base/realm-state.ts';
 import { PASSTHROUGH_HEADER } from '../../engine/msw-handlers.ts';
+import { runningTests } from '../../engine/running-tests.ts';
 import type { Scope } from '../../engine/scope.ts';
 import { markAsSubject } from '../../engine/subject.ts';
+import type { MswServer } from '../../engine/types.ts';
 import { headerValue, withoutHeaders } from '../../request/headers.ts';
 import { wireUrl } from '../../request/url.ts';
-import type { MswServer } from '../../server/types.ts';
 import { isBypassing } from '../bypass.ts';
 import { goesDirect } from '../direct.ts';
 import { fetchThrough } from '../fetch/fetch.ts';
 import { rememberBypass } from '../fetch/msw-bypass.ts';
 
 const CARRIER = Symbol.for('nearmiss.carrier');
+
+/** How many scopes have named an msw server. */
+const ownerCount = new Shared<number>('mswOwners');
 
 interface Carrier {
   /** The scopes that named this msw server, latest last. */
@@ -53,7 +57,7 @@ async function answer(scope: Scope, request: Request): Promise<Response> {
 
 function scopeOf({ owners }: Carrier, forRequest: boolean): Scope | undefined {
   const owner = owners.at(-1);
-  const lifecycle = readShared()?.lifecycle;
+  const lifecycle = runningTests.get();
   if (!owner?.rules.isReported || !lifecycle) return owner;
   return forRequest ? lifecycle.forRequest() : lifecycle.current();
 }
@@ -99,12 +103,11 @@ function attach(msw: MswServer): Carrier {
 /** Lets the user's msw server carry the traffic to the engine, and stand as the subject of matchers, until the scope ends. */
 export function carryThroughMsw(msw: MswServer, scope: Scope): void {
   const carrier: Carrier = Reflect.get(msw, CARRIER) ?? attach(msw);
-  const state = shared();
   carrier.owners.push(scope);
-  state.mswOwners = (state.mswOwners ?? 0) + 1;
+  ownerCount.set((ownerCount.get() ?? 0) + 1);
   markAsSubject(msw, () => scopeOf(carrier, false) ?? scope);
   scope.cleanups.add(() => {
-    state.mswOwners = (state.mswOwners ?? 1) - 1;
+    ownerCount.set((ownerCount.get() ?? 1) - 1);
     carrier.owners.splice(carrier.owners.indexOf(scope), 1);
     if (!carrier.owners.length) for (const patch of carrier.patches) patch.restore();
   });
@@ -112,5 +115,5 @@ export function carryThroughMsw(msw: MswServer, scope: Scope): void {
 
 /** Whether what goes into the user's msw comes out at the engine, so that other transports can leave it alone. */
 export function isMswCarrying(): boolean {
-  return Boolean(readShared()?.mswOwners);
+  return Boolean(ownerCount.get());
 }

@@ -1,8 +1,8 @@
 import type { Server } from 'node:net';
 import { existingStorage, host } from '../../base/platform/host.ts';
 import type { Context } from '../../engine/scope.ts';
+import { subscribe } from '../diagnostics.ts';
 import type { Installed } from '../types.ts';
-import { subscribe } from './diagnostics.ts';
 
 const LOOPBACK = /^https?:\/\/(localhost|127\.\d+\.\d+\.\d+|0\.0\.0\.0|\[::1?\]|\[::ffff:7f[\da-f:]+\])(?::(\d+))?\//;
 
@@ -25,7 +25,7 @@ function someOwnServer(test: (address: ReturnType<Server['address']>) => boolean
   return handles?.().some(listens) ?? false;
 }
 
-export function isOwnPort(url: string): boolean {
+export function isOwnTraffic(url: string): boolean {
   const found = LOOPBACK.exec(url);
   if (!found) return false;
   const port = Number(found[2] ?? (url.startsWith('https') ? 443 : 80));

@@ -1,5 +1,5 @@
-import { builtin } from '../../base/platform/host.ts';
-import type { Installed } from '../types.ts';
+import { builtin } from '../base/platform/host.ts';
+import type { Installed } from './types.ts';
 
 export function subscribe(channel: string, listener: (message: never) => void): Installed {
   // Held here, because Node drops a channel, and its subscribers, that nothing refers to.

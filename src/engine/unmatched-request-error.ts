@@ -1,0 +1,17 @@
+import { markErrorClass } from '../base/errors.ts';
+import type { MockRequest } from '../request/types.ts';
+
+/** What a client gets for a request that no mock matched. */
+export class UnmatchedRequestError extends Error {
+  declare readonly request: MockRequest;
+
+  constructor(message: string, request: MockRequest) {
+    super(message);
+    // Not enumerable: runners print an error's fields, and a request can hold credentials.
+    Object.defineProperty(this, 'request', { value: request });
+    // Vitest copies even hidden fields, unless there is this.
+    const toJSON = (): object => ({ name: this.name, message: this.message, stack: this.stack });
+    Object.defineProperty(this, 'toJSON', { value: toJSON });
+  }
+}
+markErrorClass(UnmatchedRequestError, 'UnmatchedRequestError');

@@ -1,0 +1,42 @@
+import { platform } from '#platform';
+import { type Content, utf8 } from './bytes.ts';
+
+export interface DecodedText {
+  text: string;
+  /** False where the bytes are not text in their charset. */
+  valid: boolean;
+}
+
+export const JSON_TYPE = /^\s*[^;]*[/+]json\s*(;|$)/i;
+
+export function mediaParameter(contentType: string, name: 'charset' | 'boundary'): string | undefined {
+  if (!contentType.includes(';')) return undefined;
+  const found = new RegExp(`;\\s*${name}\\s*=\\s*(?:"([^"]*)"|([^;\\s]*))`, 'i').exec(contentType);
+  return found?.[1] ?? found?.[2];
+}
+
+function sniffCharset(bytes: Uint8Array, contentType: string): string {
+  const [a, b, c, d] = bytes;
+  if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8';
+  if (a === 0xff && b === 0xfe) return 'utf-16le';
+  if (a === 0xfe && b === 0xff) return 'utf-16be';
+  const declared = mediaParameter(contentType, 'charset');
+  // JSON starts with two ASCII characters, so the zeros show UTF-16 that has no byte-order mark.
+  if (JSON_TYPE.test(contentType) || declared?.toLowerCase() === 'utf-16') {
+    if (a && b === 0 && !d) return 'utf-16le';
+    if (a === 0 && b && !c) return 'utf-16be';
+  }
+  return declared ?? 'utf-8';
+}
+
+export function decodeText(body: Content, contentType: string): DecodedText {
+  if (typeof body !== 'object') return { text: body === undefined ? '' : utf8(body), valid: true };
+  for (const charset of [sniffCharset(body, contentType), 'utf-8']) {
+    try {
+      return { text: new platform.web.TextDecoder(charset, { fatal: true }).decode(body), valid: true };
+    } catch {
+      // An unknown or wrong charset: try the next.
+    }
+  }
+  return { text: utf8(body), valid: false };
+}
