@@ -1,11 +1,11 @@
 /** @jest-config-loader esbuild-register */
 import type { Config } from 'jest';
 
-// test/both runs under Vitest too.
+// Vitest runs these too. The other tests launch runners, or need packages that Jest's CommonJS loader cannot load.
 const config: Config = {
   setupFiles: ['./dist/jest.cjs'],
-  testMatch: ['<rootDir>/test/both/**/*.test.js'],
-  roots: ['<rootDir>/test/both'],
+  testMatch: ['**/{server,reports}/*.test.js', '**/patterns/{patterns,bodies}.test.js', '**/clients/port.test.js'],
+  roots: ['<rootDir>/test'],
   transform: { '/test/.*\\.js$': './test/support/to-commonjs.cjs' },
   testTimeout: 60_000,
 };

@@ -5,7 +5,8 @@ export default defineConfig({
   test: {
     globals: true,
     setupFiles: ['./dist/vitest.mjs'],
-    include: ['test/{both,vitest,compat,runners}/**/*.test.js'],
+    include: ['test/*/*.test.js'],
+    exclude: ['test/package/**'],
     server: { deps: { external: [/\/dist\/(?!vitest\.mjs)/] } },
     testTimeout: 60_000,
   },

@@ -9,7 +9,7 @@ import type { ValueRecord } from '../request/types.ts';
 import { isSecret, MASK, maskUrl } from './mask.ts';
 import { hex } from './print.ts';
 
-// Users keep this output in their repositories: test/both/snapshot-format.test.js holds it fixed, and docs/snapshots.md describes it.
+// Users keep this output in their repositories: test/reports/snapshot-format.test.js holds it fixed, and docs/snapshots.md describes it.
 
 /** Headers that the client, the transport or the Node version chooses. */
 const LEFT_OUT =

@@ -7,7 +7,7 @@ import { toHaveBeenCalledWithRequest } from 'nearmiss/matchers';
 import { request as undiciRequest } from 'undici';
 import { API, httpRequest, json, sleep } from './helpers.js';
 
-// Each runs in a process of its own, under a cap on memory and time: see test/runners/limits.test.js.
+// Each runs in a process of its own, under a cap on memory and time: see test/limits/limits.test.js.
 
 const TOO_LARGE = /past maxBodyBytes/;
 

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { ROOT, stage } from '../../scripts/stage.mjs';
-import { run, write } from '../consumer/cases.js';
+import { run, write } from '../lifecycle/cases.js';
 
 const pages = [
   'README.md',

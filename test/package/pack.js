@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { nodeOf } from '../../scripts/node-version.mjs';
 import { ROOT } from '../../scripts/stage.mjs';
-import { succeed } from './cases.js';
+import { succeed } from '../lifecycle/cases.js';
 
 export default function setup({ provide }) {
   const workspace = realpathSync(mkdtempSync(join(tmpdir(), 'nearmiss-')));

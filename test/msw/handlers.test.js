@@ -3,7 +3,7 @@ import { server } from 'nearmiss';
 import { API, httpRequest, json, messageOf, rejection } from '../support/helpers.js';
 import { startRemote } from '../support/remote.js';
 
-// configure({ msw }) is tested on msw 2 and 3, under both runners, in test/consumer/cases/msw.js.
+// configure({ msw }) is tested on msw 2 and 3, under both runners, in test/lifecycle/cases/msw.js.
 
 const once = http.get(`${API}/once`, () => HttpResponse.text('once'), { once: true });
 const text = async (path, init) => (await fetch(API + path, init)).text();

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { inject } from 'vitest';
-import { caseSource, succeed, write } from './cases.js';
+import { caseSource, succeed, write } from '../lifecycle/cases.js';
 
 /** An empty folder outside the checkout, with the tarball and `packages` installed. */
 export function createProject(name, { node, packages, pnpm = false, type = 'commonjs' }) {

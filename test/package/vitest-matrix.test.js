@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { COMMON_CASES, expectCases, run, succeed, write, writeCases } from './cases.js';
+import { COMMON_CASES, expectCases, run, succeed, write, writeCases } from '../lifecycle/cases.js';
 import { checkTypes, createProject, heapGrowth } from './project.js';
 
 // docs/compatibility.md states this table.

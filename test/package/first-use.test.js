@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { inject } from 'vitest';
 import { ROOT } from '../../scripts/stage.mjs';
-import { run, succeed, write } from './cases.js';
+import { run, succeed, write } from '../lifecycle/cases.js';
 
 function installExample(name, example, source) {
   const folder = join(inject('workspace'), name);

@@ -1,8 +1,8 @@
 import { delimiter, dirname, join } from 'node:path';
 import { ROOT, stage } from '../../scripts/stage.mjs';
-import { COMMON_CASES, expectCases, run, write, writeCases } from '../consumer/cases.js';
+import { COMMON_CASES, expectCases, run, write, writeCases } from './cases.js';
 
-// The quick form of test/consumer: the same cases on the runners that are installed here, with no download.
+// The quick form of test/package: the same cases on the runners that are installed here, with no download.
 
 const folder = stage('runners');
 const env = { PATH: [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter) };

@@ -1,13 +1,15 @@
 import { inject } from 'vitest';
 import { ROOT } from '../../scripts/stage.mjs';
-import { succeed } from './cases.js';
+import { succeed } from '../lifecycle/cases.js';
 
 // Parity is with the real fetch of each Node version.
 test.each([20, 22, 24].filter((major) => !process.versions.node.startsWith(`${major}.`)))(
   'the main suite on Node %i',
   (major) => {
     expect(
-      succeed(ROOT, ['vitest', 'run', 'test/both', 'test/vitest', 'test/compat'], { node: inject('nodes')[major] }),
+      succeed(ROOT, ['vitest', 'run', '--exclude', 'test/{lifecycle,manual,limits,layout}/**'], {
+        node: inject('nodes')[major],
+      }),
     ).toMatch(/Tests +\d+ passed/);
   },
 );
