@@ -1,13 +1,14 @@
 // Writes docs/api-report.md from the built types. With --check, fails if that file is out of date.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import ts from 'typescript';
+import { ALIASES, PUBLIC_PATHS } from './entries.mjs';
 
 const REPORT = 'docs/api-report.md';
-const { exports: exported } = JSON.parse(readFileSync('package.json', 'utf8'));
-const entries = Object.entries(exported).flatMap(([path, target]) => {
-  const types = target.import?.types;
-  return types ? [{ name: `nearmiss${path.slice(1)}`, types }] : [];
-});
+const entries = PUBLIC_PATHS.map((path) => ({
+  name: path === 'index' ? 'nearmiss' : `nearmiss/${path}`,
+  types: `dist/${ALIASES.includes(path) ? dirname(path) : path}.d.mts`,
+}));
 
 const options = { module: ts.ModuleKind.NodeNext, strict: true, skipLibCheck: true, types: ['node'] };
 const program = ts.createProgram(

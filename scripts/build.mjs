@@ -1,20 +1,24 @@
-import { rmSync, writeFileSync } from 'node:fs';
-import { relative, resolve } from 'node:path';
+// With --quick, builds only what the tests of this checkout load: no types, and nothing for browsers.
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, relative, resolve } from 'node:path';
 import { build } from 'tsdown';
+import { ALIASES, ENTRIES, NODE_ENTRIES } from './entries.mjs';
 import { licenceNotices } from './notices.mjs';
 
-// Every file lies directly in dist, since the code finds its libraries, and knows its stack frames, by that folder.
-const compat = (...names) => Object.fromEntries(names.map((name) => [name, `src/compat/${name}/index.ts`]));
-const shared = {
-  index: 'src/index.ts',
-  matchers: 'matchers/index.ts',
-  'fetch-mock': 'src/compat/fetch-mock-12/index.ts',
-  ...compat('fetch-mock-9', 'msw-fetch-mock', 'with-fetch-mock'),
-};
-const requireValue = { 'fetch-mock-9': 'src/compat/fetch-mock-9/require.ts' };
+const isQuick = process.argv.includes('--quick');
+const requireValue = { 'compat/fetch-mock-9': 'src/compat/fetch-mock-9/require.ts' };
 const vitest = { 'vitest-setup': 'src/runner/vitest.ts' };
 const jest = { jest: 'src/runner/jest.ts' };
-const nodeOnly = compat('mocaron', 'wirepig');
+
+/** Each becomes one self-contained file, which Node loads on first need: see src/base/platform. */
+const LAZY = Object.fromEntries(
+  readdirSync('src/base/libraries').map((file) => [basename(file, '.ts'), `src/base/libraries/${file}`]),
+);
+
+function write(path, text) {
+  mkdirSync(dirname(`dist/${path}`), { recursive: true });
+  writeFileSync(`dist/${path}`, `${text}\n`);
+}
 
 const bundled = new Set();
 const collectBundled = {
@@ -63,52 +67,58 @@ const common = {
   deps: { neverBundle: [/^vitest/, '@jest/globals', 'expect'], onlyBundle: false },
 };
 
-// --no-types saves time where only the code is needed.
-const dts = !process.argv.includes('--no-types');
-
 // One file for all that a setup file loads, since each further file costs time in every test file.
 function isCore(id) {
   const path = relative('.', id).replaceAll('\\', '/');
   if (/^node_modules\/(cookie-es|regexparam)\//.test(path)) return true;
   return /^(src|matchers)\//.test(path) && !/compat\/|runner\/(vitest|jest)|index\.ts$|\.d\.[cm]?ts$/.test(path);
 }
-const outputOptions = { codeSplitting: { groups: [{ name: 'core', test: isCore }] } };
+// It lies directly in dist, since the code finds its libraries, and knows its stack frames, by that folder.
+const forNode = {
+  ...common,
+  dts: !isQuick,
+  outputOptions: { codeSplitting: { groups: [{ name: 'core', test: isCore }] } },
+};
 
 rmSync('dist', { recursive: true, force: true });
-await build({ ...common, entry: { ...shared, ...vitest, ...jest, ...nodeOnly }, format: 'esm', dts, outputOptions });
-await build({
-  ...common,
-  entry: { ...shared, ...requireValue, ...jest, ...nodeOnly },
-  format: 'cjs',
-  dts,
-  outputOptions,
-});
+await build({ ...forNode, entry: { ...ENTRIES, ...NODE_ENTRIES, ...vitest, ...jest }, format: 'esm' });
+await build({ ...forNode, entry: { ...ENTRIES, ...NODE_ENTRIES, ...requireValue, ...jest }, format: 'cjs' });
+for (const [name, source] of Object.entries(LAZY))
+  await build({ ...common, entry: { [name]: source }, format: 'cjs', dts: false, outDir: 'dist/libraries' });
+
 // The entry exports nothing, so the bundler leaves its types empty; they must still declare the matchers.
-for (const kind of ['m', 'c']) writeFileSync(`dist/jest.d.${kind}ts`, `import './matchers.${kind}js';\n`);
+for (const kind of ['m', 'c']) write(`jest.d.${kind}ts`, `import './matchers.${kind}js';`);
 // Vitest resolves a setup file with Node's conditions even in browser mode, so the entry itself must run in both.
 // It is also evaluated again for each test file, which the modules that it imports are not.
 const VITEST_EXPORTS = 'export { fixtures, it, test } from';
-writeFileSync('dist/vitest.mjs', `import { setUpFile } from '#vitest';\n${VITEST_EXPORTS} '#vitest';\nsetUpFile();\n`);
-writeFileSync('dist/vitest.d.mts', `${VITEST_EXPORTS} './vitest-setup.mjs';\n`);
+write('vitest.mjs', `import { setUpFile } from '#vitest';\n${VITEST_EXPORTS} '#vitest';\nsetUpFile();`);
+write('vitest.d.mts', `${VITEST_EXPORTS} './vitest-setup.mjs';`);
 // Vitest cannot be required, but it runs the imports of a project that TypeScript takes for CommonJS.
-writeFileSync('dist/vitest.cjs', `throw new Error('Load nearmiss/vitest with import, as you do Vitest itself.');\n`);
-const asTypes = ['fixtures', 'it', 'test'].map((name) => `export declare const ${name}: typeof Esm.${name};\n`);
-writeFileSync(
-  'dist/vitest.d.cts',
-  `import type * as Esm from './vitest.mjs' with { 'resolution-mode': 'import' };\n${asTypes.join('')}`,
+write('vitest.cjs', `throw new Error('Load nearmiss/vitest with import, as you do Vitest itself.');`);
+const asTypes = ['fixtures', 'it', 'test'].map((name) => `\nexport declare const ${name}: typeof Esm.${name};`);
+write(
+  'vitest.d.cts',
+  `import type * as Esm from './vitest.mjs' with { 'resolution-mode': 'import' };${asTypes.join('')}`,
 );
-// Each is one self-contained file, which Node loads on first need: see src/base/platform.
-for (const name of ['equality', 'formatting', 'http', 'multipart', 'xhr']) {
-  const entry = { [name]: `src/base/libraries/${name}.ts` };
-  await build({ ...common, entry, format: 'cjs', dts: false, outDir: 'dist/libraries' });
+for (const alias of ALIASES) {
+  const target = `../${basename(dirname(alias))}`;
+  for (const file of [`${alias}.mjs`, `${alias}.d.mts`, `browser/${alias}.mjs`])
+    write(file, `export * from '${target}.mjs';`);
+  write(`${alias}.cjs`, `module.exports = require('${target}.cjs');`);
+  write(`${alias}.d.cts`, `export * from '${target}.cjs';`);
 }
-await build({
-  ...common,
-  entry: { ...shared, ...vitest },
-  format: 'esm',
-  platform: 'browser',
-  dts: false,
-  outDir: 'dist/browser',
-  plugins: [forBrowser, ...common.plugins],
-});
-writeFileSync('dist/THIRD_PARTY_NOTICES.md', licenceNotices(bundled));
+
+if (!isQuick) {
+  await build({
+    ...common,
+    entry: { ...ENTRIES, ...vitest },
+    format: 'esm',
+    platform: 'browser',
+    dts: false,
+    outDir: 'dist/browser',
+    plugins: [forBrowser, ...common.plugins],
+  });
+  // A DOM emulator can be resolved as a browser is, and still open a port.
+  for (const path of Object.keys(NODE_ENTRIES)) write(`browser/${path}.mjs`, `export * from '../../${path}.mjs';`);
+  writeFileSync('dist/THIRD_PARTY_NOTICES.md', licenceNotices(bundled));
+}
