@@ -58,15 +58,16 @@ const against = (work, size, ...peers) =>
 const growth = (work, small, large) => of(work, 'nearmiss', large) / of(work, 'nearmiss', small);
 const added = (runner) =>
   (of(runner) - of(runner, 'no set-up')) / (of(runner, 'msw 2 set-up') - of(runner, 'no set-up'));
-const HTTP_PEERS = INTERCEPTORS.filter((name) => /nock|msw 2/.test(name));
+const HTTP_PEERS = INTERCEPTORS.filter((name) => name !== 'nearmiss');
 
 const MARKS = [
   ['fetch, 10 mocks, to fetch-mock', against('fetch', 10, 'fetch-mock'), 0.8],
   ['fetch, 10 mocks, to msw 2', against('fetch', 10, 'msw 2'), 0.15],
   ['fetch, 1,000 mocks, to fetch-mock', against('fetch', 1000, 'fetch-mock'), 0.25],
   ['fetch, 1,000 mocks, to our own with 10', growth('fetch', 10, 1000), 1.5],
-  ['node:http, 10 mocks, to the faster of nock and msw 2', against('http', 10, ...HTTP_PEERS), 1],
-  ['node:http, 1,000 mocks, to the same', against('http', 1000, ...HTTP_PEERS), 0.5],
+  ['node:http, 10 mocks, to the fastest of nock and msw', against('http', 10, ...HTTP_PEERS), 0.25],
+  ['node:http, 1,000 mocks, to the same', against('http', 1000, ...HTTP_PEERS), 0.25],
+  ['node:http, 10 mocks, to a real loopback server', of('http', 'nearmiss', 10) / of('port', 'a bare server'), 1.25],
   ['the port, to a bare server, client in the same process', against('port', 10, 'a bare server'), 1.3],
   ['the port, to a bare server, client in a child process', against('port from a child', 10, 'a bare server'), 1.3],
   ["time added to a Vitest file, to msw 2's", added('vitest'), 0.2],

@@ -15,6 +15,8 @@ const LAZY = Object.fromEntries(
   readdirSync('src/base/libraries').map((file) => [basename(file, '.ts'), `src/base/libraries/${file}`]),
 );
 
+const FEATURES = { connection: 'src/transport/connection/serving/index.ts' };
+
 function write(path, text) {
   mkdirSync(dirname(`dist/${path}`), { recursive: true });
   writeFileSync(`dist/${path}`, `${text}\n`);
@@ -56,6 +58,12 @@ const forBrowser = {
   },
 };
 
+const lentPlatform = {
+  name: 'lent-platform',
+  resolveId: (id) => (id === '#platform' ? '\0platform' : null),
+  load: (id) => (id === '\0platform' ? 'export const platform = lentPlatform;' : null),
+};
+
 const common = {
   config: false,
   clean: false,
@@ -85,6 +93,22 @@ await build({ ...forNode, entry: { ...ENTRIES, ...NODE_ENTRIES, ...vitest, ...je
 await build({ ...forNode, entry: { ...ENTRIES, ...NODE_ENTRIES, ...requireValue, ...jest }, format: 'cjs' });
 for (const [name, source] of Object.entries(LAZY))
   await build({ ...common, entry: { [name]: source }, format: 'cjs', dts: false, outDir: 'dist/libraries' });
+
+// Features of our own are loaded in the same way. Each is a function of the platform, which its loader lends it.
+for (const [name, source] of Object.entries(FEATURES)) {
+  await build({
+    ...common,
+    entry: { [name]: source },
+    format: 'cjs',
+    dts: false,
+    outDir: 'dist/libraries',
+    plugins: [lentPlatform, ...common.plugins],
+    outputOptions: {
+      postBanner: 'module.exports = (lentPlatform, exports = {}) => {',
+      postFooter: 'return exports;\n};',
+    },
+  });
+}
 
 // The entry exports nothing, so the bundler leaves its types empty; they must still declare the matchers.
 for (const kind of ['m', 'c']) write(`jest.d.${kind}ts`, `import './matchers.${kind}js';`);

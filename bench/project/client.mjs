@@ -1,8 +1,7 @@
 import http from 'node:http';
-import { ORIGIN } from './subjects.mjs';
 
 /** Node's HTTP server and client take some ten thousand requests to reach their steady speed. */
-const PORT_WARM_UP = 3000;
+const HTTP_WARM_UP = 3000;
 
 export const BODY = JSON.stringify({ sku: 'A1', qty: 2, note: 'leave at the door' });
 export const POST = { method: 'POST', headers: { 'content-type': 'application/json' }, body: BODY };
@@ -42,6 +41,6 @@ export function timeRequests(send, origin, routes) {
       const reply = await send(urls[id]);
       if (reply.id !== id) throw new Error(`Wrong reply for ${urls[id]}: ${JSON.stringify(reply)}`);
     },
-    origin === ORIGIN ? undefined : PORT_WARM_UP,
+    send === viaHttp ? HTTP_WARM_UP : undefined,
   );
 }

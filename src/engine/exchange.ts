@@ -1,13 +1,14 @@
-import { BodyTooLargeError, UsageError } from '../base/errors.ts';
+import { BodyTooLargeError, UsageError, VerificationError } from '../base/errors.ts';
 import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.ts';
+import { escapeText } from '../base/text.ts';
 import { faultOf } from '../reply/fault.ts';
 import { isBodiless, type OutgoingResponse, type Plan } from '../reply/plan.ts';
-import { copyBytes } from '../request/bytes.ts';
+import { type Content, copyBytes } from '../request/bytes.ts';
 import { CHUNK_OVERHEAD, type Chunks, readAll, singleChunk } from '../request/chunks.ts';
 import type { HeaderList } from '../request/headers.ts';
 import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
-import { type Decision, decide, NETWORK } from './routing.ts';
+import { type Decision, decide, NETWORK, passesOnSight } from './routing.ts';
 import type { Scope } from './scope.ts';
 
 /** What a transport must do: send this response, or send the request to the network. A failure is thrown. */
@@ -38,6 +39,7 @@ export class Exchange {
   isOver = false;
   /** Whether user code threw while answering. */
   hasFailedTest = false;
+  isMalformed = false;
   private isBusy = true;
   private cancelTimer: (() => void) | undefined;
   private source: Chunks | undefined;
@@ -67,11 +69,31 @@ export class Exchange {
   refuseAsTooLarge(head: Omit<WireRequest, 'body'>): Error {
     const limit = this.scope.option('maxBodyBytes');
     const message = `The body of ${this.scope.wording.requestLine(head)} is past maxBodyBytes (${limit} bytes, counted after decompression), or never ends. If it is meant to be this large, raise the limit: configure({ maxBodyBytes }).`;
-    const error = withSite(new BodyTooLargeError(message), this.site);
-    this.call = this.scope.record({ ...head, body: undefined, compressed: undefined });
-    this.scope.report(error);
+    return this.refuse(head, new BodyTooLargeError(message));
+  }
+
+  refuseAsMalformed(head: Omit<WireRequest, 'body'>, cause: string): Error {
+    this.isMalformed = true;
+    const message = `${this.scope.wording.requestLine(head)} could not be read as an HTTP request: ${escapeText(cause)}.`;
+    return this.refuse(head, new VerificationError(message));
+  }
+
+  private refuse(head: Omit<WireRequest, 'body'>, error: Error): Error {
+    this.call ??= this.scope.record({ ...head, body: undefined, compressed: undefined });
+    this.scope.report(withSite(error, this.site));
     this.finish(error);
     return error;
+  }
+
+  /** Whether the head alone shows that the request is for the network, so that its body need not be waited for. */
+  passesOnSight(head: Omit<WireRequest, 'body'>): boolean {
+    return passesOnSight(this.scope, { ...head, body: undefined });
+  }
+
+  /** Adds the body to a call that passed on sight. */
+  completeBody(body: Content): void {
+    const wire = this.call?.wire;
+    if (wire) Object.assign(wire, decompress({ ...wire, body }, this.scope.option('maxBodyBytes')));
   }
 
   /** Records and routes the request. It returns no promise unless the reply has to wait. */
@@ -131,13 +153,13 @@ export class Exchange {
   /** Turns a plan into the response for this request. Transports also use it for what the network answered. */
   send(plan: Plan, call: CallRecord = this.call as CallRecord): OutgoingResponse {
     if (plan.error) return this.fail(faultOf(plan.error, call.wire.url));
-    const { status, statusText, headers, body, bodyDelay, bodyError } = plan;
+    const { status, statusText, headers, trailers, body, bodyDelay, bodyError } = plan;
     const isEmpty = call.wire.method === 'HEAD' || isBodiless(status);
     if (isEmpty || (typeof body !== 'function' && !bodyDelay && !bodyError)) {
       const content = isEmpty ? undefined : (body as Exclude<typeof body, () => Chunks>);
       call.response = { status, headers, body: content };
       this.finish();
-      return { status, statusText, headers, body: content };
+      return { status, statusText, headers, trailers, body: content };
     }
     this.source = typeof body === 'function' ? body() : singleChunk(() => copyBytes(body));
     const delay = bodyDelay ? this.sleep(bodyDelay).then(() => this.rest()) : undefined;
@@ -146,6 +168,7 @@ export class Exchange {
       status,
       statusText,
       headers,
+      trailers,
       body: this.stream(this.source, delay, bodyError && faultOf(bodyError, call.wire.url)),
     };
   }

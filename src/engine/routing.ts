@@ -1,9 +1,10 @@
 import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.ts';
 import { matches } from '../pattern/compiled.ts';
 import { failingPlan, type Plan } from '../reply/plan.ts';
-import { type Reading, viewOf } from '../request/reading.ts';
+import { Reading, viewOf } from '../request/reading.ts';
+import type { WireRequest } from '../request/wire.ts';
 import type { CallRecord, Miss } from './call.ts';
-import type { Mock } from './mock.ts';
+import { isPassthrough, type Mock } from './mock.ts';
 import { HandlerRun, requestHandlersOf } from './msw-handlers.ts';
 import { readPolicy } from './options.ts';
 import { candidates } from './precedence.ts';
@@ -123,6 +124,25 @@ async function askHandlers(
     return result.decide();
   }
   return unmatched(scope, call, site);
+}
+
+const IN_HEAD = ['method', 'url', 'origin', 'host', 'path', 'params', 'query', 'headers', 'cookies'];
+
+/** Whether a request is sure to be passed through, whatever its body turns out to be. */
+export function passesOnSight(scope: Scope, head: WireRequest): boolean {
+  const reading = new Reading(head, scope.option('baseUrl'));
+  for (const mock of candidates(scope, reading)) {
+    const checks = mock.pattern.checks.filter(({ field }) => IN_HEAD.includes(field));
+    try {
+      if (!matches({ ...mock.pattern, checks }, reading)) continue;
+    } catch {
+      // It is reported when the whole request meets it.
+      return false;
+    }
+    return isPassthrough(mock) && checks.length === mock.pattern.checks.length;
+  }
+  const hasOthers = scope.fallback ?? scope.parent?.fallback ?? scope.option('msw') ?? scope.rules.unmatched;
+  return !hasOthers && ['passthrough', 'warn'].includes(scope.option('onUnmatched') as string);
 }
 
 /** Decides what a recorded call gets. Whatever this throws came from user code. */

@@ -11,7 +11,7 @@ import { sizeOf } from '../request/wire.ts';
 import { isBodiless, lacksFraming, type Plan } from './plan.ts';
 import { replayOf } from './replay.ts';
 
-const KEYS = ['status', 'statusText', 'headers', 'body', 'delay', 'bodyDelay', 'error', 'bodyError'];
+const KEYS = ['status', 'statusText', 'headers', 'trailers', 'body', 'delay', 'bodyDelay', 'error', 'bodyError'];
 const LONGEST_TIMER = 2 ** 31 - 1;
 const AS_DATA = 'To answer with this object as JSON, put it under "body": { body: { … } }.';
 
@@ -45,18 +45,18 @@ function readFailure(key: string, value: unknown): string | Error | undefined {
   throw new UsageError(`${invalid(`"${key}"`, "a code such as 'ECONNRESET', or an Error", value).message} ${AS_DATA}`);
 }
 
-export function readHeaders(source: unknown): [string, string][] {
+export function readHeaders(source: unknown, kind: 'header' | 'trailer' = 'header'): [string, string][] {
   if (source === undefined) return [];
   const isList = hasMethod(source, Symbol.iterator);
-  if (!isList && !isRecord(source)) throw invalid('The headers of a reply', 'an object or Headers', source);
+  if (!isList && !isRecord(source)) throw invalid(`The ${kind}s of a reply`, 'an object or Headers', source);
   const headers: [string, string][] = [];
   for (const [name, values] of isList ? (source as Iterable<[string, unknown]>) : Object.entries(source)) {
-    if (!HEADER_NAME.test(name)) throw invalid('A header name', 'a token with no spaces or colon', name);
+    if (!HEADER_NAME.test(name)) throw invalid(`A ${kind} name`, 'a token with no spaces or colon', name);
     for (const value of Array.isArray(values) ? values : [values]) {
       if (value === undefined) continue;
       if (!['string', 'number', 'boolean'].includes(typeof value) || !HEADER_VALUE.test(String(value))) {
         throw invalid(
-          `The header ${quote(name)}`,
+          `The ${kind} ${quote(name)}`,
           'one line of Latin-1 text (encode other characters), or an array of such',
           value,
         );
@@ -88,9 +88,10 @@ function asJson(body: unknown): WebBody {
 /** A plan that is still being put together. */
 type Draft = Omit<Plan, 'headers' | 'body'> & { headers: [string, string][]; body: Content };
 
-/** Sets the body and its length, unless the reply has its own framing or is meant to break off. */
+/** Sets the body and its length, unless the reply has its own framing, has trailers, or is meant to break off. */
 export function withBody(draft: Draft, body: Content): Plan {
-  if (!draft.bodyError && lacksFraming(draft)) draft.headers.push(['content-length', String(sizeOf(body))]);
+  if (!draft.bodyError && !draft.trailers?.length && lacksFraming(draft))
+    draft.headers.push(['content-length', String(sizeOf(body))]);
   draft.body = body;
   return draft;
 }
@@ -107,6 +108,7 @@ export function planOfDescription(description: Record<string, unknown>): Plan | 
     status,
     statusText,
     headers,
+    trailers: description.trailers === undefined ? undefined : readHeaders(description.trailers, 'trailer'),
     body: undefined,
     delay: readDelay('delay', description.delay),
     bodyDelay: readDelay('bodyDelay', description.bodyDelay),
@@ -118,6 +120,8 @@ export function planOfDescription(description: Record<string, unknown>): Plan | 
       `"error" fails the request before any response, so the reply cannot have a status or body too. Use "bodyError" to fail later. ${AS_DATA}`,
     );
   }
+  if (base.trailers?.length && isBodiless(status))
+    throw new UsageError(`A ${status} response has no body for trailers to follow. Remove them, or use status 200.`);
   if (body === undefined || (isBodiless(status) && (body === '' || body === null))) return withBody(base, undefined);
   if (isBodiless(status))
     throw new UsageError(`A ${status} response cannot have a body. Remove it, or use status 200.`);

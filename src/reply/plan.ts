@@ -6,6 +6,7 @@ export interface Head {
   readonly status: number;
   readonly statusText: string;
   readonly headers: HeaderList;
+  readonly trailers?: HeaderList | undefined;
 }
 
 /** The one shape that every reply form becomes. It holds no state, so one plan answers many requests. */

@@ -13,6 +13,8 @@ export interface ReplyDescription {
   statusText?: string;
   /** An array is a repeated header. */
   headers?: { readonly [name: string]: HeaderValue | readonly HeaderValue[] | undefined } | Headers;
+  /** Sent after the body. fetch and XMLHttpRequest cannot see them. */
+  trailers?: ReplyDescription['headers'];
   /** Text, bytes, a Blob, FormData, URLSearchParams, a stream or an async iterable. Anything else is sent as JSON. */
   body?: unknown;
   /** Milliseconds before the head, on the test's clock. `Infinity` never answers. */

@@ -56,15 +56,33 @@ export function resolveUrl(input: string, baseUrl: string | undefined): URL {
   return new URL(input.startsWith('/') && !input.startsWith('//') ? baseUrl + input : input, `${baseUrl}/`);
 }
 
-/** What parsing would leave as it is, for the requests of `listen()`. */
-const NORMAL_LOOPBACK = /^http:\/\/127\.0\.0\.1:[1-9]\d{3,4}\/[\w/-]*$/;
+/** What parsing would leave as it is. */
+const PLAIN_TARGET = /^\/[\w/.=&?-]*$/;
+const ABSOLUTE_TARGET = /^(https?:\/\/[^/\\?#]*)(.*)$/is;
 
-/** The URL of a request line's target, which is absolute when the request is meant for a proxy. */
-export function urlOfTarget(origin: string, path: string): string {
-  if (path.startsWith('/') && NORMAL_LOOPBACK.test(origin + path)) return origin + path;
-  const { URL } = platform.web;
-  if (/^https?:\/\//i.test(path) && URL.canParse(path)) return wireUrl(new URL(path));
-  return wireUrl(new URL(`${origin}${path.startsWith('/') ? '' : '/'}${path}`));
+/** Requests come in runs to one origin. */
+let latest: [given: string, origin: string] | undefined;
+
+function normalOrigin(origin: string): string {
+  if (latest?.[0] !== origin)
+    latest = [origin, platform.web.URL.canParse(origin) ? new platform.web.URL(origin).origin : origin];
+  return latest[1];
+}
+
+/**
+ * The URL of a request line's target, which is absolute when the request is meant for a proxy. It is percent-encoded
+ * as any URL is, but keeps the dot segments and backslashes that were sent.
+ */
+export function urlOfTarget(origin: string, target: string): string {
+  if (PLAIN_TARGET.test(target) && !target.endsWith('?')) return normalOrigin(origin) + target;
+  const [, named = '', rest = ''] = ABSOLUTE_TARGET.exec(target) ?? [];
+  if (platform.web.URL.canParse(named)) return urlOfTarget(named, rest);
+  const [, path = '', query] = /^\/?([^?#]*)([^#]*)/.exec(target) ?? [];
+  // A mark after each separator keeps the parser from resolving it.
+  const marked = `/${path}`.replaceAll('/', '/_').replaceAll('\\', '/-');
+  const { pathname, href } = new platform.web.URL(`http://a${marked}${query}`);
+  const sent = pathname.replace(/\/[_-]/g, (mark) => (mark === '/_' ? '/' : '\\'));
+  return normalOrigin(origin) + sent + href.slice('http://a'.length + pathname.length);
 }
 
 export function urlOfPort(port: number): string {

@@ -24,16 +24,16 @@ export interface WireRequest extends Message {
   readonly original?: unknown;
 }
 
-const CODINGS: Record<string, Coding> = { gzip: 'gzip', 'x-gzip': 'gzip', deflate: 'deflate', br: 'br' };
+const CODINGS: Record<string, Coding> = { gzip: 'gzip', 'x-gzip': 'gzip', deflate: 'deflate', br: 'br', zstd: 'zstd' };
 
 /** The codings to undo, outermost first; undefined if one of them is unknown. */
-export function codingsOf(headers: HeaderList): Coding[] | undefined {
+export function codingsOf(headers: HeaderList, withZstd = false): Coding[] | undefined {
   const names =
     headerValue(headers, 'content-encoding')
       ?.toLowerCase()
       .match(/[^\s,]+/g) ?? [];
   const codings = names.filter((name) => name !== 'identity');
-  if (!codings.every((name) => Object.hasOwn(CODINGS, name))) return undefined;
+  if (!codings.every((name) => Object.hasOwn(CODINGS, name) && (withZstd || name !== 'zstd'))) return undefined;
   return codings.reverse().map((name) => CODINGS[name] as Coding);
 }
 

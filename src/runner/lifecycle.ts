@@ -8,7 +8,8 @@ import { requestLine } from '../report/call-line.ts';
 import { problemsOf } from '../report/problems.ts';
 import type { Style } from '../report/style.ts';
 import { WORDING } from '../report/wording.ts';
-import { interception, isMswListening } from '../transport/interception.ts';
+import { interception } from '../transport/interception.ts';
+import { isMswListening } from '../transport/other-mocks.ts';
 import { endScope } from './end-scope.ts';
 
 /** What the lifecycle needs from Vitest or Jest. */
@@ -104,6 +105,7 @@ export class Lifecycle implements RunningTests {
     const problems = this.problems(file, []);
     this.file = undefined;
     await endScope(file, 'a test file', this.runner.reportLate);
+    interception().endFile();
     return problems;
   }
 

@@ -5,23 +5,12 @@ import { Shared } from '../base/realm-state.ts';
 import { isBypassing } from './bypass.ts';
 import { installDomShims } from './fetch/dom.ts';
 import { fetchThrough } from './fetch/fetch.ts';
+import { isMswListening } from './other-mocks.ts';
 import type { FindScope, Installed } from './types.ts';
 import { patchXhr } from './xhr/xhr.ts';
 
 /** Where a worker finds the patches that an earlier test file, in another sandbox, left on Node's modules. */
 const LEFT_BEHIND = Symbol.for('nearmiss.left-behind');
-
-/** msw 2 and nock 14 mark the global object while they intercept; msw 3 keeps a registry there. */
-export function isMswListening(): boolean {
-  const registry: Map<symbol, { readyState: string }> | undefined = Reflect.get(
-    globalThis,
-    '__MSW_INTERCEPTORS_REGISTRY',
-  );
-  return (
-    Symbol.for('fetch-interceptor') in globalThis ||
-    registry?.get(Symbol.for('socket-interceptor'))?.readyState === 'ACTIVE'
-  );
-}
 
 function patchFetch(find: FindScope): Patch<typeof fetch> {
   return new Patch<typeof fetch>(globalThis, 'fetch', (existing) => {
@@ -72,6 +61,10 @@ export class Interception {
     // An msw server that was there before us has, on closing, put back what it found.
     if (this.isOverMsw && !isMswListening()) this.reinstall();
     for (const installed of this.inHost) installed.refresh?.();
+  }
+
+  endFile(): void {
+    for (const installed of this.inHost) installed.endFile?.();
   }
 
   claim(find: FindScope): () => void {

@@ -1,11 +1,9 @@
-import { patchHttp } from './connection/http.ts';
-import { patchUndici } from './connection/undici.ts';
-import { watchUndiciEscapes } from './connection/undici-escapes.ts';
+import { installConnections } from './connection/index.ts';
 import { watchOwnPorts } from './own-traffic/node.ts';
 import type { FindScope, Installed } from './types.ts';
 
-export { openPort } from './connection/port.ts';
+export { openPort } from './connection/load.ts';
 
 export function installTransports(find: FindScope): Installed[] {
-  return [...watchOwnPorts(), ...patchHttp(find), patchUndici(find), ...watchUndiciEscapes(find)];
+  return [...watchOwnPorts(), ...installConnections(find)];
 }

@@ -7,6 +7,8 @@ export interface Installed {
   restore(): void;
   /** Catches up with what the user's code has replaced since. */
   refresh?(): void;
+  /** Closes what a test file has left open. */
+  endFile?(): void;
 }
 
 export interface OpenPort {

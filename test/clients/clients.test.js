@@ -167,20 +167,3 @@ test.each(['warn', 'passthrough'])('onUnmatched: %s reaches the network', async 
 test("createServer's passthrough is not stopped by the test's server", async () => {
   expect(await (await createServer().passthrough('*').fetch(remote.url)).json()).toMatchObject({ real: true });
 });
-
-test("a dispatcher of the user's own is stopped and named, unless a passthrough lets it out", async () => {
-  const dispatcher = new undici.Agent();
-  const before = await remote.connections();
-  expect((await rejection(undici.request(`${remote.url}/x`, { dispatcher }))).message).toContain(
-    'through an undici dispatcher that nearmiss does not reach',
-  );
-  expect(messageOf(server.verify)).toContain(`GET ${remote.url}/x was sent through`);
-  await rejection(fetch(`${remote.url}/y`.replace('http', 'https'), { dispatcher }));
-  await rejection(undici.fetch(`${remote.url}/y`.replace('http', 'https'), { dispatcher }));
-  expect(await remote.connections()).toBe(before);
-  expect(messageOf(server.verify)).toContain('1 request matched no mock');
-  server.reset();
-  server.passthrough('/x');
-  expect(await (await undici.request(`${remote.url}/x`, { dispatcher })).body.json()).toMatchObject({ real: true });
-  await dispatcher.close();
-});

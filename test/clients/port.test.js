@@ -1,11 +1,12 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import http from 'node:http';
+import http2 from 'node:http2';
 import net from 'node:net';
 import { promisify } from 'node:util';
 import { createServer, server } from 'nearmiss';
 import request from 'supertest';
-import { API, httpRequest, messageOf, rejection, sleep } from '../support/helpers.js';
+import { API, http2Request, httpRequest, messageOf, rejection, sleep } from '../support/helpers.js';
 
 const curl = async (...args) => (await promisify(execFile)('curl', ['-s', '--noproxy', '*', ...args])).stdout;
 
@@ -45,6 +46,42 @@ test('rubbish, odd targets and a client that hangs up do not crash the port', as
   await server.flush();
   expect((await httpRequest(url)).text).toBe('alive');
   expect(server).not.toHaveBeenCalledWithRequest({ method: 'POST' });
+});
+
+test.each([
+  ['BAN /x HTTP/1.1\r\n\r\n', 'BAN', 'Invalid method encountered (HPE_INVALID_METHOD)'],
+  ['GET /x HTTP/1.1\r\nno colon\r\n\r\n', 'GET', 'Invalid header token (HPE_INVALID_HEADER_TOKEN)'],
+  [
+    'POST /x HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\nzz\r\n',
+    'POST',
+    'Invalid character in chunk size (HPE_INVALID_CHUNK_SIZE)',
+  ],
+])('%j is answered 400, recorded, and fails with the cause', async (bytes, method, cause) => {
+  const url = await server.mock('*').listen();
+  const socket = net.connect(server.port, '127.0.0.1');
+  socket.write(bytes);
+  const message = `${method} ${url}/x could not be read as an HTTP request: ${cause}.`;
+  const reply = Buffer.concat(await socket.toArray()).toString();
+  expect([reply.slice(0, 12), reply.includes(message), messageOf(server.verify)]).toEqual([
+    'HTTP/1.1 400',
+    true,
+    message,
+  ]);
+  expect(server.calls()).toMatchObject([{ method, path: '/x' }]);
+  server.reset();
+});
+
+test('the port takes cleartext HTTP/2, and sends trailers in both versions', async () => {
+  const api = createServer().post('/x', ({ text }) => ({ body: text, trailers: { 'x-sum': 7 } }));
+  const url = await api.listen();
+  const session = http2.connect(url);
+  expect(await http2Request(session, 'POST /x', 'sent')).toMatchObject({ text: 'sent', trailers: { 'x-sum': '7' } });
+  expect((await http2Request(session, 'GET /other')).status).toBe(501);
+  session.close();
+  expect(await curl('--http2-prior-knowledge', '-d', 'a', '-w', ' %{http_version}', `${url}/x`)).toBe('a 2');
+  expect(await curl('--http2', '-d', 'a', '--raw', `${url}/x`)).toBe('1\r\na\r\n0\r\nx-sum: 7\r\n\r\n');
+  expect(api).toHaveBeenCalledTimesWith(3, `POST ${url}/x`);
+  await api.close();
 });
 
 test('a port in use, and one that was never opened', async () => {

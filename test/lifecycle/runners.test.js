@@ -11,7 +11,7 @@ write(folder, { 'package.json': { name: 'cases' } });
 const vitestConfig = (test) => write(folder, { 'vitest.config.mjs': `export default ${JSON.stringify({ test })};` });
 
 test('Vitest', () => {
-  const names = [...COMMON_CASES, 'dom@happy-dom', 'fixture', 'msw'];
+  const names = [...COMMON_CASES, 'dom@happy-dom', 'fixture', 'msw', 'sdks'];
   writeCases(folder, names, { runner: 'vitest' });
   vitestConfig({ setupFiles: ['./cases/early.cjs', 'nearmiss/vitest'], maxConcurrency: 200 });
   expectCases(folder, names, ['vitest', 'run', '--reporter=json'], { env });
@@ -28,6 +28,29 @@ test('Jest', () => {
   writeCases(folder, names, { runner: 'jest', commonjs: true });
   write(folder, { 'jest.config.json': { setupFiles: ['./cases/early.cjs', 'nearmiss/jest'], maxConcurrency: 200 } });
   expectCases(folder, names, ['jest', '--json'], { env });
+});
+
+test('jest --detectOpenHandles reports nothing after mocked requests, answered or not', () => {
+  writeCases(folder, [], { runner: 'jest' });
+  write(folder, {
+    'jest.config.json': { setupFiles: ['nearmiss/jest'] },
+    'cases/a.test.js': `const { server } = require('nearmiss');
+      const url = 'http://127.0.0.9:4010';
+      test('mocked', async () => {
+        server.get('/', 'a').get('/never', { delay: Infinity });
+        for (const scheme of ['http', 'https'])
+          await new Promise((resolve) => require(scheme).get(url.replace('http', scheme), (response) => response.resume().on('end', resolve)));
+        await (await require('undici').request(url)).body.text();
+        const session = require('node:http2').connect(url);
+        await session.request().toArray();
+        session.close();
+        require('node:http').get(url + '/never');
+        await server.waitForCall('/never');
+      });`,
+  });
+  const { status, output } = run(folder, ['jest', '--detectOpenHandles'], { env });
+  expect(output).not.toContain('open handle');
+  expect(status).toBe(0);
 });
 
 test('the default reporters print the snapshot of unmatched calls, with a code frame', () => {
@@ -99,13 +122,14 @@ test.each(['mjs', 'cjs'])('createServer under node:test, from a .%s file', (exte
     ['{ test }', 'node:test'],
     ['assert', 'node:assert'],
     ['http', 'node:http'],
+    ['net', 'node:net'],
   ];
   const header = imports.map(([names, from]) =>
     extension === 'mjs' ? `import ${names} from '${from}';` : `const ${names} = require('${from}');`,
   );
   write(folder, {
     [`plain.${extension}`]: `${header.join('\n')}
-      const globals = () => [fetch, http.request, Object.hasOwn(http.ClientRequest.prototype, 'agent'), Object.defineProperty, Object.getOwnPropertySymbols(globalThis).filter((key) => /nearmiss/.test(key.description)), Headers, globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch];
+      const globals = () => [fetch, http.request, net.Socket.prototype.connect, Object.hasOwn(http.ClientRequest.prototype, 'agent'), Object.defineProperty, Object.getOwnPropertySymbols(globalThis).filter((key) => /nearmiss/.test(key.description)), Headers, globalThis[Symbol.for('undici.globalDispatcher.1')].dispatch];
       test('intercepts, verifies and restores', async () => {
         assert.throws(() => server.get('/a'), /no setup file in this run. Add setupFiles: \\['nearmiss\\/vitest'\\]/);
         const before = globals();

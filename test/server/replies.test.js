@@ -204,7 +204,7 @@ const AS_DATA = 'To answer with this object as JSON, put it under "body": { body
 test.each([
   [
     [{ id: 1 }],
-    `Unknown key "id" in the reply. A reply object is a description (status, statusText, headers, body, delay, bodyDelay, error, bodyError). ${AS_DATA}`,
+    `Unknown key "id" in the reply. A reply object is a description (status, statusText, headers, trailers, body, delay, bodyDelay, error, bodyError). ${AS_DATA}`,
   ],
   [[{ statusCode: 200 }], `Unknown key "statusCode" in the reply. Did you mean "status"? ${AS_DATA}`],
   [[{ status: 'ok' }], `The status of a reply must be a number, but got "ok". ${AS_DATA}`],
@@ -225,6 +225,11 @@ test.each([
   ],
   [[200, { times: -1 }], '"times" (leave it out for no limit) must be a whole number of 1 or more, but got -1.'],
   [[200, { time: 1 }], 'Unknown key "time" in the options of the mock. Did you mean "times"?'],
+  [[{ trailers: 'a' }], 'The trailers of a reply must be an object or Headers, but got "a".'],
+  [
+    [{ status: 204, trailers: { a: 1 } }],
+    'A 204 response has no body for trailers to follow. Remove them, or use status 200.',
+  ],
 ])('bad reply or option %j', (args, message) => {
   const api = createServer();
   expect(messageOf(() => api.get('/x', ...args))).toBe(message);

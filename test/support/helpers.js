@@ -67,6 +67,19 @@ export function httpRequest(url, { body, ...options } = {}, client = http) {
   });
 }
 
+/** `line` is such as 'GET /users'. */
+export function http2Request(session, line, body) {
+  const [method, path] = line.split(' ');
+  return new Promise((resolve, reject) => {
+    const result = { text: '' };
+    const stream = session.request({ ':method': method, ':path': path }).setEncoding('utf8').on('error', reject);
+    stream.on('response', (headers) => Object.assign(result, { status: headers[':status'], headers }));
+    stream.on('trailers', (trailers) => Object.assign(result, { trailers }));
+    stream.on('data', (chunk) => Object.assign(result, { text: result.text + chunk }));
+    stream.on('close', () => resolve(result)).end(body);
+  });
+}
+
 export function streamOf(...parts) {
   return new ReadableStream({
     start(controller) {

@@ -1,32 +1,60 @@
 import { once } from 'node:events';
 import http from 'node:http';
+import http2 from 'node:http2';
+import https from 'node:https';
 
-/** A plain node:http server on two loopback ports, which plays the routes of a parity scenario and notes what it gets. */
-export async function startOracle(routesFor, extraHeaders = {}) {
+/**
+ * A plain server on two loopback ports, which plays the routes of a parity scenario and notes what it gets.
+ * It speaks HTTP/1.1, or with `tls` the same over TLS, or with `h2c` HTTP/2.
+ */
+export async function startOracle(routesFor, { tls, h2c } = {}) {
   const received = [];
+  const scheme = tls ? 'https' : 'http';
   const handle = async (request, response) => {
     const chunks = [];
-    for await (const chunk of request) chunks.push(chunk);
+    try {
+      for await (const chunk of request) chunks.push(chunk);
+    } catch {
+      return;
+    }
+    if (request.aborted) return;
     const { method, headers } = request;
-    if (method === 'OPTIONS') return response.writeHead(204, extraHeaders).end();
-    received.push({ method, url: `http://${headers.host}${request.url}`, headers, bytes: Buffer.concat(chunks) });
-    const route = routesFor(origins[1])[request.url.split('?')[0]];
+    received.push({
+      method,
+      url: `${scheme}://${headers.host ?? headers[':authority']}${request.url}`,
+      headers,
+      bytes: Buffer.concat(chunks),
+    });
+    const route = routesFor(origins[1])[request.url.split('?')[0]] ?? { status: 200 };
     if (route.error) return request.socket.resetAndDestroy();
     if (route.delay) return;
     response.statusCode = route.status;
     if (route.statusText) response.statusMessage = route.statusText;
-    for (const header of Object.entries({ ...extraHeaders, ...route.headers })) response.setHeader(...header);
+    for (const header of Object.entries(route.headers ?? {})) response.setHeader(...header);
+    if (route.trailers) {
+      response.write(route.body);
+      response.addTrailers(route.trailers);
+      return response.end();
+    }
     if (route.bodyError)
       return response.write(route.body, () => setTimeout(() => request.socket.resetAndDestroy(), 30));
     if (!route.bodyDelay) return response.end(route.body);
     response.flushHeaders();
     if (route.bodyDelay !== Infinity) setTimeout(() => response.end(route.body), route.bodyDelay);
   };
-  const servers = [0, 1].map(() => http.createServer(handle).listen(0, '127.0.0.1'));
+  const create = () =>
+    h2c ? http2.createServer(handle) : tls ? https.createServer(tls, handle) : http.createServer(handle);
+  const sockets = [];
+  const servers = [0, 1].map(() =>
+    create()
+      .on('connection', (socket) => sockets.push(socket))
+      .listen(0, '127.0.0.1'),
+  );
   await Promise.all(servers.map((server) => once(server, 'listening')));
-  const origins = servers.map((server) => `http://127.0.0.1:${server.address().port}`);
+  const origins = servers.map((server) => `${scheme}://127.0.0.1:${server.address().port}`);
   const stop = () => {
-    for (const server of servers) server.close().closeAllConnections();
+    for (const server of servers) server.close();
+    for (const socket of sockets) socket.destroy();
   };
   return { origins, received, stop };
 }

@@ -1,4 +1,4 @@
-import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 
 const TEXT = { 'content-type': 'text/plain' };
 const ok = { status: 200, headers: TEXT, body: 'landed' };
@@ -37,8 +37,14 @@ export const scenarios = {
   'an empty 200': { routes: { '/': { status: 200 } } },
   gzip: { routes: compressed('gzip', gzipSync('packed')) },
   deflate: { routes: compressed('deflate', deflateSync('packed')) },
+  'raw deflate': { routes: compressed('deflate', deflateRawSync('packed')) },
+  zstd: { routes: compressed('zstd', Buffer.from('28b52ffd20063100007061636b6564', 'hex')) },
+  'gzip that stops short': { routes: compressed('gzip', gzipSync('packed').subarray(0, -8)) },
+  'an empty body that claims gzip': { routes: compressed('gzip', '') },
+  'damaged gzip': { routes: compressed('gzip', 'not packed') },
   br: { routes: compressed('br', brotliCompressSync('packed')) },
   'an unknown coding': { routes: compressed('rot13', 'cnpxrq') },
+  'trailers, which do not count as headers': { routes: { '/': { ...ok, trailers: { 'x-two': '1' } } } },
   'a late body': { routes: { '/': { ...ok, bodyDelay: 20 } } },
   ...Object.fromEntries(
     [301, 302, 303, 307, 308].map((status) => [

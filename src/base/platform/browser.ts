@@ -38,6 +38,7 @@ export const platform: Platform = {
   host: globalThis,
   home: import.meta.url.replace(/[^/]*$/, ''),
   web: globalThis,
+  fetchTakesZstd: false,
   cwd: () => location.origin,
   load: (name) => libraries[name],
   requireOptional: () => undefined,

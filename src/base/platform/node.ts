@@ -1,6 +1,6 @@
-import type { ReadableStream as NodeReadableStream } from 'node:stream/web';
 import { builtin, contextStorage, existingStorage, home, host, libraryFile, requireInHost } from './host.ts';
-import type { Coding, Libraries, Platform } from './types.ts';
+import { inflate, inflateStream } from './inflate-node.ts';
+import type { Libraries, Platform } from './types.ts';
 
 declare const jest: { requireActual(name: string): unknown } | undefined;
 
@@ -8,6 +8,7 @@ const { setTimeout, clearTimeout, setImmediate } = builtin('node:timers');
 const { Buffer } = builtin('node:buffer');
 const { URL, URLSearchParams } = builtin('node:url');
 const util = builtin('node:util');
+const [undiciVersion = 0, undiciMinor = 0] = (host.process.versions.undici ?? '').split('.').map(Number);
 let statusTexts: Record<number, string | undefined> | undefined;
 const loaded: Partial<Libraries> = {};
 
@@ -20,30 +21,6 @@ function evaluateHere<Library>(name: string): Library {
   const evaluate = new Function('module', 'exports', 'require', 'queueMicrotask', source);
   evaluate(module, module.exports, builtin, queueMicrotask);
   return module.exports as Library;
-}
-
-function inflate(bytes: Uint8Array, coding: Coding, limit: number): Uint8Array | undefined {
-  const zlib = builtin('node:zlib');
-  // Some clients send "deflate" without the zlib header, whose low four bits are 8.
-  const deflate = ((bytes[0] ?? 0) & 15) === 8 ? zlib.inflateSync : zlib.inflateRawSync;
-  const undo = { gzip: zlib.gunzipSync, deflate, br: zlib.brotliDecompressSync }[coding];
-  try {
-    return undo(bytes, { maxOutputLength: Math.min(limit, builtin('node:buffer').constants.MAX_LENGTH) });
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') return undefined;
-    throw error;
-  }
-}
-
-function inflateStream(stream: ReadableStream<Uint8Array>, coding: Coding): ReadableStream<Uint8Array> {
-  const zlib = builtin('node:zlib');
-  const { Readable, pipeline } = builtin('node:stream');
-  const inflater = { gzip: zlib.createGunzip, deflate: zlib.createInflate, br: zlib.createBrotliDecompress }[coding]();
-  // The pipeline destroys the inflater with any error, so the reader gets it.
-  pipeline(Readable.fromWeb(stream as NodeReadableStream), inflater, () => {});
-  return (builtin('node:stream/web').ReadableStream as typeof NodeReadableStream).from(
-    inflater,
-  ) as ReadableStream<Uint8Array>;
 }
 
 export const platform: Platform = {
@@ -62,6 +39,8 @@ export const platform: Platform = {
       return util.transferableAbortController().constructor;
     },
   } as unknown as Platform['web'],
+  undiciVersion,
+  fetchTakesZstd: undiciVersion > 7 || (undiciVersion === 7 && undiciMinor >= 11),
   cwd: () => host.process.cwd(),
   load<Name extends keyof Libraries>(name: Name): Libraries[Name] {
     loaded[name] ??= name === 'xhr' ? evaluateHere<Libraries[Name]>(name) : requireInHost<Libraries[Name]>(name);
@@ -78,7 +57,7 @@ export const platform: Platform = {
     }
   },
   context: () => existingStorage()?.getStore(),
-  runInContext: (value, run) => contextStorage().run(value, run),
+  runInContext: (value, run) => (value === existingStorage()?.getStore() ? run() : contextStorage().run(value, run)),
   realTimer(run, milliseconds) {
     const timer = setTimeout(run, milliseconds);
     return () => clearTimeout(timer);

@@ -6,7 +6,7 @@ export interface Libraries {
   xhr: typeof import('../libraries/xhr.ts');
 }
 
-export type Coding = 'gzip' | 'deflate' | 'br';
+export type Coding = 'gzip' | 'deflate' | 'br' | 'zstd';
 
 type WebName = 'URL' | 'URLSearchParams' | 'TextDecoder' | 'TextEncoder' | 'ReadableStream' | 'AbortController';
 
@@ -19,6 +19,9 @@ export interface Platform {
   readonly web: { readonly [Name in WebName]: (typeof globalThis)[Name] };
   /** The folder of our own files, to tell our stack frames from the user's. */
   readonly home: string;
+  /** The major version of the undici behind Node's fetch. */
+  readonly undiciVersion?: number;
+  readonly fetchTakesZstd: boolean;
   cwd(): string;
   load<Name extends keyof Libraries>(name: Name): Libraries[Name];
   /** A CommonJS package of the user's project; undefined if there is none. */

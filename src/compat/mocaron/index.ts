@@ -12,7 +12,7 @@ import { literal } from '../../report/suggestion.ts';
 import { splitUrl } from '../../request/url.ts';
 import type { WireRequest } from '../../request/wire.ts';
 import { callTest } from '../../server/history.ts';
-import { openPort } from '../../transport/connection/port.ts';
+import { openPort } from '../../transport/connection/load.ts';
 import type { OpenPort } from '../../transport/types.ts';
 import { dropInScope } from '../scope.ts';
 import { patternOf, planOf, requestOf, toMatcher } from './translate.ts';

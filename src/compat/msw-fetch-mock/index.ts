@@ -15,7 +15,8 @@ import { unusedLines } from '../../report/unused.ts';
 import { copyBytes } from '../../request/bytes.ts';
 import type { WireRequest } from '../../request/wire.ts';
 import { applyOptions } from '../../server/server.ts';
-import { intercept, isMswListening } from '../../transport/interception.ts';
+import { intercept } from '../../transport/interception.ts';
+import { isMswListening } from '../../transport/other-mocks.ts';
 import { dropInScope } from '../scope.ts';
 import { logOf, MockCallHistory } from './history.ts';
 import {

@@ -7,7 +7,7 @@ import { prepareReply } from '../../reply/prepare.ts';
 import { PLAIN } from '../../report/style.ts';
 import { literal } from '../../report/suggestion.ts';
 import { unusedLines } from '../../report/unused.ts';
-import { openPort } from '../../transport/connection/port.ts';
+import { openPort } from '../../transport/connection/load.ts';
 import { dropInScope } from '../scope.ts';
 import { PendingMockError, ValidationError } from './errors.ts';
 import { patternOf, planOf } from './translate.ts';

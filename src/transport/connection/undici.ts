@@ -1,136 +1,157 @@
+import type { AsyncResource } from 'node:async_hooks';
+import type { Socket } from 'node:net';
 import { platform } from '#platform';
-import { Patch } from '../../base/patch.ts';
 import { builtin, host } from '../../base/platform/host.ts';
-import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
 import { hasMethod } from '../../base/validation.ts';
-import { Exchange } from '../../engine/exchange.ts';
-import { NETWORK } from '../../engine/routing.ts';
-import type { Content } from '../../request/bytes.ts';
-import { type Chunks, chunksOf, isChunks, isStream, singleChunk } from '../../request/chunks.ts';
-import { type HeaderList, headerValue, listHeaders, pairUp } from '../../request/headers.ts';
-import { urlOfTarget } from '../../request/url.ts';
-import { webBody } from '../../request/web-body.ts';
-import { bypassing } from '../bypass.ts';
-import { goesDirect } from '../direct.ts';
-import type { FindScope, Installed } from '../types.ts';
-import { globalDispatchers, watchForDispatcher } from './undici-global.ts';
-import { Delivery, type Handler, recording } from './undici-handler.ts';
+import { subscribe } from '../diagnostics.ts';
+import type { Installed } from '../types.ts';
+import type { Connections } from './connections.ts';
+import type { Http2 } from './http2.ts';
+import type { Connection } from './serving/connection.ts';
+import type { Sockets } from './sockets.ts';
+import type { Dial, Ticket } from './ticket.ts';
 
-interface DispatchOptions {
-  origin: string | URL;
-  path: string;
-  method: string;
-  query?: Record<string, string> | undefined;
-  headers?: object | null;
-  body?: unknown;
+// Every copy of undici, Node's own included, tells of its requests and connections on diagnostics channels.
+
+interface UndiciRequest {
+  readonly origin: string | URL;
+  readonly path: string;
+  readonly method: string;
+  readonly upgrade: string | null;
 }
 
-type Dispatch = (options: DispatchOptions, handler: Handler) => boolean;
-
-export function undiciHeaders(headers: object | null | undefined): HeaderList {
-  if (Array.isArray(headers) && !Array.isArray(headers[0])) return pairUp(headers);
-  return hasMethod(headers, Symbol.iterator)
-    ? [...(headers as Iterable<[string, unknown]>)].flatMap(([name, value]) => listHeaders({ [name]: value }))
-    : listHeaders(headers ?? {});
+interface ConnectParams {
+  readonly protocol: string;
+  readonly host: string;
+  readonly hostname: string;
+  readonly port: string;
 }
 
-function urlOf({ origin, path, query }: DispatchOptions): string {
-  const search = query ? builtin('node:querystring').stringify(query) : '';
-  return urlOfTarget(new platform.web.URL(String(origin)).origin, search ? `${path}?${search}` : path);
+interface Message {
+  readonly request: UndiciRequest;
+  readonly error: unknown;
+  readonly headers: string;
+  readonly socket: Socket;
+  readonly connectParams: ConnectParams;
+  connector(params: ConnectParams, done: (error: Error | null, socket: Socket) => void): void;
 }
 
-function bodyOf(source: unknown): { type?: string | undefined; content: Content | Chunks } {
-  if (source === null || source === undefined) return { content: undefined };
-  if (isStream(source)) return { content: chunksOf(source) };
-  const body = webBody(source);
-  if (!body) return { content: chunksOf(builtin('node:stream').Readable.from(source as Iterable<unknown>)) };
-  return typeof body.content === 'function'
-    ? { type: body.type, content: singleChunk(body.content) }
-    : { content: body.content };
+const realImmediate = builtin('node:timers').setImmediate;
+
+/** undici waits for an immediate before it uses a connection again. */
+function isClockFake(): boolean {
+  return globalThis.setImmediate !== realImmediate || host.setImmediate !== realImmediate;
 }
 
-async function carry(
-  exchange: Exchange,
-  url: string,
-  options: DispatchOptions,
-  handler: Handler,
-  network: Dispatch,
-): Promise<void> {
-  const delivery = new Delivery(handler, (reason) => exchange.finish(reason));
-  try {
-    delivery.start();
-    if (exchange.isOver) return;
-    const { type, content } = bodyOf(options.body);
-    const given = undiciHeaders(options.headers);
-    const headers: HeaderList =
-      type && headerValue(given, 'content-type') === undefined ? [...given, ['content-type', type]] : given;
-    const head = { method: options.method.toUpperCase(), url, headers };
-    const body = isChunks(content) ? await exchange.upload(head, content) : content;
-    if (exchange.isOver) return;
-    const answer = await exchange.answer({ ...head, body });
-    if (answer === NETWORK) {
-      const context = platform.context();
-      const recorder = recording(handler, exchange, (run) => platform.runInContext(context, run));
-      bypassing(() =>
-        network(
-          {
-            ...options,
-            headers: headers.flat(),
-            body: body === undefined ? null : builtin('node:buffer').Buffer.from(body),
-          },
-          recorder,
-        ),
-      );
-      return;
-    }
-    delivery.head(answer);
-    if (isChunks(answer.body)) {
-      // The turn lets the client take the head, and then each chunk, before a failure that follows.
-      await platform.nextTurn();
-      for (let chunk = await answer.body.read(); chunk; chunk = await answer.body.read()) {
-        delivery.data(chunk);
-        await (delivery.ready() ?? platform.nextTurn());
-      }
-    } else if (answer.body) {
-      delivery.data(answer.body);
-    }
-    delivery.end();
-  } catch (error) {
-    exchange.finish(error);
-    delivery.fail(error);
+function portOf({ protocol, port }: Pick<URL, 'protocol' | 'port'>): number {
+  return Number(port) || (protocol === 'https:' ? 443 : 80);
+}
+
+/** A busy pool makes its request later, in the context of the one before. The handler still has the caller's. */
+function asCaller<Result>(request: UndiciRequest, run: () => Result): Result {
+  const values = Object.getOwnPropertySymbols(request).map((key) => Reflect.get(request, key));
+  const handler = values.find((value) => hasMethod(value, 'runInAsyncScope')) as AsyncResource | undefined;
+  return handler ? handler.runInAsyncScope(run) : run();
+}
+
+/** The request is failed with `error` when its socket is, or is left waiting. Its callback has a name in each version. */
+function replaceError(request: UndiciRequest, error?: unknown): void {
+  for (const name of ['onError', 'onResponseError']) {
+    const original: unknown = Reflect.get(request, name);
+    if (typeof original === 'function')
+      Reflect.set(request, name, () => (error ? original.call(request, error) : Reflect.set(request, 'aborted', true)));
   }
 }
 
-function dispatchThrough(find: FindScope, network: Dispatch): Dispatch {
-  return (options, handler) => {
-    const scope = find();
-    const url = scope && urlOf(options);
-    if (!scope || !url || goesDirect(scope, url)) return network(options, handler);
-    void carry(new Exchange(scope, captureSite(REQUEST_FRAMES)), url, options, handler, network);
-    return true;
-  };
-}
+export function watchUndici(connections: Connections, sockets: Sockets, http2: Http2): Installed[] {
+  const tickets = new WeakMap<UndiciRequest, Ticket>();
+  /** Our requests that are waiting for a connection, by origin. */
+  const unsent = new Map<string, Set<UndiciRequest>>();
+  const dials = new WeakMap<Socket, Dial>();
+  const carriers = new WeakMap<UndiciRequest, Socket>();
+  const latest = new WeakMap<Socket, UndiciRequest>();
+  const idle = new Set<Socket>();
 
-/** Patches the global dispatcher, which carries undici's `request` and `fetch`, and a global fetch captured before us. */
-export function patchUndici(find: FindScope): Installed {
-  const patches = new Map<object, Installed>();
-  const realms = [...new Set([host, globalThis])];
-  const refresh = (): void => {
-    for (const dispatcher of realms.flatMap(globalDispatchers)) {
-      // undici's MockAgent is the user's own way of answering.
-      if (patches.has(dispatcher) || 'disableNetConnect' in dispatcher) continue;
-      patches.set(
-        dispatcher,
-        new Patch<Dispatch>(dispatcher, 'dispatch', (original) => dispatchThrough(find, original.bind(dispatcher))),
-      );
-    }
+  const leaveQueue = (request: UndiciRequest): Ticket | undefined => {
+    const ticket = tickets.get(request);
+    const queue = ticket && unsent.get(ticket.origin);
+    if (queue?.delete(request) && !queue.size) unsent.delete(ticket?.origin as string);
+    return ticket;
   };
-  refresh();
-  const watchers = realms.map((realm) => watchForDispatcher(realm, refresh));
-  return {
-    refresh,
-    restore() {
-      for (const installed of [...watchers, ...patches.values()]) installed.restore();
-    },
+  const closeIdle = (): void => {
+    for (const socket of idle) socket.destroy();
   };
+
+  const onCreate = ({ request }: Message): void => {
+    if (!request.origin) return;
+    const { origin } = new platform.web.URL(request.origin);
+    const ticket = asCaller(request, () => connections.issue(origin, request.method, request.path));
+    tickets.set(request, ticket);
+    if (ticket.exchange) unsent.set(origin, (unsent.get(origin) ?? new Set<UndiciRequest>()).add(request));
+    if (isClockFake()) closeIdle();
+  };
+
+  const onBeforeConnect = ({ connectParams }: Message): void => {
+    const origin = `${connectParams.protocol}//${connectParams.host}`;
+    const isOpen = (): boolean => unsent.has(origin);
+    // undici 6 also connects again for a request that was aborted.
+    if (!isOpen() && !connections.isOurs(origin, 'GET', '/')) return;
+    sockets.expect({ port: portOf(connectParams), isOpen }, connectParams.protocol === 'https:');
+    void Promise.resolve().then(() => sockets.endCurrent());
+  };
+
+  const onConnected = ({ socket, connector, connectParams }: Message): void => {
+    dials.set(
+      socket,
+      () =>
+        new Promise((resolve, reject) =>
+          connector(connectParams, (error, real) => (error ? reject(error) : resolve(real))),
+        ),
+    );
+    socket.once('close', () => idle.delete(socket));
+  };
+
+  /** A real connection from the pool: one that a passthrough or a server of this process has left there. */
+  const takeOver = (socket: Socket, origin: string): Connection => {
+    const url = new platform.web.URL(origin);
+    const target = { host: url.hostname.replace(/^\[|\]$/g, ''), port: portOf(url) };
+    const isSecure = 'encrypted' in socket;
+    const plainDial: Dial = () => (isSecure ? sockets.handshake(target, sockets.dial(target)) : sockets.dial(target));
+    const connection = connections.take(socket, target.host, target.port, dials.get(socket) ?? plainDial);
+    if (isSecure) connection.secure(target.host, ['http/1.1']);
+    return connection;
+  };
+
+  const onSend = ({ request, socket, headers }: Message): void => {
+    const ticket = leaveQueue(request);
+    if (!ticket) return;
+    if (!headers.includes(' HTTP/1.1\r\n')) return void http2.handOver(ticket);
+    const connection = connections.of(socket) ?? (ticket.exchange && takeOver(socket, ticket.origin));
+    if (!connection) return;
+    idle.delete(socket);
+    carriers.set(request, socket);
+    latest.set(socket, request);
+    const fail = (error: unknown): void => {
+      // Not as the socket's error, since undici gives some codes a meaning of its own.
+      replaceError(request, error);
+      socket.destroy(new Error('The request has failed.', { cause: error }));
+    };
+    connection.expect({ ...ticket, fail, mute: () => replaceError(request) });
+  };
+
+  const onDone = ({ request }: Message): void => {
+    const socket = carriers.get(request);
+    if (!socket || latest.get(socket) !== request || request.upgrade || request.method === 'CONNECT') return;
+    idle.add(socket);
+    if (isClockFake()) void Promise.resolve().then(closeIdle);
+  };
+
+  return [
+    subscribe('undici:request:create', onCreate),
+    subscribe('undici:client:beforeConnect', onBeforeConnect),
+    subscribe('undici:client:connected', onConnected),
+    subscribe('undici:client:sendHeaders', onSend),
+    subscribe('undici:request:trailers', onDone),
+    subscribe('undici:request:error', ({ request, error }: Message) => leaveQueue(request)?.exchange?.finish(error)),
+  ];
 }

@@ -24,13 +24,37 @@ export function isRequest(input: unknown): input is Request {
   return typeof input === 'object' && input !== null && 'url' in input && 'method' in input;
 }
 
+/** A browser reads any value as a relative URL. Node's fetch refuses one that is no URL, as we do. */
 export function targetOf(input: unknown, baseUrl: string | undefined): URL {
-  const text = isRequest(input) ? input.url : String(input);
+  const text = isRequest(input) && 'clone' in input ? input.url : String(input);
+  const isUrlLike =
+    typeof input === 'string' || platform.isBrowser || (typeof input === 'object' && !/^(\[object |null$)/.test(text));
   try {
-    return resolveUrl(text, baseUrl);
+    return isUrlLike ? resolveUrl(text, baseUrl) : new platform.web.URL(text);
   } catch (cause) {
     throw new TypeError(`Failed to parse URL from ${text}`, { cause });
   }
+}
+
+const INIT_KEYS =
+  'method headers body signal redirect duplex credentials cache integrity keepalive mode referrer referrerPolicy'.split(
+    ' ',
+  );
+
+/** A plain copy of options that may be getters, as those of a Request are. */
+export function readInit(init: unknown): RequestInit {
+  if (init === undefined || init === null) return {};
+  // The platform has the words for this mistake.
+  if (Object(init) !== init) new (ambient('Request'))('http://localhost', init as RequestInit);
+  if (Object.getPrototypeOf(Object.getPrototypeOf(init) ?? Object.prototype) === null) return init as RequestInit;
+  const inherited = INIT_KEYS.map((key) => [key, Reflect.get(init as object, key)]).filter(
+    ([, value]) => value !== undefined,
+  );
+  const copy: RequestInit & { duplex?: string } = {
+    ...(isRequest(init) ? {} : init),
+    ...Object.fromEntries(inherited),
+  };
+  return isRequest(init) ? Object.assign(copy, { duplex: 'half' }) : copy;
 }
 
 /** Takes the common plain object as it is, and leaves all else to the platform's Headers, errors included. */
@@ -70,7 +94,7 @@ function validate(url: URL, init: RequestInit, method: string, hasBody: boolean)
   if (isPlain) return;
   const body = isStream(init.body) ? new platform.web.ReadableStream() : hasBody ? '' : null;
   const signal = 'aborted' in Object(init.signal) ? null : init.signal;
-  new (ambient('Request'))(url.href, { ...init, method, body, signal, headers: undefined });
+  new (ambient('Request'))(url.href, { ...init, method, body, signal });
 }
 
 function bodyOfRequest(request: Request): Chunks | undefined {
@@ -88,7 +112,7 @@ export function readFetchArguments(url: URL, input: unknown, init: RequestInit):
   const method = init.method === undefined ? (request?.method ?? 'GET') : String(init.method);
   const given = init.body ?? undefined;
   validate(url, init, method, given !== undefined || Boolean(request?.body));
-  const headers = readFetchHeaders(init.headers ?? request?.headers);
+  const headers = readFetchHeaders(init.headers === undefined ? request?.headers : init.headers);
   const isStreamed = isStream(given);
   let body: FetchArguments['body'];
   if (isStreamed) {

@@ -20,9 +20,16 @@ const HIDDEN = [
   'structuredClone',
 ];
 
+/** Reading a global is slow in a sandbox, so this is settled with each set-up. */
+let hasOwnFetch = platform.isBrowser || 'happyDOM' in globalThis;
+
 /** happy-dom and browsers have a fetch of their own, which takes their own values. */
+export function isNodeFetch(): boolean {
+  return !hasOwnFetch;
+}
+
 function isJsdom(): boolean {
-  return !platform.isBrowser && typeof document !== 'undefined' && !('happyDOM' in globalThis);
+  return isNodeFetch() && typeof document !== 'undefined';
 }
 
 function nativeSignal(signal: AbortSignal): AbortSignal {
@@ -69,6 +76,7 @@ function domRequest(Base: typeof Request): typeof Request {
 
 /** Makes Node's fetch classes work under jsdom. jsdom's own FormData, Blob and AbortController stay. */
 export function installDomShims(): Patch[] {
+  hasOwnFetch = platform.isBrowser || 'happyDOM' in globalThis;
   if (!isJsdom()) return [];
   const { host } = platform;
   // jsdom's Headers goes too: `response.headers instanceof Headers` must hold.

@@ -16,10 +16,11 @@ import { codingsOf, sizeOf, type WireRequest } from '../../request/wire.ts';
 import { bypassing } from '../bypass.ts';
 import { goesDirect } from '../direct.ts';
 import type { FindScope } from '../types.ts';
-import { type FetchArguments, isRequest, readFetchArguments, targetOf } from './arguments.ts';
-import { nativeInit } from './dom.ts';
+import { type FetchArguments, isRequest, readFetchArguments, readInit, targetOf } from './arguments.ts';
+import { isNodeFetch, nativeInit } from './dom.ts';
 import { isMswBypass, removeToken } from './msw-bypass.ts';
 import { fetchFailed, followRedirect } from './redirect.ts';
+import { assertSendable } from './refusals.ts';
 import { createResponse, untilAborted } from './response.ts';
 
 type Fetch = typeof fetch;
@@ -30,6 +31,7 @@ interface Trip {
   readonly args: FetchArguments;
   readonly init: RequestInit;
   readonly network: Fetch;
+  readonly isRelayed: boolean;
 }
 
 const globalFetch: Fetch = (input, init) => ambient('fetch')(input, init);
@@ -43,7 +45,9 @@ function withBody(head: Omit<WireRequest, 'body'>, body: Content, isStreamed: bo
 
 function inflated({ headers, body }: OutgoingResponse): Content | Chunks {
   const codings =
-    body === undefined || headerValue(headers, 'content-encoding') === undefined ? undefined : codingsOf(headers);
+    body === undefined || headerValue(headers, 'content-encoding') === undefined
+      ? undefined
+      : codingsOf(headers, platform.fetchTakesZstd);
   if (!codings?.length) return body;
   const chunks = chunksOf(
     codings.reduce(platform.inflateStream, toStream(isChunks(body) ? body : singleChunk(() => copyBytes(body)))),
@@ -66,10 +70,10 @@ async function forward(
   exchange: Exchange | undefined,
 ): Promise<OutgoingResponse> {
   const { method, url, body } = request;
-  const headers = withoutHeaders(request.headers, /^(content-length|transfer-encoding|connection|host)$/i) as [
-    string,
-    string,
-  ][];
+  const headers = withoutHeaders(
+    request.headers,
+    /^(content-length|transfer-encoding|connection|keep-alive|expect|host)$/i,
+  ) as [string, string][];
   // A browser hides a redirect that it does not follow itself.
   const redirect = platform.isBrowser ? args.redirect : 'manual';
   const options = nativeInit({
@@ -97,6 +101,7 @@ async function travel(trip: Trip, url: string, fragment: string): Promise<Respon
       isChunks(body) ? await untilAborted(exchange.upload(head, body), signal) : body,
       args.isStreamed,
     );
+    if (!trip.isRelayed && isNodeFetch()) assertSendable(request);
     if (fragment) request = { ...request, fragment };
     for (let followed = 0; ; followed++) {
       const answer = exchange ? await untilAborted(exchange.answer(request), signal) : NETWORK;
@@ -133,12 +138,16 @@ async function travel(trip: Trip, url: string, fragment: string): Promise<Respon
   }
 }
 
-/** `fetch`, answered by the engine with no socket in between. `network` is for what must really be sent. */
+/**
+ * `fetch`, answered by the engine with no socket in between. `network` is for what must really be sent.
+ * `isRelayed` marks the request of another client, which may hold what fetch would refuse.
+ */
 export function fetchThrough(
   find: FindScope,
   input: RequestInfo | URL,
   init?: RequestInit,
   network: Fetch = globalFetch,
+  isRelayed = false,
 ): Promise<Response> {
   try {
     const scope = find();
@@ -155,8 +164,9 @@ export function fetchThrough(
         nativeInit(init, isRequest(input) ? input.headers : undefined),
       );
     }
+    const options = readInit(init);
     return travel(
-      { scope, args: readFetchArguments(target, input, init ?? {}), init: init ?? {}, network },
+      { scope, args: readFetchArguments(target, input, options), init: options, network, isRelayed },
       url,
       target.hash,
     );

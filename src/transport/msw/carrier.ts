@@ -1,6 +1,5 @@
 import { platform } from '#platform';
 import { Patch } from '../../base/patch.ts';
-import { Shared } from '../../base/realm-state.ts';
 import { PASSTHROUGH_HEADER } from '../../engine/msw-handlers.ts';
 import { runningTests } from '../../engine/running-tests.ts';
 import type { Scope } from '../../engine/scope.ts';
@@ -14,9 +13,6 @@ import { fetchThrough } from '../fetch/fetch.ts';
 import { rememberBypass } from '../fetch/msw-bypass.ts';
 
 const CARRIER = Symbol.for('nearmiss.carrier');
-
-/** How many scopes have named an msw server. */
-const ownerCount = new Shared<number>('mswOwners');
 
 interface Carrier {
   /** The scopes that named this msw server, latest last. */
@@ -41,7 +37,13 @@ async function answer(scope: Scope, request: Request): Promise<Response> {
     return new Response(null, { status: 302, headers: { [PASSTHROUGH_HEADER]: 'passthrough' } });
   }
   try {
-    const { status, statusText, headers, body } = await fetchThrough(() => scope, request, { redirect: 'manual' });
+    const { status, statusText, headers, body } = await fetchThrough(
+      () => scope,
+      request,
+      { redirect: 'manual' },
+      undefined,
+      true,
+    );
     // The body is decompressed by now, and msw would try that again.
     const isInflated = headerValue([...headers], 'content-encoding') !== undefined;
     return new Response(body, {
@@ -104,16 +106,9 @@ function attach(msw: MswServer): Carrier {
 export function carryThroughMsw(msw: MswServer, scope: Scope): void {
   const carrier: Carrier = Reflect.get(msw, CARRIER) ?? attach(msw);
   carrier.owners.push(scope);
-  ownerCount.set((ownerCount.get() ?? 0) + 1);
   markAsSubject(msw, () => scopeOf(carrier, false) ?? scope);
   scope.cleanups.add(() => {
-    ownerCount.set((ownerCount.get() ?? 1) - 1);
     carrier.owners.splice(carrier.owners.indexOf(scope), 1);
     if (!carrier.owners.length) for (const patch of carrier.patches) patch.restore();
   });
-}
-
-/** Whether what goes into the user's msw comes out at the engine, so that other transports can leave it alone. */
-export function isMswCarrying(): boolean {
-  return Boolean(ownerCount.get());
 }

@@ -84,12 +84,18 @@ class XhrRequest {
       if (event === 'abort') this.interruption = 'unsent';
     };
     try {
-      const response = await fetchThrough(() => scope, this.url, {
-        method: this.method,
-        headers: this.headers,
-        body,
-        signal: controller.signal,
-      });
+      const response = await fetchThrough(
+        () => scope,
+        this.url,
+        {
+          method: this.method,
+          headers: this.headers,
+          body,
+          signal: controller.signal,
+        },
+        undefined,
+        true,
+      );
       const bytes = response.body
         ? await readAll(chunksOf(response.body), scope?.option('maxBodyBytes') ?? Infinity)
         : new Uint8Array();

@@ -6,19 +6,11 @@ export interface Agent {
   addRequest(client: http.ClientRequest, options: http.RequestOptions): void;
 }
 
-/** Gives the agent that the request goes to, which may be the one that it came with. */
-export type Router = (client: http.ClientRequest, options: http.RequestOptions, agent: Agent) => Agent;
+/** Hands a request to an agent. One that brings `createConnection` has none of its own. */
+export type Router = (client: http.ClientRequest, options: http.RequestOptions, agent: Agent | undefined) => void;
 
 /** Registered, because a request may outlive the copy of this module that routed it. */
 const ROUTED = Symbol.for('nearmiss.routed');
-
-/** For a request that brings `createConnection` and no agent. */
-function agentFor({ createConnection }: http.RequestOptions): Agent {
-  return Object.assign(
-    new (builtin('node:http').Agent)(),
-    createConnection && { createConnection },
-  ) as unknown as Agent;
-}
 
 export function wasRouted(client: http.ClientRequest): boolean {
   return ROUTED in client;
@@ -28,7 +20,7 @@ export function wasRouted(client: http.ClientRequest): boolean {
 function standInFor(agent: Agent | undefined, route: Router): Agent {
   const addRequest: Agent['addRequest'] = (client, options) => {
     Reflect.set(client, 'agent', agent);
-    route(client, options, agent ?? agentFor(options)).addRequest(client, options);
+    route(client, options, agent);
   };
   return new Proxy(
     { addRequest },
@@ -41,7 +33,10 @@ function standInFor(agent: Agent | undefined, route: Router): Agent {
  * catches functions that were imported before us and agents of any class, and spares loading node:https.
  */
 export function routeRequests(router: () => Router | undefined): Installed {
-  const { prototype } = builtin('node:http').ClientRequest;
+  const { ClientRequest, OutgoingMessage } = builtin('node:http');
+  // nock 13 puts a subclass in the place of Node's own.
+  let { prototype } = ClientRequest;
+  while (Object.getPrototypeOf(prototype) !== OutgoingMessage.prototype) prototype = Object.getPrototypeOf(prototype);
   const earlier = Object.getOwnPropertyDescriptor(prototype, 'agent');
   function set(this: http.ClientRequest & { [ROUTED]?: true }, agent: Agent | undefined): void {
     const route = router();
@@ -61,4 +56,25 @@ export function routeRequests(router: () => Router | undefined): Installed {
       else Reflect.deleteProperty(prototype, 'agent');
     },
   };
+}
+
+const PLAIN_AGENTS = { 'http:': new WeakMap<object, Agent>(), 'https:': new WeakMap<object, Agent>() };
+
+/**
+ * An agent that gets its sockets in Node's way runs as it is. Any other (a proxy agent, say) talks to other hosts
+ * first, in any protocol, so it is kept for passthroughs, and a plain agent with its options takes its place.
+ */
+export function agentToRun(agent: Agent | undefined, protocol: string): Agent {
+  const { prototype } = builtin('node:http').Agent;
+  if (agent && Reflect.get(agent, 'createSocket') === Reflect.get(prototype, 'createSocket')) return agent;
+  const known = PLAIN_AGENTS[protocol === 'https:' ? protocol : 'http:'];
+  const { keepAlive, maxSockets, maxTotalSockets, maxFreeSockets, options } = Object(agent);
+  const limits = { keepAlive, maxSockets, maxTotalSockets, maxFreeSockets, timeout: options?.timeout };
+  const plain =
+    (agent && known.get(agent)) ??
+    (new (builtin(protocol === 'https:' ? 'node:https' : 'node:http') as typeof http).Agent(
+      limits,
+    ) as unknown as Agent);
+  if (agent) known.set(agent, plain);
+  return plain;
 }

@@ -1,0 +1,54 @@
+import type { Socket } from 'node:net';
+import { platform } from '#platform';
+import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
+import { Exchange } from '../../engine/exchange.ts';
+import { urlOfTarget } from '../../request/url.ts';
+import { goesDirect } from '../direct.ts';
+import type { FindScope, Installed } from '../types.ts';
+import { loadServer } from './load.ts';
+import type { Connection } from './serving/connection.ts';
+import type { Dial, IssueTicket, Ticket } from './ticket.ts';
+
+/** The connections in memory of one interception, and the tickets of their requests. */
+export class Connections implements Installed {
+  readonly find: FindScope;
+  private readonly open = new Set<Connection>();
+
+  constructor(find: FindScope) {
+    this.find = find;
+  }
+
+  /** A tunnel is judged by its target. */
+  isOurs(origin: string, method: string, target: string, scope = this.find()): boolean {
+    const url = method === 'CONNECT' ? urlOfTarget(origin, `http://${target}/`) : urlOfTarget(origin, target);
+    return scope !== undefined && !goesDirect(scope, url);
+  }
+
+  readonly issue: IssueTicket = (origin, method, target): Ticket => {
+    const scope = this.find();
+    const isOurs = scope && this.isOurs(origin, method, target, scope);
+    const exchange = isOurs ? new Exchange(scope, captureSite(REQUEST_FRAMES)) : undefined;
+    return { exchange, origin, method, target, context: platform.context() };
+  };
+
+  /** Connects `socket` to the server in memory, whatever it was connected to before. */
+  take(socket: Socket, host: string, port: number, dial: Dial): Connection {
+    const connection = new (loadServer().Connection)(socket, host, port, dial, this.issue);
+    this.open.add(connection);
+    socket.once('close', () => this.open.delete(connection));
+    return connection;
+  }
+
+  of(socket: unknown): Connection | undefined {
+    return this.open.size ? loadServer().Connection.of(socket) : undefined;
+  }
+
+  /** A pooled connection must not outlive the interception, nor be listed among a runner's open handles. */
+  endFile(): void {
+    for (const { socket, isUpgraded } of this.open) if (!isUpgraded) socket.destroy();
+  }
+
+  restore(): void {
+    this.endFile();
+  }
+}

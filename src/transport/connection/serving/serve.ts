@@ -1,0 +1,156 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
+import { platform } from '#platform';
+import type { Answer } from '../../../engine/exchange.ts';
+import type { Head, OutgoingResponse } from '../../../reply/plan.ts';
+import type { Content } from '../../../request/bytes.ts';
+import { BodyBuffer, type Chunks, isChunks } from '../../../request/chunks.ts';
+import { groupByName, type HeaderList, headerValue, pairUp, withoutHeaders } from '../../../request/headers.ts';
+import { urlOfTarget } from '../../../request/url.ts';
+import { sizeOf, type WireRequest } from '../../../request/wire.ts';
+import type { Ticket } from '../ticket.ts';
+
+export type NodeRequest = IncomingMessage | Http2ServerRequest;
+export type NodeResponse = ServerResponse | Http2ServerResponse;
+
+/** One request's stay at the server. */
+export interface Visit extends Ticket {
+  /** Keeps Node's request object with the call, for drop-ins that hand it to user code. */
+  readonly keepsOriginal?: boolean | undefined;
+  /** In memory, an HTTP/2 client would get a body before its "response" event if both came at once. */
+  readonly headArrived?: Promise<unknown> | undefined;
+  fail(error: unknown): void;
+  /** Frees the connection of a request whose test has ended. */
+  drop(): void;
+  /** Sends the request on to the network: with this body, or else with the one that is still arriving. */
+  forward(request: NodeRequest, response: NodeResponse, body?: Uint8Array): void;
+}
+
+/** HTTP/2 forbids these, and has the host among its pseudo-headers. */
+export const HTTP1_ONLY = /^(connection|keep-alive|proxy-connection|transfer-encoding|upgrade|http2-settings|host)$/i;
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export function headersOf({
+  rawHeaders,
+  httpVersionMajor,
+}: Pick<NodeRequest, 'rawHeaders' | 'httpVersionMajor'>): HeaderList {
+  const headers = pairUp(rawHeaders);
+  if (httpVersionMajor === 1) return headers;
+  const host = headerValue(headers, 'host') === undefined && headerValue(headers, ':authority');
+  return [...(host ? [['host', host] as const] : []), ...withoutHeaders(headers, /^:/)];
+}
+
+function headOf({ origin, method, target }: Visit, request: NodeRequest | undefined): Omit<WireRequest, 'body'> {
+  return { method: method.toUpperCase(), url: urlOfTarget(origin, target), headers: request ? headersOf(request) : [] };
+}
+
+export function writeHead(response: NodeResponse, { status, statusText, headers }: Head): void {
+  if ('stream' in response) response.writeHead(status, groupByName(withoutHeaders(headers, HTTP1_ONLY), true));
+  else response.writeHead(status, statusText, headers as [string, string][]);
+}
+
+export function writeEnd(response: NodeResponse, trailers: HeaderList | undefined, body?: Content): void {
+  if (trailers?.length) response.addTrailers(groupByName(trailers, 'stream' in response));
+  if (body?.length) response.end(body);
+  else response.end();
+}
+
+/** Each chunk waits until the one before was taken. Gives the number of bytes, which stops at `length`. */
+export async function pump(visit: Visit, chunks: Chunks, response: NodeResponse, length = Infinity): Promise<number> {
+  const outgoing = response as ServerResponse;
+  let size = 0;
+  outgoing.flushHeaders();
+  await visit.headArrived;
+  try {
+    while (size < length) {
+      const chunk = await chunks.read();
+      if (!chunk) return size;
+      size += chunk.length;
+      if (chunk.length) await new Promise((resolve) => outgoing.write(chunk, resolve));
+    }
+  } catch (error) {
+    // The client is to have the head and the chunks first.
+    const turns = 'stream' in response ? 3 : 1;
+    for (let turn = 0; turn < turns; turn++) await platform.nextTurn();
+    throw error;
+  }
+  chunks.cancel();
+  return size;
+}
+
+function send(visit: Visit, response: NodeResponse, answer: OutgoingResponse): Promise<void> | undefined {
+  const { body, trailers } = answer;
+  const isHttp1 = !('stream' in response);
+  // HTTP/1.1 has trailers only after chunks.
+  const isChunked = isHttp1 && trailers?.length && body !== undefined;
+  const headers = isChunked ? withoutHeaders(answer.headers, /^content-length$/i) : answer.headers;
+  const length = isHttp1 && body !== undefined ? Number(headerValue(headers, 'content-length')) : Number.NaN;
+  const end = (size: number, content?: Content): void => {
+    // After a reply with the wrong length the connection is of no use, and the client might wait for the rest.
+    if (length >= 0 && size !== length) response.once('finish', () => response.req.socket.end());
+    writeEnd(response, trailers, content);
+  };
+  writeHead(response, { ...answer, headers });
+  if (isChunks(body)) return pump(visit, body, response, length >= 0 ? length : undefined).then(end);
+  if (visit.headArrived && body?.length) return visit.headArrived.then(() => end(0, body));
+  end(sizeOf(body), body);
+  return undefined;
+}
+
+export function refuseAsMalformed(visit: Visit, request: NodeRequest | undefined, cause: string): void {
+  const error = visit.exchange?.refuseAsMalformed(headOf(visit, request), cause);
+  visit.fail(error ?? new Error(`The request is not valid HTTP: ${cause}.`));
+}
+
+/** Reads a request, has the engine answer it, and writes the reply. */
+export function serve(visit: Visit, request: NodeRequest, response: NodeResponse): void {
+  const { exchange } = visit;
+  if (!exchange) return void visit.forward(request, response);
+  const head = { ...headOf(visit, request), ...(visit.keepsOriginal && { original: request }) };
+  let buffer: BodyBuffer | undefined;
+  const fail = (error: unknown): void => {
+    exchange.finish(error);
+    visit.fail(error);
+  };
+  const deliver = (answer: Answer, body: Uint8Array | undefined): Promise<void> | undefined =>
+    typeof answer === 'string' ? void visit.forward(request, response, body) : send(visit, response, answer);
+  const respond = (body: Uint8Array | undefined, forwarded: Uint8Array | undefined): void => {
+    try {
+      const answer = exchange.answer({ ...head, body });
+      const isLate = typeof answer === 'object' && 'then' in answer;
+      const rest = isLate ? answer.then((late) => deliver(late, forwarded)) : deliver(answer, forwarded);
+      // A real socket would keep the process alive meanwhile, for the client's timeouts to fire.
+      if (rest)
+        response.once(
+          'close',
+          platform.realTimer(() => {}, LONGEST_TIMER),
+        );
+      rest?.catch(fail);
+    } catch (error) {
+      fail(error);
+    }
+  };
+  exchange.onDrop = () => visit.drop();
+  response.on('close', () => exchange.isOver || exchange.finish(hungUp()));
+  request.on('error', () => {});
+  // A stream both ways, as gRPC has, gets its reply before its request ends.
+  const isTwoWay = 'stream' in request && !request.stream.endAfterHeaders && exchange.passesOnSight(head);
+  request.on('data', (chunk: Uint8Array) => {
+    buffer ??= new BodyBuffer(exchange.scope.option('maxBodyBytes'));
+    if (!buffer.add(chunk) && !isTwoWay && !exchange.isOver) fail(exchange.refuseAsTooLarge(head));
+  });
+  request.on('end', () => {
+    const body = buffer?.bytes();
+    if (isTwoWay) exchange.completeBody(body);
+    else if (!exchange.isOver && !request.aborted)
+      platform.runInContext(visit.context, () => respond(body, body ?? new Uint8Array()));
+  });
+  if (!isTwoWay) return;
+  // Until the real server is there to take it.
+  request.pause();
+  platform.runInContext(visit.context, () => respond(undefined, undefined));
+}
+
+function hungUp(): Error {
+  return Object.assign(new Error('The client closed the connection.'), { code: 'ECONNRESET' });
+}

@@ -1,0 +1,25 @@
+import type { RequestOptions } from 'node:http';
+import type { ClientHttp2Session } from 'node:http2';
+import type { Socket } from 'node:net';
+import type { Exchange } from '../../engine/exchange.ts';
+
+/** Opens the real connection that a connection in memory stands for. */
+export type Dial = () => Socket | Promise<Socket>;
+
+/** What is known where a request starts, and its bytes do not tell the server. A connection serves many tests. */
+export interface Ticket {
+  /** Without one, the request goes on to the network unrecorded. */
+  readonly exchange: Exchange | undefined;
+  readonly origin: string;
+  readonly method: string;
+  readonly target: string;
+  readonly context: unknown;
+  /** Hands the client an error. By default its socket fails with it. */
+  fail?(error: unknown): void;
+  /** Keeps the client from hearing anything more, once its test has ended. */
+  mute?(): void;
+  /** The way to the network, for a client whose own agent or session was left out. */
+  via?: RequestOptions | ClientHttp2Session;
+}
+
+export type IssueTicket = (origin: string, method: string, target: string) => Ticket;
