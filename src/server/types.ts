@@ -78,7 +78,7 @@ export interface Server {
   /** Throws before `listen()` has resolved. */
   readonly url: string;
   readonly port: number;
-  /** Takes the traffic of global fetch, node:http, undici and XMLHttpRequest until `close()`. */
+  /** Takes the traffic of global fetch, node:http, node:http2, undici and XMLHttpRequest until `close()`. */
   readonly intercept: () => Server;
   /** Closes the port, drops waiting requests and restores what `intercept()` changed. */
   readonly close: () => Promise<void>;

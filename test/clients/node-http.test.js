@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
 import net from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import tls from 'node:tls';
 import got from 'got';
 import { createServer, server, UnmatchedRequestError } from 'nearmiss';
@@ -129,6 +131,17 @@ describe('an agent', () => {
     own.close();
   });
 
+  test('passes on the connection of a request that was destroyed before it was written', async () => {
+    const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+    server.get('*', ({ path }) => path);
+    await httpRequest(`${API}/first`, { agent });
+    http
+      .request(`${API}/never`, { agent, method: 'BAN' })
+      .on('error', () => {})
+      .destroy();
+    expect((await httpRequest(`${API}/next`, { agent })).text).toBe('/next');
+  });
+
   const single = new http.Agent({ keepAlive: true, maxSockets: 1 });
 
   test.each([1, 2])('is not held up by a request that an earlier test left waiting (%i)', async () => {
@@ -196,6 +209,23 @@ describe('a passthrough', () => {
     expect([String((await once(socket, 'data'))[0]), server.lastCall().response.status]).toEqual(['hello', 101]);
     socket.destroy();
   });
+});
+
+test('an IPv6 address, and a socket path', async () => {
+  server.get('http://[::1]:4010/x', 'six').get('http://localhost/x', 'path');
+  expect((await httpRequest('http://[::1]:4010/x')).text).toBe('six');
+  expect((await httpRequest('http://localhost/x', { socketPath: join(tmpdir(), 'nearmiss-absent.sock') })).text).toBe(
+    'path',
+  );
+});
+
+test('a client that stops reading a stream ends its source', async () => {
+  const cancel = vi.fn();
+  server.get('*', () => ({ body: new ReadableStream({ pull: (stream) => stream.enqueue('x'), cancel }) }));
+  const [response] = await once(http.get(API), 'response');
+  await once(response, 'data');
+  response.destroy();
+  await vi.waitFor(() => expect(cancel).toHaveBeenCalled());
 });
 
 test('keys and certificates are not read for a mocked request', async () => {

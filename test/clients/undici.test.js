@@ -1,5 +1,7 @@
 import { once } from 'node:events';
 import net from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { server, UnmatchedRequestError } from 'nearmiss';
 import { credentials } from '../support/certificate.js';
 import { API, messageOf, rejection } from '../support/helpers.js';
@@ -61,6 +63,21 @@ describe.each(undiciVersions)('undici %s', (_, undici) => {
     server.passthrough('*');
     const dispatcher = new undici.Agent({ connect: { ca: credentials.cert } });
     expect(await (await undici.fetch(secure.url, { dispatcher })).json()).toMatchObject({ real: true });
+  });
+
+  test('with the dns interceptor, the call has the name and not the address', async () => {
+    const lookup = (_origin, _options, done) => done(null, [{ address: '127.0.0.9', family: 4 }]);
+    const dispatcher = new undici.Agent().compose(undici.interceptors.dns({ lookup }));
+    server.get('http://localhost:4010/x', 'ours');
+    expect(await text('http://localhost:4010/x', dispatcher)).toBe('ours');
+  });
+
+  test('a form, a query and a socket path', async () => {
+    const body = new undici.FormData();
+    body.append('a', '1');
+    server.post({ query: { q: 1 }, body: { a: '1' } }, 'ours');
+    const dispatcher = new undici.Agent({ connect: { socketPath: join(tmpdir(), 'nearmiss-absent.sock') } });
+    expect(await text('http://localhost/x', dispatcher, { method: 'POST', body, query: { q: 1 } })).toBe('ours');
   });
 
   test('any method and any error code can be mocked', async () => {

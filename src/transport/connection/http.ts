@@ -39,10 +39,56 @@ function watch(client: http.ClientRequest, { exchange }: Ticket): void {
   client.once('close', () => exchange?.finish());
 }
 
-function routerFor(connections: Connections, sockets: Sockets): Router {
-  return (client, options, agent) => {
+/** Takes the requests of node:http and node:https through their agents. */
+class HttpRouter {
+  private readonly connections: Connections;
+  private readonly sockets: Sockets;
+
+  constructor(connections: Connections, sockets: Sockets) {
+    this.connections = connections;
+    this.sockets = sockets;
+  }
+
+  /** The socket is another mock's, which answers first. What it lets through comes with a connection of its own. */
+  private leaveToOtherMock(client: http.ClientRequest, ticket: Ticket, port: number): undefined {
+    ticket.exchange?.finish();
+    const issue = (): Ticket => this.connections.issue(ticket.origin, client.method, client.path);
+    this.sockets.expectLater({
+      port,
+      isOpen: () => !client.destroyed && !Reflect.get(client, 'res'),
+      onConnect: (connection) => connection.expect(platform.runInContext(ticket.context, issue)),
+    });
+  }
+
+  /** A real socket, from the pool or made in a way of the agent's own, is kept for a passthrough. */
+  private standIn(real: Socket, host: string, port: number): Connection {
+    const connection = this.connections.take(new (builtin('node:net').Socket)(), host, port, () => real);
+    const { socket } = connection;
+    real.on('error', () => {});
+    socket.once('free', () => socket.destroy()).once('close', () => real.destroy());
+    return connection;
+  }
+
+  /** The socket that the request is to use, where its agent has come up with `given`. */
+  private socketFor(client: http.ClientRequest, issued: Ticket, given: Socket, port: number): Socket {
+    const isOthers = (): boolean => !(REAL_TARGET in given || given.bytesRead > 0) && isMswListening();
+    const connection =
+      this.connections.of(given) ??
+      (isOthers() ? this.leaveToOtherMock(client, issued, port) : this.standIn(given, client.host, port));
+    if (!connection) return given;
+    // A proxy agent has changed the path by now.
+    const ticket = { ...issued, target: client.path };
+    connection.expect(ticket);
+    client.once('finish', () => loadServer().checkComplete(connection, ticket.exchange));
+    client.once('close', () => connection.withdraw(ticket));
+    return connection.socket;
+  }
+
+  readonly route: Router = (client, options, agent) => {
     const isOwnPath = options.socketPath && isOwnSocketPath(options.socketPath);
-    const issued = isOwnPath ? undefined : connections.issue(originOf(client, options), client.method, client.path);
+    const issued = isOwnPath
+      ? undefined
+      : this.connections.issue(originOf(client, options), client.method, client.path);
     if (!issued?.exchange) {
       const { createConnection } = options;
       const own = agent ?? Object.assign(agentToRun(undefined, 'http:'), createConnection && { createConnection });
@@ -55,51 +101,29 @@ function routerFor(connections: Connections, sockets: Sockets): Router {
         : ({ ...options, agent, signal: undefined, timeout: undefined } as http.RequestOptions);
     const ticket: Ticket = { ...issued, via, fail: (error) => failClient(client, error), mute: () => mute(client) };
     const port = Number(options.port);
-    let hasSocket = false;
-
-    // Every agent ends by calling this, with a new socket or one from its pool.
+    let isWaiting = true;
+    // Every agent ends by calling this, with an error, a new socket or one from its pool.
     const { onSocket } = client;
-    client.onSocket = (given?: Socket, ...rest: unknown[]) => {
-      hasSocket = true;
-      let connection = connections.of(given);
-      if (given && !connection) {
-        const isReal = REAL_TARGET in given || given.bytesRead > 0;
-        if (!isReal && isMswListening()) {
-          // The socket is another mock's, which answers first. What it lets through comes with a connection of its own.
-          ticket.exchange?.finish();
-          const onConnect = (late: Connection): void =>
-            late.expect(
-              platform.runInContext(ticket.context, () => connections.issue(ticket.origin, client.method, client.path)),
-            );
-          sockets.expectLater({ port, isOpen: () => !client.destroyed && !Reflect.get(client, 'res'), onConnect });
-        } else {
-          connection = connections.take(new (builtin('node:net').Socket)(), client.host, port, () => given);
-          given.on('error', () => {});
-          const { socket } = connection;
-          socket.once('free', () => socket.destroy()).once('close', () => given.destroy());
-        }
-      }
-      connection?.expect({ ...ticket, target: client.path });
-      client.once('finish', () => connection && loadServer().checkComplete(connection, ticket.exchange));
-      Reflect.apply(onSocket, client, [connection?.socket ?? given, ...rest]);
+    client.onSocket = (given?: Socket, error?: Error) => {
+      isWaiting = false;
+      Reflect.apply(onSocket, client, [given && !error ? this.socketFor(client, ticket, given, port) : given, error]);
     };
     watch(client, ticket);
-    sockets.expect({ port, isOpen: () => !hasSocket && !client.destroyed }, client.protocol === 'https:');
+    this.sockets.expect({ port, isOpen: () => isWaiting && !client.destroyed }, client.protocol === 'https:');
     try {
       running.addRequest(client, options);
     } catch (error) {
+      isWaiting = false;
       ticket.exchange?.finish(error);
-      hasSocket = true;
       throw error;
     } finally {
-      sockets.endCurrent();
+      this.sockets.endCurrent();
     }
   };
 }
 
-/** Takes the requests of node:http and node:https. */
 export function patchHttp(connections: Connections, sockets: Sockets): Installed[] {
-  const route = routerFor(connections, sockets);
+  const { route } = new HttpRouter(connections, sockets);
   return [
     routeRequests(() => connections.find() && route),
     subscribe('http.client.request.start', ({ request }: { request: http.ClientRequest }) => {

@@ -162,11 +162,13 @@ export class Sockets implements Installed {
     if (this.tls) return;
     this.tls = new Patch(builtin('node:tls'), 'connect', (original) => (...args: unknown[]) => {
       const { target, listener } = readArguments(args);
-      let connection = this.connections.of(target.socket);
+      const tunnel = this.connections.of(target.socket);
       const isOffered = this.slot.handle && !target.socket && !isBypassing();
       const notice = isOffered && this.claim(target);
-      if (notice) connection = this.open(new (builtin('node:net').Socket)(target as object), target, notice);
-      if (!connection) return Reflect.apply(original, undefined, args);
+      if (!notice && !tunnel) return Reflect.apply(original, undefined, args);
+      const socket = new (builtin('node:net').Socket)({ signal: Reflect.get(target, 'signal') });
+      tunnel?.layer(socket);
+      const connection = tunnel ?? this.open(socket, target, notice as Notice);
       this.secure(connection, target);
       if (target.timeout) connection.socket.setTimeout(target.timeout);
       return listener ? connection.socket.once('secureConnect', listener) : connection.socket;

@@ -2,6 +2,7 @@ import type { AsyncResource } from 'node:async_hooks';
 import type { Socket } from 'node:net';
 import { platform } from '#platform';
 import { builtin, host } from '../../base/platform/host.ts';
+import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
 import { hasMethod } from '../../base/validation.ts';
 import { subscribe } from '../diagnostics.ts';
 import type { Installed } from '../types.ts';
@@ -17,6 +18,7 @@ interface UndiciRequest {
   readonly origin: string | URL;
   readonly path: string;
   readonly method: string;
+  readonly host: string | null;
   readonly upgrade: string | null;
 }
 
@@ -47,6 +49,20 @@ function portOf({ protocol, port }: Pick<URL, 'protocol' | 'port'>): number {
   return Number(port) || (protocol === 'https:' ? 443 : 80);
 }
 
+function originOf(request: UndiciRequest): string {
+  return new platform.web.URL(request.origin).origin;
+}
+
+/** The dns interceptor has put an address in the place of the name, which only the host header still holds. */
+function namedOriginOf(request: UndiciRequest): string {
+  const origin = originOf(request);
+  const isResolved =
+    request.host && /\/\/[\d[]/.test(origin) && /interceptor.dns/.test(captureSite(REQUEST_FRAMES).stack ?? '');
+  return isResolved && request.host
+    ? Object.assign(new platform.web.URL(origin), { hostname: request.host.replace(/:\d+$/, '') }).origin
+    : origin;
+}
+
 /** A busy pool makes its request later, in the context of the one before. The handler still has the caller's. */
 function asCaller<Result>(request: UndiciRequest, run: () => Result): Result {
   const values = Object.getOwnPropertySymbols(request).map((key) => Reflect.get(request, key));
@@ -74,8 +90,9 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
 
   const leaveQueue = (request: UndiciRequest): Ticket | undefined => {
     const ticket = tickets.get(request);
-    const queue = ticket && unsent.get(ticket.origin);
-    if (queue?.delete(request) && !queue.size) unsent.delete(ticket?.origin as string);
+    const origin = ticket?.exchange ? originOf(request) : '';
+    const queue = unsent.get(origin);
+    if (queue?.delete(request) && !queue.size) unsent.delete(origin);
     return ticket;
   };
   const closeIdle = (): void => {
@@ -84,8 +101,8 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
 
   const onCreate = ({ request }: Message): void => {
     if (!request.origin) return;
-    const { origin } = new platform.web.URL(request.origin);
-    const ticket = asCaller(request, () => connections.issue(origin, request.method, request.path));
+    const origin = originOf(request);
+    const ticket = asCaller(request, () => connections.issue(namedOriginOf(request), request.method, request.path));
     tickets.set(request, ticket);
     if (ticket.exchange) unsent.set(origin, (unsent.get(origin) ?? new Set<UndiciRequest>()).add(request));
     if (isClockFake()) closeIdle();
@@ -126,7 +143,7 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
     const ticket = leaveQueue(request);
     if (!ticket) return;
     if (!headers.includes(' HTTP/1.1\r\n')) return void http2.handOver(ticket);
-    const connection = connections.of(socket) ?? (ticket.exchange && takeOver(socket, ticket.origin));
+    const connection = connections.of(socket) ?? (ticket.exchange && takeOver(socket, originOf(request)));
     if (!connection) return;
     idle.delete(socket);
     carriers.set(request, socket);

@@ -64,6 +64,12 @@ export class Connection extends Pipe implements Entrance {
     this.soon(() => this.announce('connect', 'ready'));
   }
 
+  /** TLS within a tunnel has a socket of its own, which ends with the one below it. */
+  layer(socket: Socket): void {
+    const below = this.socket.once('close', () => socket.destroy());
+    this.socket = socket.once('close', () => below.destroy());
+  }
+
   /** `handshake` runs TLS for real, over the real connection of a passthrough. */
   secure(name: string | undefined, protocols: unknown, handshake?: (socket: Socket) => Socket): void {
     actTls(this.socket, this, name || this.host, protocols);
@@ -80,6 +86,13 @@ export class Connection extends Pipe implements Entrance {
     this.context = ticket.context;
     this.isAnnounced = true;
     if (!isParsable(ticket)) this.unparsable = ticket;
+  }
+
+  /** For a request that ended before it was written, and so leaves its connection to the next. */
+  withdraw(ticket: Ticket): void {
+    if (this.waiting.includes(ticket)) this.waiting.splice(this.waiting.indexOf(ticket), 1);
+    if (this.unparsable === ticket) this.unparsable = undefined;
+    this.isAnnounced &&= this.expectsRequest;
   }
 
   expectStream(stream: ClientHttp2Stream, ticket: Ticket): void {

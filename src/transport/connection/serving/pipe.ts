@@ -12,7 +12,7 @@ function joined(chunks: Written): Buffer {
 /** Carries bytes both ways between a client's socket and the server's end, with back-pressure. */
 export abstract class Pipe implements Wire {
   readonly bytes = { read: 0, written: 0 };
-  readonly socket: Socket;
+  socket: Socket;
   host: string;
   port: number;
   /** The async context in which both ends hear of events: that of the latest request. */

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { ClientHttp2Session } from 'node:http2';
 import type { Socket } from 'node:net';
-import type { Duplex, Readable, Writable } from 'node:stream';
+import { type Duplex, PassThrough, type Readable, type Writable } from 'node:stream';
 import { platform } from '#platform';
 import type { Head } from '../../../reply/plan.ts';
 import { chunksOf } from '../../../request/chunks.ts';
@@ -97,14 +97,19 @@ function askHttp1(options: http.RequestOptions, headers: HeaderList, send: Send)
 function askHttp2(session: ClientHttp2Session, visit: Visit, headers: HeaderList, send: Send): Promise<Received> {
   const pseudo = { ':method': visit.method, ':path': visit.target, ':authority': headerValue(headers, 'host') };
   const fields = groupByName(withoutHeaders(headers, HTTP1_ONLY), true);
-  const body = session.request({ ...fields, ...pseudo }, { endStream: false });
+  const stream = session.request({ ...fields, ...pseudo }, { endStream: false });
+  // A stream counts as closed before it was read, and could then not be iterated.
+  const body = stream.pipe(new PassThrough());
   let trailers: HeaderList = [];
   return new Promise((resolve, reject) => {
-    body.on('trailers', (found) => (trailers = listHeaders(found)));
-    body
-      .on('error', reject)
-      .on('close', () => reject(new Error(`The server closed the stream with code ${body.rstCode}.`)));
-    body.on('response', ({ ':status': status = 0, ...found }) =>
+    body.on('error', reject);
+    stream.on('trailers', (found) => (trailers = listHeaders(found))).on('error', (error) => body.destroy(error));
+    stream.on('close', () => {
+      const error = new Error(`The server closed the stream with code ${stream.rstCode}.`);
+      if (stream.rstCode || !stream.readableEnded) body.destroy(error);
+      reject(error);
+    });
+    stream.on('response', ({ ':status': status = 0, ...found }) =>
       resolve({
         status,
         statusText: platform.statusText(status),
@@ -113,7 +118,7 @@ function askHttp2(session: ClientHttp2Session, visit: Visit, headers: HeaderList
         readTrailers: () => trailers,
       }),
     );
-    send(body);
+    send(stream);
   });
 }
 
