@@ -6,7 +6,7 @@ import type { CallRecord } from '../src/engine/call.ts';
 import type { Scope } from '../src/engine/scope.ts';
 import { scopeOfSubject } from '../src/engine/subject.ts';
 import { type Style, styleOf } from '../src/report/style.ts';
-import { historyOf } from '../src/server/history.ts';
+import { assertNothingHidden } from '../src/server/history.ts';
 import type { MatcherResult } from './types.ts';
 
 export interface Assertion {
@@ -14,6 +14,8 @@ export interface Assertion {
   readonly calls: readonly CallRecord[];
   /** The message is built only if the runner asks for it. It has no `actual` or `expected`, so no second diff follows. */
   result(pass: boolean, explain: (style: Style) => string[]): MatcherResult;
+  /** The same, for a matcher that looks for calls. It throws where it would succeed by finding none that may be hidden. */
+  verdict(pass: boolean, explain: (style: Style) => string[], passMeansAbsent?: boolean): MatcherResult;
 }
 
 function wrongSubject(name: string, subject: unknown): UsageError {
@@ -42,12 +44,12 @@ export function begin(
       `${name} takes ${takes}, but got ${parameters.length + extra.length}.${parameters.length ? ' Put all that you expect of a request into one pattern: { url, method, body }.' : ''}`,
     );
   }
-  const calls = historyOf(scope);
+  const { isNot = false, promise = '' } = Object(context) as { isNot?: boolean; promise?: string };
   const result: Assertion['result'] = (pass, explain) => ({
     pass,
     message() {
       const style = styleOf(context);
-      const { isNot = false, promise = '' } = Object(context) as { isNot?: boolean; promise?: string };
+      const hidden = pass ? undefined : scope.rules.whyCallsAreHidden?.();
       const plain = (text: string): string => text;
       const options = { isNot, promise, expectedColor: plain, receivedColor: plain };
       // The hint comes dimmed if this copy of the library sees a terminal, whatever the runner decided.
@@ -55,8 +57,12 @@ export function begin(
         .load('formatting')
         .matcherHint(name, 'server', parameters.join(', '), options)
         .replace(/\p{Cc}\[\d+m/gu, '');
-      return style.message([style.dim(hint), '', ...explain(style)]);
+      return style.message([style.dim(hint), '', ...explain(style), ...(hidden ? ['', hidden] : [])]);
     },
   });
-  return { scope, calls, result };
+  const verdict: Assertion['verdict'] = (pass, explain, passMeansAbsent = false) => {
+    if (pass === passMeansAbsent && pass !== isNot) assertNothingHidden(scope);
+    return result(pass, explain);
+  };
+  return { scope, calls: scope.calls, result, verdict };
 }

@@ -8,7 +8,7 @@ import type { MatcherResult } from './types.ts';
 
 /** Compares the call with that number, which `title` names in messages. */
 export function checkCallAt(
-  { scope, calls, result }: Assertion,
+  { scope, calls, verdict }: Assertion,
   number: number,
   title: string,
   expected: unknown,
@@ -17,7 +17,7 @@ export function checkCallAt(
   const test = callTest(scope, pattern);
   const call = calls[number - 1];
   if (!call) {
-    return result(false, (style) => [
+    return verdict(false, (style) => [
       ...patternLines('Expected', pattern, style),
       '',
       ...(calls.length
@@ -29,12 +29,12 @@ export function checkCallAt(
     ]);
   }
   if (test(call))
-    return result(true, (style) => [
+    return verdict(true, (style) => [
       ...patternLines('Expected no call like', pattern, style),
       '',
       `${title} matched: ${style.bold(callLine(call))}`,
     ]);
-  return result(false, (style) => {
+  return verdict(false, (style) => {
     const elsewhere = calls.filter((other) => assess(pattern, scope.read(other)).cost === 0);
     return [
       `${title} did not match: ${style.bold(callLine(call))}`,

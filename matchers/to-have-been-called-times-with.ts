@@ -14,32 +14,36 @@ export function toHaveBeenCalledTimesWith(
   expected: CallPattern,
   ...extra: unknown[]
 ): MatcherResult {
-  const { scope, calls, result } = begin(this, 'toHaveBeenCalledTimesWith', subject, ['times', 'expected'], extra);
+  const { scope, calls, verdict } = begin(this, 'toHaveBeenCalledTimesWith', subject, ['times', 'expected'], extra);
   wholeNumber('The first argument of toHaveBeenCalledTimesWith(times, pattern)', times, 0);
   const pattern = callPattern(scope, expected);
   const matching = calls.filter(callTest(scope, pattern));
   const pass = matching.length === times;
-  return result(pass, (style) => {
-    const lines = [
-      ...patternLines('Pattern', pattern, style),
-      `Expected: ${style.expected(`${pass ? 'not ' : ''}${plural(times, 'matching call')}`)}`,
-      `Received: ${style.received(count(matching.length))}, of ${plural(calls.length, 'call')} in all`,
-    ];
-    if (!calls.length) return pass ? lines : [...lines, '', ...noCallsLines(scope, style)];
-    if (matching.length) lines.push('', 'Matching calls:', ...callList(matching, style));
-    if (matching.length >= times || matching.length === calls.length) return lines;
-    const matched = new Set(matching);
-    const lead = matching.length ? 'Closest of the others is' : 'Closest is';
-    return [
-      ...lines,
-      '',
-      ...closestLines(
-        lead,
-        scope,
-        pattern,
-        calls.filter((call) => !matched.has(call)),
-        style,
-      ),
-    ];
-  });
+  return verdict(
+    pass,
+    (style) => {
+      const lines = [
+        ...patternLines('Pattern', pattern, style),
+        `Expected: ${style.expected(`${pass ? 'not ' : ''}${plural(times, 'matching call')}`)}`,
+        `Received: ${style.received(count(matching.length))}, of ${plural(calls.length, 'call')} in all`,
+      ];
+      if (!calls.length) return pass ? lines : [...lines, '', ...noCallsLines(scope, style)];
+      if (matching.length) lines.push('', 'Matching calls:', ...callList(matching, style));
+      if (matching.length >= times || matching.length === calls.length) return lines;
+      const matched = new Set(matching);
+      const lead = matching.length ? 'Closest of the others is' : 'Closest is';
+      return [
+        ...lines,
+        '',
+        ...closestLines(
+          lead,
+          scope,
+          pattern,
+          calls.filter((call) => !matched.has(call)),
+          style,
+        ),
+      ];
+    },
+    times === 0,
+  );
 }

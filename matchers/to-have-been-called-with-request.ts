@@ -12,11 +12,11 @@ export function toHaveBeenCalledWithRequest(
   expected: CallPattern,
   ...extra: unknown[]
 ): MatcherResult {
-  const { scope, calls, result } = begin(this, 'toHaveBeenCalledWithRequest', subject, ['expected'], extra);
+  const { scope, calls, verdict } = begin(this, 'toHaveBeenCalledWithRequest', subject, ['expected'], extra);
   const pattern = callPattern(scope, expected);
   const test = callTest(scope, pattern);
-  if (!calls.some(test)) return result(false, (style) => explainNoMatch(scope, pattern, calls, style));
-  return result(true, (style) => {
+  if (!calls.some(test)) return verdict(false, (style) => explainNoMatch(scope, pattern, calls, style));
+  return verdict(true, (style) => {
     const matching = calls.filter(test);
     return [
       ...patternLines('Expected no call like', pattern, style),

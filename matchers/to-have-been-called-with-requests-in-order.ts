@@ -34,7 +34,7 @@ export function toHaveBeenCalledWithRequestsInOrder(
   if (!Array.isArray(expected) || !expected.length) {
     throw invalid('The argument of toHaveBeenCalledWithRequestsInOrder', 'an array of one or more patterns', expected);
   }
-  const { scope, calls, result } = begin(this, 'toHaveBeenCalledWithRequestsInOrder', subject, ['expected'], extra);
+  const { scope, calls, verdict } = begin(this, 'toHaveBeenCalledWithRequestsInOrder', subject, ['expected'], extra);
   const patterns = Array.from(expected, (source) => callPattern(scope, source));
   const found: CallRecord[] = [];
   for (const call of calls) {
@@ -43,11 +43,11 @@ export function toHaveBeenCalledWithRequestsInOrder(
   }
   const missing = patterns[found.length];
   if (!missing)
-    return result(true, (style) => [
+    return verdict(true, (style) => [
       'Expected the calls not to come in this order, but they did:',
       ...steps(patterns, found, style),
     ]);
-  return result(false, (style) => {
+  return verdict(false, (style) => {
     const position = found.at(-1)?.number ?? 0;
     const lines = [
       `No call${position ? ` after call ${position}` : ''} matched pattern ${found.length + 1} of ${patterns.length}:`,

@@ -27,6 +27,10 @@ function framesOf(site: Site): string[] {
     .filter((line) => /^\s+at .*:\d+/.test(line) && !line.replaceAll('\\', '/').includes(home));
 }
 
+export function userFrames(site: Site): string[] {
+  return framesOf(site).filter((frame) => !NOT_THE_USERS.test(frame));
+}
+
 /** Points an error at the user's line, for the runner's code frame. `null` leaves it with no place. */
 export function withSite<Problem extends Error>(error: Problem, site: Site | null | undefined): Problem {
   if (site === undefined) return error;
@@ -39,7 +43,7 @@ export function withSite<Problem extends Error>(error: Problem, site: Site | nul
 
 /** Such as `test/shop.test.ts:12`. */
 export function locationOf(site: Site): string | undefined {
-  const frame = framesOf(site).find((line) => !NOT_THE_USERS.test(line));
+  const [frame] = userFrames(site);
   const found = frame && /(?:\(|at (?:async )?(?!.*\())(?:file:\/\/)?(.+?)(?:\?.*)?:(\d+):\d+\)?$/.exec(frame);
   if (!found) return undefined;
   const cwd = `${platform.cwd().replaceAll('\\', '/')}/`;

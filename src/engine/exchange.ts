@@ -8,6 +8,7 @@ import { CHUNK_OVERHEAD, type Chunks, readAll, singleChunk } from '../request/ch
 import type { HeaderList } from '../request/headers.ts';
 import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
+import type { Caller } from './handler-run.ts';
 import { type Decision, decide, NETWORK, passesOnSight } from './routing.ts';
 import type { Scope } from './scope.ts';
 
@@ -27,7 +28,7 @@ function isMistake(error: unknown): boolean {
 }
 
 /** One request's passage through the engine. Every transport makes one as soon as the client starts a request. */
-export class Exchange {
+export class Exchange implements Caller {
   readonly scope: Scope;
   /** Where the request was made, for transports that answer after the caller's stack is gone. */
   site: Site | undefined;
@@ -40,6 +41,8 @@ export class Exchange {
   /** Whether user code threw while answering. */
   hasFailedTest = false;
   isMalformed = false;
+  fetchOptions: Caller['fetchOptions'];
+  private abort: ((reason: unknown) => void) | undefined;
   private isBusy = true;
   private cancelTimer: (() => void) | undefined;
   private source: Chunks | undefined;
@@ -99,14 +102,15 @@ export class Exchange {
   /** Records and routes the request. It returns no promise unless the reply has to wait. */
   answer(sent: WireRequest): Answer | Promise<Answer> {
     const { scope } = this;
-    if (scope.rules.refuse) return this.fail(scope.rules.refuse(sent, this.site ?? captureSite(REQUEST_FRAMES)));
+    const refusal = scope.rules.refuse?.(sent, this.site ?? captureSite(REQUEST_FRAMES));
+    if (refusal) return this.fail(refusal);
     const wire = decompress(sent, scope.option('maxBodyBytes'));
     if (!wire) throw this.refuseAsTooLarge(sent);
     const call = scope.record(wire);
     this.call = call;
     let decision: Decision | Promise<Decision>;
     try {
-      decision = decide(scope, call, this.site);
+      decision = decide(scope, call, this.site, this);
     } catch (error) {
       return this.failTest(error);
     }
@@ -115,6 +119,10 @@ export class Exchange {
       (late) => this.carryOut(late, call),
       (error: unknown) => this.failTest(error),
     );
+  }
+
+  onGiveUp(abort: (reason: unknown) => void): void {
+    this.abort = abort;
   }
 
   private fail(error: unknown): never {
@@ -212,6 +220,7 @@ export class Exchange {
     if (this.isOver) return;
     this.isOver = true;
     if (this.call && error !== undefined) this.call.error = error;
+    if (error !== undefined) this.abort?.(error);
     this.cancelTimer?.();
     this.source?.cancel(error);
     this.scope.exchanges.delete(this);

@@ -4,8 +4,9 @@ import { failingPlan, type Plan } from '../reply/plan.ts';
 import { Reading, viewOf } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
 import type { CallRecord, Miss } from './call.ts';
+import { type Caller, HandlerRun } from './handler-run.ts';
 import { isPassthrough, type Mock } from './mock.ts';
-import { HandlerRun, requestHandlersOf } from './msw-handlers.ts';
+import { requestHandlersOf } from './msw-handlers.ts';
 import { readPolicy } from './options.ts';
 import { candidates } from './precedence.ts';
 import type { Scope } from './scope.ts';
@@ -104,15 +105,18 @@ async function askHandlers(
   first: Mock | undefined,
   rest: Iterator<Mock, void>,
   site: Site,
+  caller: Caller,
 ): Promise<Decision> {
-  const run = new HandlerRun(scope, call.wire);
+  const run = new HandlerRun(scope, call.wire, caller);
   for (let mock = first; mock; mock = nextMock(scope, call, reading, rest)) {
     if (!mock.handler) return mock.reply?.(call.wire, call.params) ?? NETWORK;
     // A once-handler is counted before it answers, so that two requests at a time cannot both use it.
     if (mock.times && (!(await run.test(mock.handler)) || scope.isUsedUp(mock))) continue;
     if (mock.times) count(scope, mock, 1);
     const result = await run.ask(mock.handler, true);
-    if (mock.times ? !result : result) count(scope, mock, result ? 1 : -1);
+    if (!mock.times && result) count(scope, mock, 1);
+    if (mock.times && !result?.isDone) count(scope, mock, -1);
+    if (result) scope.answering.add(mock);
     if (!result) continue;
     claim(scope, call, mock, result.params);
     return result.decide();
@@ -146,12 +150,17 @@ export function passesOnSight(scope: Scope, head: WireRequest): boolean {
 }
 
 /** Decides what a recorded call gets. Whatever this throws came from user code. */
-export function decide(scope: Scope, call: CallRecord, site: Site | undefined): Decision | Promise<Decision> {
+export function decide(
+  scope: Scope,
+  call: CallRecord,
+  site: Site | undefined,
+  caller: Caller,
+): Decision | Promise<Decision> {
   const reading = scope.read(call);
   const rest = candidates(scope, reading);
   const mock = nextMock(scope, call, reading, rest);
   if (mock && !mock.handler) return mock.reply?.(call.wire, call.params) ?? NETWORK;
   if (mock || scope.option('msw'))
-    return askHandlers(scope, call, reading, mock, rest, site ?? captureSite(REQUEST_FRAMES));
+    return askHandlers(scope, call, reading, mock, rest, site ?? captureSite(REQUEST_FRAMES), caller);
   return unmatched(scope, call, site);
 }

@@ -32,12 +32,14 @@ export interface ScopeRules {
   onMiss?(miss: Miss): void;
   /** Takes each error of user code, in place of the scope's own list. */
   onError?(error: unknown): void;
-  /** Turns every request away with the error that it returns. */
-  refuse?(request: WireRequest, site: Site): Error;
+  /** Turns a request away with the error that it returns. */
+  refuse?(request: WireRequest, site: Site): Error | undefined;
   /** The scope that a request to this scope's port belongs to. */
   incoming?(): Scope;
-  /** Called before the history is read; throws if it cannot be trusted. */
-  beforeReading?(): void;
+  /** Names another mock that may have answered requests, which are then not among the calls. */
+  whyCallsAreHidden?(): string | undefined;
+  /** True once the test's own function has ended. */
+  isTearingDown?(): boolean;
   /** True where a runner prints the report of unmatched calls, so that their errors can be short. */
   isReported?: boolean;
 }
@@ -61,10 +63,18 @@ export class Scope {
   readonly spent = new Map<readonly Mock[], number>();
   /** Every name declared, so that calls can be found by it after `resetMocks()`. */
   readonly names = new Set<string>();
+  /** The msw handlers that have answered. One with a generator may do so often before it counts as used. */
+  readonly answering = new WeakSet<Mock>();
+  /** Mocks that were owed when a hook reset them. */
+  discarded: Mock[] = [];
+  /** This scope's own copy of each msw handler. */
+  handlerStates: WeakMap<object, object> | undefined;
+  /** Each gives the error of something that is still waiting, should the test end now. */
+  readonly waits = new Set<() => Error | undefined>();
   calls: CallRecord[] = [];
   misses: Miss[] = [];
   errors: unknown[] = [];
-  /** The misses and errors that `verify()` has thrown. Only these may a reset forget. */
+  /** The misses, errors and unused mocks that `verify()` has thrown. Only these may a reset forget. */
   readonly acknowledged = new Set<unknown>();
   readonly exchanges = new Set<OpenExchange>();
   readonly callListeners = new Set<(call: CallRecord) => void>();
@@ -123,7 +133,7 @@ export class Scope {
   }
 
   isPending(mock: Mock): boolean {
-    return !isPassthrough(mock) && this.used(mock) < (mock.times ?? 1);
+    return !isPassthrough(mock) && !(mock.handler && this.answering.has(mock)) && this.used(mock) < (mock.times ?? 1);
   }
 
   record(wire: WireRequest): CallRecord {
@@ -153,8 +163,19 @@ export class Scope {
     return this.busy ? new Promise((resolve) => this.onIdle.push(resolve)) : undefined;
   }
 
+  /** The mocks that fail the test by being unused. */
+  owed(): Mock[] {
+    const mustUse = this.option('mustUse');
+    if (mustUse === 'none' || (this.rules.isReported && !this.parent)) return [];
+    const isOwed = (mock: Mock): unknown => this.isPending(mock) && (mustUse === 'all' || mock.times);
+    return [...this.discarded, ...this.table.all].filter(isOwed);
+  }
+
+  /** A reset in a hook cannot hide an unused mock, unless `verify()` has already thrown for it. */
   resetMocks(): void {
-    if (this.uses.size) for (const mock of this.table.all) this.uses.delete(mock);
+    this.discarded = this.rules.isTearingDown?.() ? this.owed().filter((mock) => !this.acknowledged.has(mock)) : [];
+    if (this.uses.size) for (const mock of this.table.all) if (!this.discarded.includes(mock)) this.uses.delete(mock);
+    this.handlerStates = undefined;
     this.setMocks([]);
     this.fallback = undefined;
   }

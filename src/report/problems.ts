@@ -1,18 +1,11 @@
 import { VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
-import type { Mock } from '../engine/mock.ts';
 import type { Scope } from '../engine/scope.ts';
 import { UnmatchedRequestError } from '../engine/unmatched-request-error.ts';
 import type { Style } from './style.ts';
 import { describeProblems } from './unmatched.ts';
 
 const MAX_ERRORS = 5;
-
-function owedMocks(scope: Scope): Mock[] {
-  const mustUse = scope.option('mustUse');
-  if (mustUse === 'none' || (scope.rules.isReported && !scope.parent)) return [];
-  return scope.table.all.filter((mock) => scope.isPending(mock) && (mustUse === 'all' || mock.times));
-}
 
 export function messageOf(error: unknown): unknown {
   return typeof error === 'object' && error !== null && 'message' in error ? error.message : error;
@@ -22,21 +15,16 @@ export function messageOf(error: unknown): unknown {
  * The errors that a test must fail with, beyond those it already has. A test that has failed gets the snapshot of
  * its unmatched calls in any case, and is not also blamed for the mocks that it never got to.
  */
-export function problemsOf(
-  scope: Scope,
-  earlier: readonly unknown[],
-  style: () => Style,
-  notes: readonly string[] = [],
-): unknown[] {
+export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () => Style): unknown[] {
   const seen = new Set(earlier.map(messageOf));
   const errors = scope.errors
     .filter((error) => !seen.has(messageOf(error)) && seen.add(messageOf(error)))
     .slice(0, MAX_ERRORS);
   const hasFailed = earlier.length + errors.length > 0;
   const stray = scope.misses.find((miss) => miss.fate === undefined);
-  const owed = hasFailed || stray ? [] : owedMocks(scope);
+  const owed = hasFailed || stray ? [] : scope.owed();
   if (!stray && !owed.length && !(hasFailed && scope.misses.length)) return errors;
-  const report = new VerificationError(describeProblems(scope, owed, style(), notes));
+  const report = new VerificationError(describeProblems(scope, owed, style()));
   // Where the rejection itself failed the test, the runner has already shown that line of code.
   const isShown = stray?.call.error instanceof UnmatchedRequestError && seen.has(stray.call.error.message);
   return [...errors, withSite(report, isShown ? null : (owed[0]?.site ?? stray?.site ?? null))];

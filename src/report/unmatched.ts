@@ -92,7 +92,7 @@ export function missLines(misses: readonly Miss[], style: Style): string[] {
 }
 
 /** The snapshot that a failed test gets. `owed` are the unused mocks that fail it. */
-export function describeProblems(scope: Scope, owed: readonly Mock[], style: Style, notes: readonly string[]): string {
+export function describeProblems(scope: Scope, owed: readonly Mock[], style: Style): string {
   const { misses } = scope;
   const sections: string[][] = [];
   if (owed.length) {
@@ -107,7 +107,8 @@ export function describeProblems(scope: Scope, owed: readonly Mock[], style: Sty
     sections.push([`${plural(misses.length, 'request')}${where} matched no mock.`], missLines(misses, style));
     const unused = scope.table.all.filter((mock) => scope.isPending(mock) && !scope.used(mock) && !owed.includes(mock));
     if (unused.length) sections.push(['Mocks never used:', ...unusedLines(scope, unused, style, false)]);
-    sections.push(...notes.map((note) => [note]));
   }
+  const hidden = scope.rules.whyCallsAreHidden?.();
+  if (hidden) sections.push([hidden]);
   return style.message(sections.flatMap((lines, at) => (at ? ['', ...lines] : lines)));
 }

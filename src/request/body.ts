@@ -2,7 +2,7 @@ import { platform } from '#platform';
 import { copyBytes } from './bytes.ts';
 import { groupByName, headerValue } from './headers.ts';
 import { parseJson } from './json.ts';
-import { parseMultipart } from './multipart.ts';
+import { multipartEntries } from './multipart.ts';
 import { type DecodedText, decodeText, JSON_TYPE, mediaParameter } from './text.ts';
 import type { Message } from './wire.ts';
 
@@ -56,7 +56,7 @@ export function parseBody(message: Message, readText: () => DecodedText): Parsed
   if (message.problem) return unparsed(message.problem);
   if (JSON_TYPE.test(type)) return attempt('JSON', json);
   if (/^\s*multipart\/form-data/i.test(type)) {
-    return attempt('multipart', () => parseMultipart(copyBytes(body), mediaParameter(type, 'boundary')));
+    return attempt('multipart', () => groupByName(multipartEntries(copyBytes(body), mediaParameter(type, 'boundary'))));
   }
   if (/^\s*application\/x-www-form-urlencoded/i.test(type)) {
     return attempt('form data', () => {

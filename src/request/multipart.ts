@@ -1,6 +1,5 @@
 import { platform } from '#platform';
 import { copyBytes, joinBytes } from './bytes.ts';
-import { groupByName } from './headers.ts';
 import { decodeText } from './text.ts';
 import type { UploadedFile } from './types.ts';
 
@@ -10,7 +9,7 @@ export function isUploadedFile(value: unknown): value is UploadedFile {
   return files.has(value as object);
 }
 
-export function parseMultipart(body: Uint8Array, boundary: string | undefined): Record<string, unknown> {
+export function multipartEntries(body: Uint8Array, boundary: string | undefined): [string, string | UploadedFile][] {
   if (!boundary) throw new Error('its content-type names no boundary');
   // maxBodyBytes has been applied to the whole.
   const options = { boundary, maxFileSize: Infinity, maxParts: Infinity, maxTotalSize: Infinity };
@@ -24,29 +23,25 @@ export function parseMultipart(body: Uint8Array, boundary: string | undefined): 
     files.add(file);
     fields.push([part.name ?? '', part.isFile ? file : text]);
   }
-  return groupByName(fields);
+  return fields;
 }
 
 /**
  * Written here because Node's encoder takes only Node's own FormData and Blob, and under a DOM emulator
  * those classes are out of reach.
  */
-export async function encodeMultipart(
-  entries: readonly [string, string | File][],
-  boundary: string,
-  readBlob: (blob: Blob) => Promise<Uint8Array>,
-): Promise<Uint8Array> {
+export function multipartParts(entries: readonly [string, string | File][], boundary: string): (Uint8Array | Blob)[] {
   const quoted = (name: string): string => `"${name.replace(/[\r\n"]/g, encodeURIComponent)}"`;
   const withCrlf = (text: string): string => text.replace(/\r\n?|\n/g, '\r\n');
-  const parts: Uint8Array[] = [];
+  const parts: (Uint8Array | Blob)[] = [];
   for (const [name, value] of entries) {
     const head = `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(withCrlf(name))}`;
     if (typeof value === 'string') {
       parts.push(copyBytes(`${head}\r\n\r\n${withCrlf(value)}\r\n`));
     } else {
       const file = `; filename=${quoted(value.name ?? 'blob')}\r\nContent-Type: ${value.type || 'application/octet-stream'}`;
-      parts.push(copyBytes(`${head}${file}\r\n\r\n`), await readBlob(value), copyBytes('\r\n'));
+      parts.push(copyBytes(`${head}${file}\r\n\r\n`), value, copyBytes('\r\n'));
     }
   }
-  return joinBytes([...parts, copyBytes(`--${boundary}--\r\n`)]);
+  return [...parts, copyBytes(`--${boundary}--\r\n`)];
 }

@@ -15,11 +15,22 @@ export function mediaParameter(contentType: string, name: 'charset' | 'boundary'
   return found?.[1] ?? found?.[2];
 }
 
-function sniffCharset(bytes: Uint8Array, contentType: string): string {
-  const [a, b, c, d] = bytes;
+export function byteOrderCharset([a, b, c]: Uint8Array): string | undefined {
   if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8';
   if (a === 0xff && b === 0xfe) return 'utf-16le';
-  if (a === 0xfe && b === 0xff) return 'utf-16be';
+  return a === 0xfe && b === 0xff ? 'utf-16be' : undefined;
+}
+
+export function declaredXmlCharset(bytes: Uint8Array): string | undefined {
+  return bytes[1] === 0x3f
+    ? /^<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)/.exec(utf8(bytes.subarray(0, 200)))?.[1]
+    : undefined;
+}
+
+function sniffCharset(bytes: Uint8Array, contentType: string): string {
+  const [a, b, c, d] = bytes;
+  const marked = byteOrderCharset(bytes);
+  if (marked) return marked;
   const declared = mediaParameter(contentType, 'charset');
   // JSON starts with two ASCII characters, so the zeros show UTF-16 that has no byte-order mark.
   if (JSON_TYPE.test(contentType) || declared?.toLowerCase() === 'utf-16') {

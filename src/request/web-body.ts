@@ -1,11 +1,13 @@
 import { hasMethod, typeTag } from '../base/validation.ts';
-import { asBytes, copyBytes } from './bytes.ts';
-import { encodeMultipart } from './multipart.ts';
+import { asBytes, copyBytes, joinBytes } from './bytes.ts';
+import { multipartParts } from './multipart.ts';
 
 /** A body whose bytes are known in full, at once or after reading the Blobs in it. */
 export interface WebBody {
   type: string | undefined;
   content: string | Uint8Array | (() => Promise<Uint8Array>);
+  /** Where `content` is a function: what it will join. */
+  parts?: readonly (Uint8Array | Blob)[];
 }
 
 function isBlob(value: unknown): value is Blob {
@@ -17,13 +19,17 @@ export function isInstance(value: unknown, name: string): boolean {
   return typeof value === 'object' && value !== null && (typeTag(value) === name || value.constructor?.name === name);
 }
 
-async function readBlob(blob: Blob): Promise<Uint8Array> {
+/** The bytes of a DOM emulator's Blob, which has them at hand. */
+export function heldBytes(blob: Blob): Uint8Array | undefined {
+  const held = Object.getOwnPropertySymbols(blob).map((symbol) => Reflect.get(blob, symbol));
+  return held.map((value) => asBytes(value?._buffer ?? value?._bytes ?? value)).find(Boolean);
+}
+
+export async function readBlob(blob: Blob): Promise<Uint8Array> {
   if (typeof blob.arrayBuffer === 'function') return new Uint8Array(await blob.arrayBuffer());
   // Older jsdom offers only FileReader, which waits on timers that the test may have faked.
-  for (const symbol of Object.getOwnPropertySymbols(blob)) {
-    const bytes = asBytes(Reflect.get(blob, symbol)?._buffer);
-    if (bytes) return bytes;
-  }
+  const bytes = heldBytes(blob);
+  if (bytes) return bytes;
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
     reader.onload = () => resolve(new Uint8Array(reader.result as ArrayBuffer));
@@ -37,15 +43,17 @@ export function webBody(value: unknown): WebBody | undefined {
   if (typeof value === 'string') return { type: 'text/plain;charset=UTF-8', content: value };
   const bytes = asBytes(value);
   if (bytes) return { type: undefined, content: copyBytes(bytes) };
-  if (isBlob(value)) return { type: value.type || undefined, content: () => readBlob(value) };
+  if (isBlob(value)) return { type: value.type || undefined, content: () => readBlob(value), parts: [value] };
   if (isInstance(value, 'URLSearchParams')) {
     return { type: 'application/x-www-form-urlencoded;charset=UTF-8', content: String(value) };
   }
   if (!isInstance(value, 'FormData') || !hasMethod(value, 'entries')) return undefined;
   const entries = [...(value as FormData).entries()];
   const boundary = `----nearmiss${Math.random().toString(36).slice(2)}`;
+  const parts = multipartParts(entries, boundary);
   return {
     type: `multipart/form-data; boundary=${boundary}`,
-    content: () => encodeMultipart(entries, boundary, readBlob),
+    content: async () => joinBytes(await Promise.all(parts.map((part) => (isBlob(part) ? readBlob(part) : part)))),
+    parts,
   };
 }

@@ -1,9 +1,12 @@
-import { VerificationError } from '../base/errors.ts';
+import { UsageError, VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
+import { isPassthrough } from '../engine/mock.ts';
 import type { Settings } from '../engine/options.ts';
 import { Scope, type ScopeRules } from '../engine/scope.ts';
+import { matches } from '../pattern/compiled.ts';
 import { requestLine } from '../report/call-line.ts';
 import { WORDING } from '../report/wording.ts';
+import { Reading } from '../request/reading.ts';
 
 /** All that is kept of a scope that has ended. */
 interface Remains {
@@ -62,4 +65,29 @@ export function endScope(scope: Scope, owner: string, reportLate: Remains['repor
   const released = scope.release();
   scope.forget();
   return released;
+}
+
+/** What serves a request after its file, such as one from the teardown of a worker's fixture. Only the file's passthroughs still hold. */
+export function afterFile(file: Scope, reportLate: Remains['reportLate']): () => Scope {
+  const passthroughs = file.table.all.filter(isPassthrough);
+  const [baseUrl, onUnmatched] = [file.option('baseUrl'), file.option('onUnmatched')];
+  const refuse: ScopeRules['refuse'] = (request, site) => {
+    const reading = new Reading(request, baseUrl);
+    if (
+      onUnmatched === 'passthrough' ||
+      onUnmatched === 'warn' ||
+      passthroughs.some(({ pattern }) => matches(pattern, reading))
+    )
+      return undefined;
+    const message = `${requestLine(request)} was not sent. The test file has ended. Await the code that sends it, or name it in a passthrough of the file.`;
+    const error = withSite(new UsageError(message), site);
+    reportLate(error);
+    return error;
+  };
+  return () => {
+    const scope = new Scope(WORDING, { refuse, onError: reportLate });
+    Object.assign(scope.settings, { baseUrl, onUnmatched });
+    scope.setMocks(passthroughs);
+    return scope;
+  };
 }

@@ -2,6 +2,7 @@ import { platform } from '#platform';
 import type { Scope } from '../engine/scope.ts';
 import { extendExpect } from './extend.ts';
 import {
+  afterLastTry,
   type CircusTest,
   circusState,
   errorsOf,
@@ -19,6 +20,7 @@ interface Run {
   readonly scope: Scope;
   readonly hasHooks: boolean;
   test: CircusTest | null | undefined;
+  isTearingDown: boolean;
 }
 
 class JestHooks implements Wrappers {
@@ -39,7 +41,12 @@ class JestHooks implements Wrappers {
       void this.lifecycle.finishTest(run.scope, []);
     }
     const name = test ? fullName(test) : (this.globals.expect.getState().currentTestName ?? 'unknown');
-    const run = { scope: this.lifecycle.beginTest(name), hasHooks, test };
+    const run: Run = {
+      scope: this.lifecycle.beginTest(name, () => run.isTearingDown),
+      hasHooks,
+      test,
+      isTearingDown: false,
+    };
     this.runs.set(key, run);
     return run;
   }
@@ -64,18 +71,29 @@ class JestHooks implements Wrappers {
     return run ? platform.runInContext(run.scope.context, () => fn.apply(self, args)) : fn.apply(self, args);
   }
 
+  afterHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown {
+    const run = self && this.runs.get(self);
+    if (run) run.isTearingDown = true;
+    return this.hook(self, args, fn);
+  }
+
   fileHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown {
     return this.lifecycle.inFile(() => fn.apply(self, args));
   }
 
   test(test: CircusTest, self: object | undefined, args: unknown[], fn: TestFunction): unknown {
     const run = self && this.runs.get(self);
-    if (!run) return this.withoutHooks(test, () => fn.apply(self, args));
+    const [done] = args as [((error?: unknown) => void)?];
+    if (!run && !(fn.length && done)) return this.withoutHooks(test, () => fn.apply(self, args));
+    if (!run) {
+      const body = (): unknown =>
+        new Promise((resolve, reject) => fn.call(self, (error?: unknown) => (error ? reject(error) : resolve(error))));
+      return void this.withoutHooks(test, body).then(() => done?.(), done);
+    }
     run.test = test;
     this.lifecycle.rename(run.scope, fullName(test));
     if (!test.failing) return this.hook(self, args, fn);
     const problem = (): unknown => this.lifecycle.problems(run.scope, [])[0];
-    const [done] = args as [((error?: unknown) => void)?];
     if (fn.length && done) return this.hook(self, [(error?: unknown) => done(error ?? problem())], fn);
     return Promise.resolve(this.hook(self, args, fn)).then(() => problem() && Promise.reject(problem()));
   }
@@ -94,7 +112,7 @@ class JestHooks implements Wrappers {
   }
 }
 
-export function registerHooks(lifecycle: Lifecycle, globals: JestGlobals): void {
+export function registerHooks(lifecycle: Lifecycle, globals: JestGlobals, onFileEnd: () => void): void {
   const hooks = new JestHooks(lifecycle, globals);
   const beforeEach: TestFunction = function () {
     hooks.begin(this ?? hooks, true);
@@ -103,6 +121,13 @@ export function registerHooks(lifecycle: Lifecycle, globals: JestGlobals): void 
     return hooks.finish(this ?? hooks);
   };
   const afterAll = async (): Promise<void> => {
+    onFileEnd();
+    // A file that is retried as a whole runs this hook after each try.
+    if (lifecycle.file && afterLastTry(() => lifecycle.finishFile())) {
+      const problems = lifecycle.problems(lifecycle.file, []);
+      if (problems.length) throw combined(problems);
+      return;
+    }
     const problems = await lifecycle.finishFile();
     if (problems.length) throw combined(problems);
   };

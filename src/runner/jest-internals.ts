@@ -1,3 +1,4 @@
+import { platform } from '#platform';
 import type { Expect } from './extend.ts';
 
 // Everything that we use of Jest beyond its documented hooks is in this file.
@@ -5,7 +6,7 @@ import type { Expect } from './extend.ts';
 export type TestFunction = (this: object | undefined, ...args: unknown[]) => unknown;
 
 export interface JestGlobals {
-  expect: Expect & { getState(): { currentTestName?: string | undefined } };
+  expect: Expect & { getState(): { currentTestName?: string | undefined; testPath?: string | undefined } };
   beforeAll(hook: () => unknown): void;
   afterAll(hook: () => unknown): void;
   beforeEach(hook: TestFunction): void;
@@ -33,6 +34,7 @@ export interface Block {
 
 interface CircusState {
   readonly rootDescribeBlock: Block;
+  readonly describeRetryOptions?: { has(block: Block): boolean };
   readonly currentlyRunningTest?: CircusTest | null;
 }
 
@@ -80,12 +82,33 @@ export function errorsOf(test: CircusTest | null | undefined): unknown[] {
   return test?.errors.map((entry) => (Array.isArray(entry) ? entry[0] : entry)) ?? [];
 }
 
-/** circus tells a function that takes `done` by its length, and a generator by its type, which a wrapper would hide. */
-function wrap(
-  fn: TestFunction,
-  around: (self: object | undefined, args: unknown[], fn: TestFunction) => unknown,
-): TestFunction {
-  if (fn.constructor.name === 'GeneratorFunction') return fn;
+type Around = (self: object | undefined, args: unknown[], fn: TestFunction) => unknown;
+
+/** circus drives a generator itself, so each of its steps is put into the context that `around` has set up. */
+function wrapGenerator(fn: TestFunction, around: Around): TestFunction {
+  return function* (this: object | undefined): Generator<unknown, void> {
+    let context: unknown;
+    let end: { resolve(value?: unknown): void; reject(error: unknown): void } | undefined;
+    const ended = around(this, [], () => {
+      context = platform.context();
+      return new Promise((resolve, reject) => (end = { resolve, reject }));
+    });
+    const steps = fn.call(this) as Generator;
+    const inContext = (name: 'next' | 'throw') => (value: unknown) =>
+      platform.runInContext(context, () => steps[name](value));
+    try {
+      yield* { [Symbol.iterator]: () => ({ next: inContext('next'), throw: inContext('throw') }) };
+      end?.resolve();
+    } catch (error) {
+      end?.reject(error);
+    }
+    yield Promise.resolve(ended);
+  };
+}
+
+/** circus tells a function that takes `done` by its length, and a generator by its type. */
+function wrap(fn: TestFunction, around: Around): TestFunction {
+  if (fn.constructor.name === 'GeneratorFunction') return wrapGenerator(fn, around);
   const wrapper: TestFunction = function (...args) {
     return around(this, args, fn);
   };
@@ -95,22 +118,28 @@ function wrap(
 export interface Wrappers {
   /** `self` is the `this` that the hooks and the function of one run of a test share. */
   hook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
+  afterHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
   fileHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
   test(test: CircusTest, self: object | undefined, args: unknown[], fn: TestFunction): unknown;
 }
+
+const WRAPPER_OF: Partial<Record<string, 'hook' | 'afterHook'>> = { beforeEach: 'hook', afterEach: 'afterHook' };
+const wrapped = new WeakSet<Block>();
 
 /** Wraps every test and hook, and moves our own hooks to the outside of the user's. */
 export function wrapAll({ rootDescribeBlock: root }: CircusState, wrappers: Wrappers, ours: readonly unknown[]): void {
   const visit = (block: Block): void => {
     for (const hook of block.hooks) {
       if (!ours.includes(hook.fn))
-        hook.fn = wrap(hook.fn, wrappers[hook.type.endsWith('Each') ? 'hook' : 'fileHook'].bind(wrappers));
+        hook.fn = wrap(hook.fn, wrappers[WRAPPER_OF[hook.type] ?? 'fileHook'].bind(wrappers));
     }
     for (const child of block.children) {
       if (child.type === 'describeBlock') visit(child);
       else child.fn &&= wrap(child.fn, (self, args, fn) => wrappers.test(child, self, args, fn));
     }
   };
+  if (wrapped.has(root)) return;
+  wrapped.add(root);
   visit(root);
   const rank = ({ type, fn }: Block['hooks'][number]): number =>
     ours.includes(fn) ? (type.startsWith('before') ? -1 : 1) : 0;
@@ -127,6 +156,15 @@ export function keepLast({ rootDescribeBlock: { hooks } }: CircusState, ours: un
       return hooks.length;
     },
   });
+}
+
+/** False unless the whole file is retried, which Jest 30.5 can do. */
+export function afterLastTry(then: () => unknown): boolean {
+  const state = circusState();
+  const handlers: unknown[] | undefined = Reflect.get(globalThis, Symbol.for('EVENT_HANDLERS'));
+  if (!handlers || !state?.describeRetryOptions?.has(state.rootDescribeBlock)) return false;
+  handlers.push(({ name }: { name: string }) => name === 'run_finish' && then());
+  return true;
 }
 
 /** Takes the block and not the state, which Jest 30 empties when the file ends. */

@@ -1,6 +1,7 @@
 import * as jestGlobals from '@jest/globals';
 import { platform } from '#platform';
 import '../../matchers/declarations.ts';
+import { captureSite, REQUEST_FRAMES, userFrames } from '../base/site.ts';
 import { runningTests } from '../engine/running-tests.ts';
 import { runnerStyle } from './extend.ts';
 import { registerHooks } from './jest-hooks.ts';
@@ -13,10 +14,16 @@ const NO_HOOKS =
 function setUp(): void {
   let globals: JestGlobals | undefined;
   let root: Block | undefined;
+  let testCode: string[] = [];
   const lifecycle = Lifecycle.of({
     style: () => runnerStyle(globals?.expect),
     whyNoHooks: () => (!globals && circusState() ? NO_HOOKS : undefined),
     wasSkipped: () => root !== undefined && wasSkipped(root),
+    // With --runInBand, reporters and globalTeardown share this process.
+    isFromTests() {
+      const outermost = userFrames(captureSite(REQUEST_FRAMES)).at(-1) ?? '';
+      return testCode.some((path) => outermost.includes(path));
+    },
     reportLate(error) {
       // With no hooks, an unhandled rejection is the one way left to fail the run.
       if (!globals) void Promise.reject(error);
@@ -27,8 +34,15 @@ function setUp(): void {
     if (globals) return;
     globals = found;
     root = circusState()?.rootDescribeBlock;
-    registerHooks(lifecycle, found);
+    registerHooks(lifecycle, found, () => {
+      const loaded = typeof require === 'function' ? Object.keys(require.cache ?? {}) : [];
+      testCode = [found.expect.getState().testPath ?? [], loaded]
+        .flat()
+        .filter((path) => !path.includes('node_modules'));
+    });
   };
+  // With automock on, tests would get a server whose methods do nothing.
+  for (const entry of ['index', 'matchers']) jestGlobals.jest?.deepUnmock(`${platform.home}/${entry}.cjs`);
   lifecycle.beginFile();
   if (typeof jestGlobals.beforeEach === 'function') install(jestGlobals as unknown as JestGlobals);
   else whenHooksExist(install);

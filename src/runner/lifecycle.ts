@@ -9,8 +9,8 @@ import { problemsOf } from '../report/problems.ts';
 import type { Style } from '../report/style.ts';
 import { WORDING } from '../report/wording.ts';
 import { interception } from '../transport/interception.ts';
-import { isMswListening } from '../transport/other-mocks.ts';
-import { endScope } from './end-scope.ts';
+import { afterFile, endScope } from './end-scope.ts';
+import { awaitShortWork, awaitVerdicts } from './settle.ts';
 
 /** What the lifecycle needs from Vitest or Jest. */
 export interface Runner {
@@ -21,25 +21,8 @@ export interface Runner {
   whyNoHooks(): string | undefined;
   /** True once a file has ended with all its tests skipped, which no hook tells us. */
   wasSkipped?(): boolean;
-}
-
-const UNKNOWN_MSW =
-  'An msw server (or nock) is intercepting too, and neither sees all the traffic. Pass yours to nearmiss: configure({ msw: mswServer }).';
-
-/** How long the end of a test waits for requests that are still being sent, or shown to msw handlers. */
-const VERDICT_TURNS = 50;
-
-function hasUnknownMsw(scope: Scope): boolean {
-  return !scope.option('msw') && isMswListening();
-}
-
-async function awaitVerdicts(scope: Scope): Promise<void> {
-  for (
-    let turn = 0;
-    turn < VERDICT_TURNS && [...scope.exchanges].some(({ call }) => !call?.matched && !call?.miss);
-    turn++
-  )
-    await platform.nextTurn();
+  /** Between files, whether a request with no context comes from the tests' code, and not from the runner or its config. */
+  isFromTests(): boolean;
 }
 
 /** The scopes of a test file and its tests, as both runners drive them. */
@@ -47,6 +30,8 @@ export class Lifecycle implements RunningTests {
   /** Undefined between files. */
   file: Scope | undefined;
   private hasRunFile = false;
+  /** Gives the scope of a request that comes after the latest file. */
+  private afterFile: (() => Scope) | undefined;
   private readonly runner: Runner;
   private readonly running = new Map<Scope, string>();
 
@@ -58,9 +43,10 @@ export class Lifecycle implements RunningTests {
   static of(runner: Runner): Lifecycle {
     return runningTests.getOrCreate(() => {
       const lifecycle = new Lifecycle(runner);
-      // Between files only a finished test's late request is ours; the rest is the runner's own traffic.
       interception().claim(() =>
-        lifecycle.isBetweenFiles() && !lifecycle.inContext() ? undefined : lifecycle.forRequest(),
+        lifecycle.isBetweenFiles() && platform.context() === undefined && !runner.isFromTests()
+          ? undefined
+          : lifecycle.forRequest(),
       );
       return lifecycle;
     }) as Lifecycle;
@@ -72,15 +58,14 @@ export class Lifecycle implements RunningTests {
       : this.runner.whyNoHooks() === undefined;
   }
 
-  private createScope(parent?: Scope): Scope {
+  private createScope(parent?: Scope, isTearingDown?: () => boolean): Scope {
     const scope: Scope = new Scope(
       WORDING,
       {
         isReported: true,
         incoming: () => (parent ? scope : this.byElimination()),
-        beforeReading() {
-          if (hasUnknownMsw(scope)) throw new UsageError(UNKNOWN_MSW);
-        },
+        whyCallsAreHidden: () => interception().whyCallsAreHidden(scope),
+        isTearingDown,
       },
       parent,
     );
@@ -101,17 +86,19 @@ export class Lifecycle implements RunningTests {
     const { file } = this;
     if (!file) return [];
     for (const scope of [...this.running.keys()]) await this.finishTest(scope, []);
+    await awaitShortWork();
     await awaitVerdicts(file);
     const problems = this.problems(file, []);
     this.file = undefined;
+    this.afterFile = afterFile(file, this.runner.reportLate);
     await endScope(file, 'a test file', this.runner.reportLate);
     interception().endFile();
     return problems;
   }
 
-  beginTest(name: string): Scope {
+  beginTest(name: string, isTearingDown: () => boolean): Scope {
     interception().refresh();
-    const scope = this.createScope(this.file);
+    const scope = this.createScope(this.file, isTearingDown);
     this.running.set(scope, name);
     return scope;
   }
@@ -122,8 +109,9 @@ export class Lifecycle implements RunningTests {
 
   /** What is wrong with a test so far, beyond the errors that it has. */
   problems(scope: Scope, earlier: readonly unknown[]): unknown[] {
-    const notes = scope.misses.length && hasUnknownMsw(scope) ? [UNKNOWN_MSW] : [];
-    return problemsOf(scope, earlier, () => this.runner.style(), notes);
+    const problems = problemsOf(scope, earlier, () => this.runner.style());
+    if (problems.length || earlier.length) return problems;
+    return [...scope.waits].flatMap((wait) => wait() ?? []).slice(0, 1);
   }
 
   /** Ends a test's scope, and gives the errors to add to its result. */
@@ -137,12 +125,18 @@ export class Lifecycle implements RunningTests {
     return problems;
   }
 
+  /** A context that stands for the file until `isOver`. What was started in it then serves whichever test is running. */
+  fileContext(): Context {
+    const context: Context = {
+      scope: () => (context.isOver ? undefined : (this.file ?? this.afterFile?.())),
+      isOver: false,
+    };
+    return context;
+  }
+
   /** Runs a beforeAll or afterAll hook for the file, also while concurrent tests are running. */
   inFile(hook: () => unknown): unknown {
-    const { file } = this;
-    if (!file) return hook();
-    // Once the hook is done, what it started (an app, a queue) serves whichever test is running.
-    const context: Context = { scope: () => (context.isOver ? undefined : file), isOver: false };
+    const context = this.fileContext();
     const result = platform.runInContext(context, hook);
     const end = (): void => {
       context.isOver = true;
@@ -182,6 +176,7 @@ export class Lifecycle implements RunningTests {
   private byElimination(): Scope {
     const problem = this.running.size ? undefined : this.runner.whyNoHooks();
     const { file } = this;
+    if (!file && !problem && this.afterFile) return this.afterFile();
     if (!file || problem)
       return this.refusing(
         (request) => `${request} was not sent. ${problem ?? 'The test file has ended.'}`,

@@ -1,17 +1,20 @@
-import { beforeAll, beforeEach, expect } from 'vitest';
+import { beforeAll, beforeEach, expect, it, test } from 'vitest';
 import { platform } from '#platform';
 import type { Scope } from '../engine/scope.ts';
 import { extendExpect, runnerStyle } from './extend.ts';
 import { combined, Lifecycle, type Runner } from './lifecycle.ts';
+import { type FixtureOwner, watchFixtures } from './vitest-fixtures.ts';
 import {
   type Around,
   addErrors,
   aroundAll,
   aroundEach,
   currentFileKey,
+  hideFromRetry,
   loadSuiteApi,
   releaseFixture,
   type Task,
+  wrapFinishHandlers,
   wrapHooks,
   wrapTest,
 } from './vitest-internals.ts';
@@ -19,6 +22,7 @@ import {
 /** Kept on the lifecycle, under registered symbols, because Vitest may load this file more than once. */
 const FILE_KEY = Symbol.for('nearmiss.vitest.file');
 const SCOPES = Symbol.for('nearmiss.vitest.scopes');
+const FIXTURES = Symbol.for('nearmiss.vitest.fixture-owner');
 
 const NO_HOOKS =
   "nearmiss has no hooks in this test file. With isolation off, a module is loaded only for the first file, so list it in the config itself: setupFiles: ['nearmiss/vitest'].";
@@ -26,7 +30,12 @@ const NO_HOOKS =
 const runner: Runner = {
   style: () => runnerStyle(expect),
   // Vitest fails the run on an unhandled rejection, and prints it.
-  reportLate: (error) => void Promise.reject(error),
+  reportLate(error) {
+    fixtures.late.push(error);
+    void Promise.reject(error);
+  },
+  // A worker runs nothing but tests, while a page is shared with the runner.
+  isFromTests: () => !platform.isBrowser,
   whyNoHooks: () => (Reflect.get(lifecycle, FILE_KEY) === currentFileKey() ? undefined : NO_HOOKS),
 };
 
@@ -42,20 +51,30 @@ function fullName(task: Task): string {
   return task.suite ? `${fullName(task.suite)} > ${task.name}` : task.name;
 }
 
-/** Begins a test's scope, and returns the function that ends it. */
-function begin(task: Task): () => Promise<void> {
-  const scope = lifecycle.beginTest(fullName(task));
+/** Begins a test's scope, and returns the function that ends it. That gets the `onTestFailed` handlers that Vitest has passed over. */
+function begin(task: Task): (onFailed?: Task['onFailed']) => Promise<void> {
+  const scope = lifecycle.beginTest(fullName(task), () => task.result?.state !== 'run');
   scopes.set(task, scope);
   // A retry keeps the errors of earlier tries.
   const before = task.result?.errors?.length ?? 0;
-  return async () => {
-    const problems = await lifecycle.finishTest(scope, task.result?.errors?.slice(before) ?? []);
+  return async (onFailed = []) => {
+    const own = task.result?.errors?.slice(before) ?? [];
+    const problems = await lifecycle.finishTest(scope, own);
     scopes.delete(task);
-    if (aroundEach) releaseFixture(task);
-    if (!problems.length || task.result?.pending || task.result?.state === 'skip') return;
-    if (problems.length > 1) addErrors(task, problems.slice(0, -1));
-    // Throwing is what fails the test.
-    throw problems.at(-1);
+    try {
+      if (!problems.length || task.result?.pending || task.result?.state === 'skip') return;
+      if (own.length) hideFromRetry(task, own.at(-1));
+      if (!onFailed.length) {
+        if (problems.length > 1) addErrors(task, problems.slice(0, -1));
+        // Throwing is what fails the test.
+        throw problems.at(-1);
+      }
+      addErrors(task, problems);
+      Object.assign(task.result ?? {}, { state: 'fail' });
+      for (const handler of onFailed.toReversed()) await handler(task.context as { task: Task });
+    } finally {
+      if (aroundEach) releaseFixture(task);
+    }
   };
 }
 
@@ -69,27 +88,65 @@ async function finishFile(): Promise<void> {
   if (problems.length) throw combined(problems);
 }
 
+/** While a worker stops, Vitest hears no unhandled rejection, and a teardown that throws only in some pools. */
+function tellLate(errors: readonly unknown[]): void {
+  if (!errors.length) return;
+  platform.host.process?.stderr.write(`nearmiss: ${(combined(errors) as Error).message}\n`);
+  throw combined(errors);
+}
+
+/** Before 4.1, the fixtures of a file are torn down after its last hook. The file then ends with the last of them. */
+const fixtureOwner: FixtureOwner & { held: number; isDue: boolean; late: unknown[] } = {
+  held: 0,
+  isDue: false,
+  late: [],
+  context: () => lifecycle.fileContext(),
+  hold(scope) {
+    if (scope === 'worker') return async () => tellLate(this.late.splice(0));
+    this.held++;
+    return async () => {
+      if (--this.held === 0 && this.isDue) await finishFile();
+    };
+  },
+};
+// Another copy of this file may be the one whose fixtures are watched.
+const fixtures: typeof fixtureOwner = Reflect.get(lifecycle, FIXTURES) ?? fixtureOwner;
+Reflect.set(lifecycle, FIXTURES, fixtures);
+for (const api of [test, it]) watchFixtures(api, fixtures);
+
 /** Registers the hooks for the file that is being collected, once. */
 export function setUpFile(): void {
   if (lifecycle.file && Reflect.get(lifecycle, FILE_KEY) === currentFileKey()) return;
   Reflect.set(lifecycle, FILE_KEY, currentFileKey());
   lifecycle.beginFile();
+  fixtures.late = [];
   extendExpect(expect);
   if (aroundEach && aroundAll) {
     aroundAll((runFile) => runFile().finally(finishFile));
-    aroundEach(async (runTest, { task }) => {
+    aroundEach(async (runTest, { task, onTestFinished }) => {
       wrapHooks(task, FILE_HOOKS);
       const finish = begin(task);
-      await (inTest(runTest, { task }) as Promise<void>).finally(finish);
+      let passedOver: Task['onFailed'];
+      onTestFinished(() => {
+        passedOver = task.result?.state === 'fail' ? undefined : task.onFailed;
+      });
+      await (inTest(runTest, { task }) as Promise<void>).finally(() => finish(passedOver));
     });
     return;
   }
   // A cleanup runs after the afterAll hooks, whatever their order.
-  beforeAll(() => loadSuiteApi().then(() => finishFile));
+  Object.assign(fixtures, { held: 0, isDue: false });
+  const cleanUp = (): unknown => {
+    fixtures.isDue = true;
+    return fixtures.held || finishFile();
+  };
+  beforeAll(() => loadSuiteApi().then(() => cleanUp));
   // A global hook must destructure its context, or every test with fixtures throws.
   beforeEach(({ task, onTestFinished }) => {
     wrapHooks(task as Task, { ...FILE_HOOKS, beforeEach: inTest, afterEach: inTest });
     wrapTest(task as Task, inTest);
-    onTestFinished(begin(task as Task));
+    const finish = begin(task as Task);
+    onTestFinished(() => finish());
+    wrapFinishHandlers(task as Task, inTest);
   });
 }

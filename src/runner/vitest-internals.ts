@@ -7,6 +7,10 @@ export interface Task {
   readonly name: string;
   readonly suite?: Task | undefined;
   readonly tasks?: readonly Task[];
+  retry?: number | { condition?: RegExp | ((error: Error) => boolean) };
+  readonly context?: unknown;
+  readonly onFinished?: Hook[];
+  readonly onFailed?: Hook[];
   readonly result?: { state?: string; pending?: boolean; errors?: unknown[] | undefined } | undefined;
 }
 
@@ -19,7 +23,9 @@ interface SuiteApi {
   getHooks(suite: Task): Record<HookName, Hook[]> | undefined;
 }
 
-type AroundEach = (hook: (run: () => Promise<void>, context: { task: Task }) => Promise<void>) => void;
+type AroundEach = (
+  hook: (run: () => Promise<void>, context: { task: Task; onTestFinished(handler: () => void): void }) => Promise<void>,
+) => void;
 
 /** From Vitest 4.1 on. Read this way because a named import of it would not link on 3.2. */
 export const aroundEach: AroundEach | undefined = Reflect.get(vitest, 'aroundEach');
@@ -88,8 +94,30 @@ export function addErrors({ result }: Task, errors: readonly unknown[]): void {
   result.errors = [...(result.errors ?? []), ...plain];
 }
 
+/** For versions with no hook that wraps a test: its `onTestFinished` handlers, which are added while it runs. */
+export function wrapFinishHandlers(task: Task, around: Around): void {
+  const handlers = task.onFinished ?? [];
+  const wrap =
+    (handler: Hook): Hook =>
+    (...args) =>
+      around(() => handler(...args), { task });
+  handlers.push = (...added) => Array.prototype.push.apply(handlers, added.map(wrap));
+}
+
+/** Vitest shows `retry.condition` the last error, which would be our report. */
+export function hideFromRetry(task: Task, own: unknown): void {
+  const { retry } = task;
+  const condition = typeof retry === 'object' ? retry.condition : undefined;
+  if (!condition) return;
+  const once = (): boolean => {
+    task.retry = retry;
+    return typeof condition === 'function' ? condition(own as Error) : condition.test((own as Error).message || '');
+  };
+  task.retry = { ...(retry as object), condition: once };
+}
+
 /** Vitest keeps every test's context, and the fixtures on it, until the file ends. */
 export function releaseFixture(task: Task): void {
-  const context: { server?: unknown } | undefined = Reflect.get(task, 'context');
+  const context = task.context as { server?: unknown } | undefined;
   if (isSubject(context?.server)) Reflect.deleteProperty(context as object, 'server');
 }

@@ -16,11 +16,12 @@ import { urlOfPort } from '../request/url.ts';
 import { fetchThrough } from '../transport/fetch/fetch.ts';
 import { intercept } from '../transport/interception.ts';
 import { carryThroughMsw } from '../transport/msw/carrier.ts';
-import { flush, historyOf, optionalCallTest, waitForCall } from './history.ts';
+import { flush, search } from './history.ts';
 import { listen, portOf } from './listen.ts';
 import { scenario } from './scenario.ts';
 import type { MockInfo, Server } from './types.ts';
 import { verify } from './verify.ts';
+import { waitForCall } from './wait.ts';
 
 export function applyOptions(scope: Scope, options: unknown): void {
   const settings = readOptions(options);
@@ -72,12 +73,12 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     configure: chain(applyOptions),
     scenario: (run, ...replies) => scenario(current(), run, replies) as Promise<never>,
 
-    calls: (pattern) => historyOf(current()).filter(optionalCallTest(current(), pattern)).map(callOf),
+    calls: (pattern) => search(current(), pattern, (calls, test) => calls.filter(test)).map(callOf),
     lastCall(pattern) {
-      const call = historyOf(current()).findLast(optionalCallTest(current(), pattern));
+      const call = search(current(), pattern, (calls, test) => calls.findLast(test));
       return call && callOf(call);
     },
-    called: (pattern) => historyOf(current()).some(optionalCallTest(current(), pattern)),
+    called: (pattern) => search(current(), pattern, (calls, test) => calls.some(test)),
     waitForCall: (pattern, options) => waitForCall(current(), pattern, options),
     flush: () => flush(current()),
     mocks() {

@@ -5,7 +5,7 @@ import { PLAIN } from '../report/style.ts';
 
 export function verify(scope: Scope): void {
   const problems = problemsOf(scope, [], () => PLAIN);
-  for (const problem of [...scope.errors, ...scope.misses]) scope.acknowledged.add(problem);
+  for (const problem of [...scope.errors, ...scope.misses, ...scope.owed()]) scope.acknowledged.add(problem);
   if (problems.length === 1) throw problems[0];
   if (problems.length)
     throw new VerificationError(problems.map((problem) => String(messageOf(problem))).join('\n\n'), {

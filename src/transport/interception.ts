@@ -1,25 +1,17 @@
 import { platform } from '#platform';
 import { installTransports } from '#transports';
-import { Patch } from '../base/patch.ts';
 import { Shared } from '../base/realm-state.ts';
+import type { Scope } from '../engine/scope.ts';
 import { isBypassing } from './bypass.ts';
+import { patchBeacon } from './fetch/beacon.ts';
 import { installDomShims } from './fetch/dom.ts';
-import { fetchThrough } from './fetch/fetch.ts';
-import { isMswListening } from './other-mocks.ts';
+import { GlobalFetch } from './fetch/global-fetch.ts';
+import { mockAhead, otherMock } from './other-mocks.ts';
 import type { FindScope, Installed } from './types.ts';
 import { patchXhr } from './xhr/xhr.ts';
 
 /** Where a worker finds the patches that an earlier test file, in another sandbox, left on Node's modules. */
 const LEFT_BEHIND = Symbol.for('nearmiss.left-behind');
-
-function patchFetch(find: FindScope): Patch<typeof fetch> {
-  return new Patch<typeof fetch>(globalThis, 'fetch', (existing) => {
-    const original = existing ?? platform.host.fetch;
-    return function fetch(input, init) {
-      return fetchThrough(find, input, init, original);
-    };
-  });
-}
 
 /** The one set of patches in a realm. The latest claim gets the traffic. */
 export class Interception {
@@ -27,7 +19,9 @@ export class Interception {
   /** Patches on Node's modules, which outlive a test file's sandbox. */
   private inHost: Installed[] = [];
   private inRealm: Installed[] = [];
-  private isOverMsw = false;
+  private fetch: GlobalFetch | undefined;
+  private Xhr: typeof XMLHttpRequest | undefined;
+  private isOverOther = false;
 
   readonly find: FindScope = () => (isBypassing() ? undefined : this.claims.at(-1)?.());
 
@@ -35,15 +29,18 @@ export class Interception {
     const { host } = platform;
     if (host !== globalThis) {
       (Reflect.get(host, LEFT_BEHIND) as (() => void) | undefined)?.();
-      Object.defineProperty(host, LEFT_BEHIND, { value: () => this.restoreHost(), configurable: true });
+      Object.defineProperty(host, LEFT_BEHIND, { value: () => this.restoreHost(true), configurable: true });
     }
-    this.isOverMsw = isMswListening();
+    this.isOverOther = otherMock() !== undefined;
     this.inHost = installTransports(this.find);
-    this.inRealm = [...installDomShims(), patchFetch(this.find), ...patchXhr(this.find)];
+    const shims = installDomShims();
+    this.fetch = new GlobalFetch(this.find);
+    this.Xhr = globalThis.XMLHttpRequest;
+    this.inRealm = [...shims, this.fetch, ...patchXhr(this.find), ...patchBeacon(this.find)];
   }
 
-  private restoreHost(): void {
-    for (const installed of this.inHost.splice(0).reverse()) installed.restore();
+  private restoreHost(isFileOver = false): void {
+    for (const installed of this.inHost.splice(0).reverse()) installed.restore(isFileOver);
   }
 
   private restore(): void {
@@ -58,9 +55,23 @@ export class Interception {
   }
 
   refresh(): void {
-    // An msw server that was there before us has, on closing, put back what it found.
-    if (this.isOverMsw && !isMswListening()) this.reinstall();
+    // Another mock that was there before us has, on closing, put back what it found.
+    if (this.isOverOther && !otherMock()) this.reinstall();
     for (const installed of this.inHost) installed.refresh?.();
+  }
+
+  /** Says which other mock may have answered requests of this scope, so that they are not among its calls. */
+  whyCallsAreHidden(scope: Scope): string | undefined {
+    const other = mockAhead(scope);
+    if (other?.name === 'msw')
+      return 'An msw server is intercepting too, and nearmiss does not see what it answers. Pass it to nearmiss: configure({ msw: mswServer }).';
+    if (other)
+      return 'nock is intercepting too, and nearmiss does not see what it answers. Keep nock out of this file, or call nock.restore().';
+    const stub = scope.option('msw') && otherMock() ? undefined : this.fetch?.stubFor(scope);
+    const { XMLHttpRequest: Xhr } = globalThis;
+    const isXhrOurs = !this.Xhr || Xhr?.prototype === this.Xhr.prototype || Xhr?.prototype instanceof this.Xhr;
+    if (!stub && isXhrOurs) return undefined;
+    return `${stub ? 'Global fetch' : 'XMLHttpRequest'} has been replaced by ${stub ?? 'a stub'}, and nearmiss does not see what that answers. Remove it from this test, and declare its replies as mocks.`;
   }
 
   endFile(): void {

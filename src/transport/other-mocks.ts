@@ -1,11 +1,46 @@
-/** msw 2 and nock 14 mark the global object while they intercept; msw 3 keeps a registry there. */
-export function isMswListening(): boolean {
+import { platform } from '#platform';
+import type { Scope } from '../engine/scope.ts';
+
+/** An intercepting library that is at work beside us, and where it takes requests. */
+export interface OtherMock {
+  readonly name: 'msw' | 'nock';
+  readonly level: 'clients' | 'node:http' | 'sockets';
+}
+
+function nodeHttp(): typeof import('node:http') | undefined {
+  return platform.isBrowser ? undefined : platform.host.process.getBuiltinModule('node:http');
+}
+
+/** Found by the marks that each version leaves, since none of them is imported. */
+export function otherMock(): OtherMock | undefined {
+  const http = nodeHttp();
   const registry: Map<symbol, { readyState: string }> | undefined = Reflect.get(
     globalThis,
     '__MSW_INTERCEPTORS_REGISTRY',
   );
-  return (
-    Symbol.for('fetch-interceptor') in globalThis ||
-    registry?.get(Symbol.for('socket-interceptor'))?.readyState === 'ACTIVE'
+  if (registry?.get(Symbol.for('socket-interceptor'))?.readyState === 'ACTIVE')
+    return { name: http?.request.name === 'mockHttpRequest' ? 'msw' : 'nock', level: 'sockets' };
+  const marks = Object.getOwnPropertySymbols(globalThis).map(({ description }) => description);
+  if (marks.includes('nock-interceptor')) return { name: 'nock', level: 'clients' };
+  if (marks.includes('fetch-interceptor') || marks.includes('setup-server')) return { name: 'msw', level: 'clients' };
+  return http?.ClientRequest.name === 'OverriddenClientRequest' ? { name: 'nock', level: 'node:http' } : undefined;
+}
+
+/** The other mock that answers before this scope does. A named msw server is part of the scope, and a drop-in has its own rules. */
+export function mockAhead(scope: Scope | undefined): OtherMock | undefined {
+  const other = scope && !scope.rules.unmatched ? otherMock() : undefined;
+  return other?.name === 'msw' && scope?.option('msw') ? undefined : other;
+}
+
+/** False in a test that was written for another mock, which may then have requests that would reach us first. */
+export function isInUse(scope: Scope): boolean {
+  const declares = (owner: Scope | undefined): unknown => owner?.table.all.length || owner?.fallback;
+  return Boolean(
+    declares(scope) || declares(scope.parent) || scope.option('msw') || scope.rules.unmatched || scope.rules.refuse,
   );
+}
+
+/** A DOM emulator's own clients end in node:http, where the other mock waits. They obey CORS, which our mocks need not. */
+export function leavesDomClients(scope: Scope): boolean {
+  return !platform.isBrowser && !isInUse(scope) && (mockAhead(scope)?.level ?? 'clients') !== 'clients';
 }

@@ -4,7 +4,7 @@ import type { Scope } from '../engine/scope.ts';
 export type FindScope = () => Scope | undefined;
 
 export interface Installed {
-  restore(): void;
+  restore(isFileOver?: boolean): void;
   /** Catches up with what the user's code has replaced since. */
   refresh?(): void;
   /** Closes what a test file has left open. */

@@ -112,6 +112,15 @@ describe('an app in this process', () => {
     expect(await (await fetch(`http://127.0.0.1:${shared.address().port}/`)).text()).toBe(name);
   });
 
+  test('its port on another address is not its own', async () => {
+    const own = http.createServer(app).listen(0, '127.0.0.1');
+    await once(own, 'listening');
+    server.get('/page', 'mocked');
+    for (const host of ['127.0.0.2', '[::1]'])
+      expect((await httpRequest(`http://${host}:${own.address().port}/page`)).text).toBe('mocked');
+    own.close();
+  });
+
   test('a mock that names its origin takes over', async () => {
     const own = http.createServer(app).listen(0, '127.0.0.1');
     await once(own, 'listening');

@@ -41,6 +41,8 @@ export function succeed(...args) {
 
 export const caseSource = (name) => readFileSync(join(import.meta.dirname, 'cases', name), 'utf8');
 
+export const supportSource = (name) => readFileSync(join(ROOT, 'test/support', name), 'utf8');
+
 const SHARED = `
 export const API = 'http://127.0.0.9:4010';
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -62,7 +64,7 @@ export function writeCases(folder, names, { runner, commonjs = false, extension 
     commonjs ? transformSync(source, { format: 'cjs', supported: { 'dynamic-import': false } }).code : source;
   const files = {
     'runner.js': convert(RUNNERS[runner]),
-    'remote.js': convert(readFileSync(join(ROOT, 'test/support/remote.js'), 'utf8')),
+    'remote.js': convert(supportSource('remote.js')),
     'drop-in.js': commonjs
       ? "module.exports = require('nearmiss/compat/fetch-mock').default;"
       : "export { default } from 'nearmiss/compat/fetch-mock';",
@@ -100,19 +102,20 @@ export function expectCases(folder, names, command, options) {
   const report = join(folder, 'report.json');
   rmSync(report, { force: true });
   const { output } = run(folder, [...command, `--outputFile=${report}`], options);
-  expect(output).not.toMatch(
-    /Unhandled (Error|Rejection)|did not exit|failed to exit|close timed out|DeprecationWarning/,
-  );
+  expect(output).not.toMatch(/did not exit|failed to exit|close timed out/);
+  if (!options.mayFailLate) expect(output).not.toMatch(/Unhandled (Error|Rejection)|DeprecationWarning/);
   const { testResults } = JSON.parse(readFileSync(report, 'utf8'));
   expect(testResults.map(({ name }) => basename(name).split('.')[0]).sort(), output).toEqual(
     names.map((name) => name.replace('@', '-')).sort(),
   );
   const wrong = testResults.flatMap(({ name, status, message, assertionResults }) => {
     const file = basename(name);
-    const [, ofFile] = /^\/\/ The file => (.*)/.exec(caseSource(`${file.split(/[.-]/)[0]}.js`)) ?? [];
+    const [, ofFile] =
+      /^\/\/ The file => (.*)/.exec(caseSource(`${file.split('.')[0].replace(/-(jsdom|happy-dom)$/, '')}.js`)) ?? [];
     const hasFailingTest = assertionResults.some((result) => result.status === 'failed');
     const ofTests = assertionResults.flatMap((result) => {
-      const [title, wanted] = result.title.split(' => ');
+      const [own, wanted] = result.title.split(' => ');
+      const title = [...result.ancestorTitles, own].join(' > ');
       const expected = wanted === 'SKIPPED' ? 'skipped' : wanted ? 'failed' : 'passed';
       if (result.status !== expected)
         return `${file}, ${title}: ${result.status}, not ${expected}\n${result.failureMessages?.join('\n')}`;
@@ -128,4 +131,14 @@ export function expectCases(folder, names, command, options) {
   expect(wrong.slice(0, 4).join('\n\n')).toBe('');
 }
 
-export const COMMON_CASES = ['trust', 'isolation', 'retry', 'late', 'outside', 'ambiguous', 'resets', 'dom@jsdom'];
+export const COMMON_CASES = [
+  'trust',
+  'isolation',
+  'retry',
+  'late',
+  'outside',
+  'ambiguous',
+  'resets',
+  'unawaited',
+  'dom@jsdom',
+];

@@ -1,5 +1,6 @@
 import { delimiter, dirname, join } from 'node:path';
 import { ROOT, stage } from '../../scripts/stage.mjs';
+import { startRemote } from '../support/remote.js';
 import { COMMON_CASES, expectCases, run, write, writeCases } from './cases.js';
 
 // The quick form of test/package: the same cases on the runners that are installed here, with no download.
@@ -11,7 +12,7 @@ write(folder, { 'package.json': { name: 'cases' } });
 const vitestConfig = (test) => write(folder, { 'vitest.config.mjs': `export default ${JSON.stringify({ test })};` });
 
 test('Vitest', () => {
-  const names = [...COMMON_CASES, 'dom@happy-dom', 'fixture', 'msw', 'sdks'];
+  const names = [...COMMON_CASES, 'dom@happy-dom', 'fixture', 'msw', 'sdks', 'vitest-features'];
   writeCases(folder, names, { runner: 'vitest' });
   vitestConfig({ setupFiles: ['./cases/early.cjs', 'nearmiss/vitest'], maxConcurrency: 200 });
   expectCases(folder, names, ['vitest', 'run', '--reporter=json'], { env });
@@ -24,10 +25,70 @@ test('Vitest, with the import in the test file alone', () => {
 });
 
 test('Jest', () => {
-  const names = [...COMMON_CASES, 'styles'];
+  const names = [...COMMON_CASES, 'styles', 'concurrent-styles'];
   writeCases(folder, names, { runner: 'jest', commonjs: true });
   write(folder, { 'jest.config.json': { setupFiles: ['./cases/early.cjs', 'nearmiss/jest'], maxConcurrency: 200 } });
   expectCases(folder, names, ['jest', '--json'], { env });
+});
+
+test("a stray request in the teardown of a worker's fixture stays in and is told of, and a passthrough holds", async () => {
+  const remote = await startRemote();
+  onTestFinished(remote.stop);
+  vitestConfig({ setupFiles: ['nearmiss/vitest'] });
+  for (const [path, isTold, connections] of [
+    ['/stray', true, 0],
+    ['/allowed', false, 1],
+  ]) {
+    writeCases(folder, [], { runner: 'vitest' });
+    write(folder, {
+      'cases/a.test.js': `import { server } from 'nearmiss'; import { test } from 'vitest';
+        server.passthrough('/allowed');
+        const db = [async ({}, use) => { await use(1); await fetch('${remote.url}${path}').catch(() => {}); }, { scope: 'worker' }];
+        test.extend({ db })('a', ({ db, expect }) => expect(db).toBe(1));`,
+    });
+    expect([
+      run(folder, ['vitest', 'run'], { env }).output.includes(`${path} was not sent`),
+      await remote.connections(),
+    ]).toEqual([isTold, connections]);
+  }
+});
+
+test.each([
+  [
+    'automock',
+    { automock: true },
+    "test('a', async () => expect((await server.get('/a', 201).fetch('/a')).status).toBe(201));",
+  ],
+  [
+    'a file that is retried as a whole',
+    {},
+    `jest.retryTimes(1, { entireDescribe: true });
+    server.get('/a', 201);
+    let tries = 0;
+    test('a', async () => expect([(await fetch('/a')).status, ++tries]).toEqual([201, 2]));`,
+  ],
+])('Jest: %s', (_, config, source) => {
+  writeCases(folder, [], { runner: 'jest' });
+  write(folder, {
+    'jest.config.json': { setupFiles: ['nearmiss/jest'], ...config },
+    'cases/a.test.js': `const { server } = require('nearmiss');\n${source}`,
+  });
+  expect(run(folder, ['jest'], { env })).toMatchObject({ status: 0 });
+});
+
+test("Jest: what a file's top level sends after the file stays in", async () => {
+  const remote = await startRemote();
+  onTestFinished(remote.stop);
+  writeCases(folder, [], { runner: 'jest' });
+  write(folder, {
+    'jest.config.json': { setupFiles: ['nearmiss/jest'], globalTeardown: './cases/teardown.js' },
+    'cases/teardown.js': "module.exports = async () => void require('node:http').globalAgent.emit('torn down');",
+    'cases/a.test.js': `const http = require('node:http');
+      require('node:util').promisify(http.globalAgent.once.bind(http.globalAgent, 'torn down'))().then(() => http.get('${remote.url}').on('error', () => {}));
+      test('a', () => expect(1).toBe(1));`,
+  });
+  expect(run(folder, ['jest', '--runInBand'], { env }).output).toContain('was not sent. The test file has ended.');
+  expect(await remote.connections()).toBe(0);
 });
 
 test('jest --detectOpenHandles reports nothing after mocked requests, answered or not', () => {

@@ -102,7 +102,7 @@ describe.each(PROJECTS)('Jest $jest, Node $node', ({ jest, node, typescript, typ
 
   test.each(modes)('%s', (mode) => {
     const { names: own = [], cases, config, type, env } = MODES[mode];
-    const names = [...COMMON_CASES, ...own];
+    const names = [...COMMON_CASES, ...own, ...(jest > 29 && own.includes('styles') ? ['concurrent-styles'] : [])];
     writeCases(project.folder, names, { runner: 'jest', ...cases });
     configure(config, type);
     expectCases(project.folder, names, ['jest', '--json', '--runInBand'], { ...project.options, env });

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { COMMON_CASES, expectCases, run, succeed, write, writeCases } from '../lifecycle/cases.js';
+import { COMMON_CASES, expectCases, run, succeed, supportSource, write, writeCases } from '../lifecycle/cases.js';
 import { checkTypes, createProject, heapGrowth } from './project.js';
 
 // docs/compatibility.md states this table.
 const PROJECTS = [
+  { vitest: '2.1', node: 20, msw: 2, typescript: '5.9', jsdom: 26, modes: ['forks'] },
   { vitest: '3.2', node: 20, msw: 2, typescript: '5.9', jsdom: 26, modes: ['forks', 'threads, not isolated'] },
   {
     vitest: '4',
@@ -61,7 +62,7 @@ describe.each(PROJECTS)(
 
     test.each(modes)('%s', (mode) => {
       const [pool, notIsolated] = mode.split(', ');
-      const names = [...COMMON_CASES, 'dom@happy-dom', 'fixture', 'msw'];
+      const names = [...COMMON_CASES, 'dom@happy-dom', 'fixture', 'msw', 'vitest-features'];
       writeCases(project.folder, names, { runner: 'vitest', msw });
       configure({
         setupFiles: ['./cases/early.cjs', 'nearmiss/vitest'],
@@ -70,7 +71,10 @@ describe.each(PROJECTS)(
         isolate: !notIsolated,
         fileParallelism: !notIsolated,
       });
-      expectCases(project.folder, names, command, project.options);
+      expectCases(project.folder, names, command, {
+        ...project.options,
+        env: { VITEST_VERSION: vitest === '4' ? '4.1' : vitest },
+      });
     });
 
     test(`types under TypeScript ${typescript}, with Jest absent`, () => {
@@ -123,16 +127,22 @@ describe.each(PROJECTS)(
         '--disable-component-update',
         '--disable-sync',
       ];
-      writeCases(project.folder, ['browser'], { runner: 'vitest' });
+      const names = ['browser', 'xhr-in-browser'];
+      writeCases(project.folder, names, { runner: 'vitest' });
       write(project.folder, {
+        ...Object.fromEntries(
+          ['routes', 'oracle', 'scenarios'].map((name) => [`cases/xhr-${name}.js`, supportSource(`xhr-${name}.js`)]),
+        ),
         'public/hello.txt': 'hello',
         'vitest.config.mjs': `import { playwright } from '@vitest/browser-playwright';
+        import { playXhrRoute } from './cases/xhr-oracle.js';
+        const plugins = [{ name: 'oracle', configureServer: ({ middlewares }) => void middlewares.use('/oracle', playXhrRoute) }];
         const provider = playwright(${JSON.stringify({ launchOptions: { executablePath: chromium(), args } })});
         const browser = { enabled: true, headless: true, screenshotFailures: false, provider, instances: [{ browser: 'chromium' }] };
-        export default { test: { dir: 'cases', setupFiles: ['nearmiss/vitest'], browser } };`,
+        export default { plugins, test: { dir: 'cases', setupFiles: ['nearmiss/vitest'], browser } };`,
       });
       succeed(project.folder, ['msw', 'init', 'public', '--no-save'], project.options);
-      expectCases(project.folder, ['browser'], command, project.options);
+      expectCases(project.folder, names, command, project.options);
     });
   },
 );

@@ -3,14 +3,21 @@ import { server } from 'nearmiss';
 import { API, messageOf } from '../support/helpers.js';
 import { anonymous, comparable, routesOf, startOracle } from '../support/oracle.js';
 import { scenarios } from '../support/parity-scenarios.js';
+import { startRemote } from '../support/remote.js';
 
-// The oracle's client is real fetch: jsdom's own XMLHttpRequest departs from browsers in ways that are not ours to copy.
+// Results, with real fetch as the oracle's client. xhr-events.test.js has the states and events.
 
 const hex = (buffer) => Buffer.from(new Uint8Array(buffer)).toString('hex');
 
 async function withFetch(url, { init, abort }) {
   try {
-    const response = await fetch(url, { ...init, signal: abort ? AbortSignal.timeout(300) : undefined });
+    // A page cannot set a cookie header.
+    const { cookie: _, ...allowed } = init?.headers ?? {};
+    const response = await fetch(url, {
+      ...init,
+      headers: allowed,
+      signal: abort ? AbortSignal.timeout(300) : undefined,
+    });
     const { status, statusText, headers } = response;
     return {
       event: 'load',
@@ -73,10 +80,30 @@ test('abort() fires abort and loadend, and nothing after', async () => {
   expect([events, xhr.readyState, server.lastCall().error.name]).toEqual([['abort', 'loadend'], 0, 'AbortError']);
 });
 
-test('a synchronous request is refused, and fails the test', () => {
+test('a synchronous request whose reply is not ready at once is refused, and fails the test', () => {
+  server.get('/x', { delay: 5 });
   const xhr = new XMLHttpRequest();
   xhr.open('GET', `${API}/x`, false);
-  const message = `A synchronous XMLHttpRequest (GET ${API}/x) cannot be mocked. Open it with async set to true.`;
+  const message = `A synchronous XMLHttpRequest (GET ${API}/x) needs a reply that is ready at once. Use no delay, promise, stream, Response or msw handler, or open it with async set to true.`;
   expect([messageOf(() => xhr.send()), messageOf(server.verify)]).toEqual([message, message]);
   server.reset();
+});
+
+test('an unmatched synchronous request throws as on a dead network, and fails the test', () => {
+  const xhr = new XMLHttpRequest();
+  xhr.open('GET', `${API}/x`, false);
+  expect(() => xhr.send()).toThrow(expect.objectContaining({ name: 'NetworkError' }));
+  expect(messageOf(server.verify)).toContain('1 request matched no mock');
+  server.reset();
+});
+
+test('a synchronous request is passed through', async () => {
+  const remote = await startRemote();
+  onTestFinished(remote.stop);
+  server.passthrough('*');
+  const xhr = new XMLHttpRequest();
+  xhr.open('POST', `${remote.url}/x`, false);
+  xhr.send('sent');
+  expect(JSON.parse(xhr.responseText)).toMatchObject({ real: true, body: 'sent' });
+  expect(server).toHaveBeenCalledTimesWith(1, { body: 'sent' });
 });

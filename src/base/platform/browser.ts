@@ -3,10 +3,9 @@ import statuses from 'statuses/codes.json' with { type: 'json' };
 import * as equality from '../libraries/equality.ts';
 import * as formatting from '../libraries/formatting.ts';
 import * as multipart from '../libraries/multipart.ts';
-import * as xhr from '../libraries/xhr.ts';
 import type { Coding, Libraries, Platform } from './types.ts';
 
-const libraries: Libraries = { equality, formatting, multipart, xhr };
+const libraries: Libraries = { equality, formatting, multipart };
 const { setTimeout, clearTimeout } = globalThis;
 const SLICE = 4096;
 
@@ -57,6 +56,12 @@ export const platform: Platform = {
     return () => clearTimeout(timer);
   },
   nextTurn: () => new Promise((resolve) => setTimeout(resolve)),
+  nextTask: () =>
+    new Promise((resolve) => {
+      const { port1, port2 } = new MessageChannel();
+      port1.onmessage = () => resolve(port1.close());
+      port2.postMessage(null);
+    }),
   byteLength: (text) => new TextEncoder().encode(text).length,
   statusText: (status) => (statuses as Record<number, string>)[status] ?? '',
   inflate,

@@ -5,23 +5,13 @@ import type { Libraries, Platform } from './types.ts';
 declare const jest: { requireActual(name: string): unknown } | undefined;
 
 const { setTimeout, clearTimeout, setImmediate } = builtin('node:timers');
+const { nextTick } = host.process;
 const { Buffer } = builtin('node:buffer');
 const { URL, URLSearchParams } = builtin('node:url');
 const util = builtin('node:util');
 const [undiciVersion = 0, undiciMinor = 0] = (host.process.versions.undici ?? '').split('.').map(Number);
 let statusTexts: Record<number, string | undefined> | undefined;
 const loaded: Partial<Libraries> = {};
-
-/** The XHR library works on the test's own DOM, so it is evaluated in the test's realm. */
-function evaluateHere<Library>(name: string): Library {
-  const module = { exports: {} };
-  const source = builtin('node:fs').readFileSync(libraryFile(name), 'utf8');
-  // Jest's fake timers hold the global queueMicrotask, and with it every request.
-  const queueMicrotask = (run: () => void): void => void Promise.resolve().then(run);
-  const evaluate = new Function('module', 'exports', 'require', 'queueMicrotask', source);
-  evaluate(module, module.exports, builtin, queueMicrotask);
-  return module.exports as Library;
-}
 
 export const platform: Platform = {
   isBrowser: false,
@@ -43,7 +33,7 @@ export const platform: Platform = {
   fetchTakesZstd: undiciVersion > 7 || (undiciVersion === 7 && undiciMinor >= 11),
   cwd: () => host.process.cwd(),
   load<Name extends keyof Libraries>(name: Name): Libraries[Name] {
-    loaded[name] ??= name === 'xhr' ? evaluateHere<Libraries[Name]>(name) : requireInHost<Libraries[Name]>(name);
+    loaded[name] ??= requireInHost<Libraries[Name]>(name);
     return loaded[name] as Libraries[Name];
   },
   requireOptional(name) {
@@ -63,6 +53,7 @@ export const platform: Platform = {
     return () => clearTimeout(timer);
   },
   nextTurn: () => new Promise((resolve) => setImmediate(resolve)),
+  nextTask: () => Promise.resolve().then(() => new Promise((resolve) => nextTick(resolve))),
   byteLength: (text) => Buffer.byteLength(text),
   statusText(status) {
     statusTexts ??= builtin('node:http').STATUS_CODES;

@@ -3,7 +3,6 @@ export interface Libraries {
   equality: typeof import('../libraries/equality.ts');
   formatting: typeof import('../libraries/formatting.ts');
   multipart: typeof import('../libraries/multipart.ts');
-  xhr: typeof import('../libraries/xhr.ts');
 }
 
 export type Coding = 'gzip' | 'deflate' | 'br' | 'zstd';
@@ -33,6 +32,8 @@ export interface Platform {
   realTimer(run: () => void, milliseconds: number): () => void;
   /** Resolves in a later turn of the real event loop. */
   nextTurn(): Promise<void>;
+  /** Resolves once every waiting promise has had its turn, as soon as the platform allows. */
+  nextTask(): Promise<void>;
   byteLength(text: string): number;
   statusText(status: number): string;
   /** Returns undefined when the result would pass `limit`, and throws on damaged data. */

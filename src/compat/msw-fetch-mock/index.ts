@@ -16,7 +16,7 @@ import { copyBytes } from '../../request/bytes.ts';
 import type { WireRequest } from '../../request/wire.ts';
 import { applyOptions } from '../../server/server.ts';
 import { intercept } from '../../transport/interception.ts';
-import { isMswListening } from '../../transport/other-mocks.ts';
+import { otherMock } from '../../transport/other-mocks.ts';
 import { dropInScope } from '../scope.ts';
 import { logOf, MockCallHistory } from './history.ts';
 import {
@@ -138,7 +138,7 @@ export class FetchMock {
     if (typeof onUnhandledRequest !== 'function' && !['error', 'warn', 'bypass'].includes(onUnhandledRequest)) {
       throw new TypeError("onUnhandledRequest must be 'error', 'warn', 'bypass' or a function.");
     }
-    if (!this.#adapter?.msw && !(this.#adapter instanceof NativeFetchAdapter) && isMswListening()) {
+    if (!this.#adapter?.msw && !(this.#adapter instanceof NativeFetchAdapter) && otherMock()?.name === 'msw') {
       throw new Error('Another MSW server is already active. Pass it to createFetchMock(server).');
     }
     this.#onUnhandled = onUnhandledRequest;

@@ -1,6 +1,7 @@
 import type http from 'node:http';
 import { builtin } from '../../base/platform/host.ts';
 import type { Installed } from '../types.ts';
+import { nodeClientRequest } from './client-request.ts';
 
 export interface Agent {
   addRequest(client: http.ClientRequest, options: http.RequestOptions): void;
@@ -33,10 +34,7 @@ function standInFor(agent: Agent | undefined, route: Router): Agent {
  * catches functions that were imported before us and agents of any class, and spares loading node:https.
  */
 export function routeRequests(router: () => Router | undefined): Installed {
-  const { ClientRequest, OutgoingMessage } = builtin('node:http');
-  // nock 13 puts a subclass in the place of Node's own.
-  let { prototype } = ClientRequest;
-  while (Object.getPrototypeOf(prototype) !== OutgoingMessage.prototype) prototype = Object.getPrototypeOf(prototype);
+  const { prototype } = nodeClientRequest(builtin('node:http'));
   const earlier = Object.getOwnPropertyDescriptor(prototype, 'agent');
   function set(this: http.ClientRequest & { [ROUTED]?: true }, agent: Agent | undefined): void {
     const route = router();

@@ -31,6 +31,16 @@ export class Connections implements Installed {
     return { exchange, origin, method, target, context: platform.context() };
   };
 
+  /** Another mock answers first. What it lets through comes with a connection of its own, and gets a new ticket. */
+  leaveToOtherMock({ exchange, context, origin, method, target }: Ticket): () => Ticket {
+    exchange?.finish();
+    return () => {
+      const ticket = platform.runInContext(context, () => this.issue(origin, method, target));
+      if (ticket.exchange) ticket.exchange.site = exchange?.site;
+      return ticket;
+    };
+  }
+
   /** Connects `socket` to the server in memory, whatever it was connected to before. */
   take(socket: Socket, host: string, port: number, dial: Dial): Connection {
     const connection = new (loadServer().Connection)(socket, host, port, dial, this.issue);

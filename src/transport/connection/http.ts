@@ -1,18 +1,17 @@
 import type http from 'node:http';
 import type { Socket } from 'node:net';
-import { platform } from '#platform';
 import { UsageError } from '../../base/errors.ts';
 import { builtin } from '../../base/platform/host.ts';
 import { isFault } from '../../reply/fault.ts';
 import { subscribe } from '../diagnostics.ts';
-import { isMswListening } from '../other-mocks.ts';
+import { otherMock } from '../other-mocks.ts';
 import { isOwnSocketPath } from '../own-traffic/node.ts';
 import type { Installed } from '../types.ts';
 import { agentToRun, type Router, routeRequests, wasRouted } from './agent.ts';
 import type { Connections } from './connections.ts';
 import { loadServer } from './load.ts';
 import type { Connection } from './serving/connection.ts';
-import { REAL_TARGET, type Sockets } from './sockets.ts';
+import { isOtherMocksSocket, REAL, type Sockets } from './sockets.ts';
 import type { Ticket } from './ticket.ts';
 
 const UNROUTED =
@@ -49,15 +48,9 @@ class HttpRouter {
     this.sockets = sockets;
   }
 
-  /** The socket is another mock's, which answers first. What it lets through comes with a connection of its own. */
   private leaveToOtherMock(client: http.ClientRequest, ticket: Ticket, port: number): undefined {
-    ticket.exchange?.finish();
-    const issue = (): Ticket => this.connections.issue(ticket.origin, client.method, client.path);
-    this.sockets.expectLater({
-      port,
-      isOpen: () => !client.destroyed && !Reflect.get(client, 'res'),
-      onConnect: (connection) => connection.expect(platform.runInContext(ticket.context, issue)),
-    });
+    const isOpen = (): boolean => !client.destroyed && !Reflect.get(client, 'res');
+    this.sockets.notices.add({ port, isOpen, onBehalf: this.connections.leaveToOtherMock(ticket) });
   }
 
   /** A real socket, from the pool or made in a way of the agent's own, is kept for a passthrough. */
@@ -71,7 +64,10 @@ class HttpRouter {
 
   /** The socket that the request is to use, where its agent has come up with `given`. */
   private socketFor(client: http.ClientRequest, issued: Ticket, given: Socket, port: number): Socket {
-    const isOthers = (): boolean => !(REAL_TARGET in given || given.bytesRead > 0) && isMswListening();
+    const isOthers = (): boolean =>
+      isOtherMocksSocket(given)
+        ? this.sockets.yields
+        : !(REAL in given || given.bytesRead > 0) && otherMock()?.level === 'clients';
     const connection =
       this.connections.of(given) ??
       (isOthers() ? this.leaveToOtherMock(client, issued, port) : this.standIn(given, client.host, port));
@@ -109,7 +105,7 @@ class HttpRouter {
       Reflect.apply(onSocket, client, [given && !error ? this.socketFor(client, ticket, given, port) : given, error]);
     };
     watch(client, ticket);
-    this.sockets.expect({ port, isOpen: () => isWaiting && !client.destroyed }, client.protocol === 'https:');
+    this.sockets.beginTurn({ port, isOpen: () => isWaiting && !client.destroyed }, client.protocol === 'https:');
     try {
       running.addRequest(client, options);
     } catch (error) {
@@ -117,7 +113,7 @@ class HttpRouter {
       ticket.exchange?.finish(error);
       throw error;
     } finally {
-      this.sockets.endCurrent();
+      this.sockets.endTurn();
     }
   };
 }

@@ -4,8 +4,9 @@ import { builtin, host } from '../../base/platform/host.ts';
 import { captureSite } from '../../base/site.ts';
 import { groupByName, pairUp } from '../../request/headers.ts';
 import type { Installed } from '../types.ts';
+import type { Target } from './connect-hook.ts';
 import type { Connections } from './connections.ts';
-import { REAL_TARGET, type Target } from './sockets.ts';
+import { REAL } from './sockets.ts';
 import type { Ticket } from './ticket.ts';
 
 type Request = ClientHttp2Session['request'];
@@ -18,7 +19,7 @@ function isLoaded(): boolean {
 /** Where a real session leads. A session over streams of the user's own leads nowhere. */
 function originOf(session: ClientHttp2Session): string | undefined {
   const { socket } = session;
-  if (!socket || !(Reflect.get(socket, REAL_TARGET) ?? socket.remotePort)) return undefined;
+  if (!socket || !(Reflect.get(socket, REAL) ?? socket.remotePort)) return undefined;
   // The socket knows only an address, and the session has no getter for the host that it was given.
   const key = Object.getOwnPropertySymbols(session).find(({ description }) => description === 'authority');
   const authority = key ? Reflect.get(session, key) : `${socket.remoteAddress}:${socket.remotePort}`;
@@ -28,12 +29,14 @@ function originOf(session: ClientHttp2Session): string | undefined {
 /** Takes the requests of node:http2. */
 export class Http2 implements Installed {
   private readonly connections: Connections;
+  private readonly onLoad: () => void;
   private patch: Patch<Request> | undefined;
   private handedOver: Ticket | undefined;
   /** For each real session, the one in memory that carries those of its requests that are ours. */
   private readonly twins = new WeakMap<ClientHttp2Session, ClientHttp2Session>();
 
-  constructor(connections: Connections) {
+  constructor(connections: Connections, onLoad: () => void) {
+    this.onLoad = onLoad;
     this.connections = connections;
   }
 
@@ -43,7 +46,7 @@ export class Http2 implements Installed {
     if (!this.patch || path) return false;
     const isHttp2 = Array.isArray(offered)
       ? offered.includes('h2')
-      : captureSite(12).stack?.includes('node:internal/http2/');
+      : captureSite(16).stack?.includes('node:internal/http2/');
     const origin = `${offered ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${port}`;
     return Boolean(isHttp2) && this.connections.isOurs(origin, 'GET', '/');
   }
@@ -56,6 +59,7 @@ export class Http2 implements Installed {
 
   refresh(): void {
     if (this.patch || !isLoaded()) return;
+    this.onLoad();
     // Node exports no class for sessions.
     const createConnection = (): InstanceType<typeof import('node:stream').Duplex> =>
       new (builtin('node:stream').PassThrough)();

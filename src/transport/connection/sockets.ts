@@ -1,130 +1,82 @@
 import type { Socket } from 'node:net';
-import type { ConnectionOptions } from 'node:tls';
-import { platform } from '#platform';
 import { Patch } from '../../base/patch.ts';
 import { builtin } from '../../base/platform/host.ts';
 import { isBypassing } from '../bypass.ts';
+import { mockAhead } from '../other-mocks.ts';
 import type { Installed } from '../types.ts';
+import { ConnectHook, readArguments, type Target } from './connect-hook.ts';
 import type { Connections } from './connections.ts';
+import { type Notice, Notices } from './notices.ts';
 import type { Connection } from './serving/connection.ts';
 
-export type Target = ConnectionOptions & { host?: string; port?: number };
-type Connect = (this: Socket, ...args: unknown[]) => Socket;
+/** Marks a socket that has connected for real. */
+export const REAL: unique symbol = Symbol.for('nearmiss.real');
 
-/** An HTTP client's word that it is about to connect. No other socket is touched. */
-export interface Notice {
-  readonly port: number;
-  isOpen(): boolean;
-  onConnect?(connection: Connection): void;
+const UNANNOUNCED: Notice = { port: 0, isOpen: () => false };
+
+/** The client that is running now. It may connect to any port, such as its proxy's. */
+interface Turn {
+  /** Without one, it is to connect for real. */
+  readonly notice: Notice | undefined;
+  /** Whether another mock is to have its socket. */
+  readonly yields: boolean;
+  readonly onTop: Installed | undefined;
 }
 
-/** Marks a socket that connected for real, with where it went. */
-export const REAL_TARGET: unique symbol = Symbol.for('nearmiss.real-target');
-/** On our `connect`, which stays where another library has wrapped it, for the next interception to use. */
-const SLOT = Symbol.for('nearmiss.connect');
-
-interface Slot {
-  handle: ((socket: Socket, args: unknown[]) => Socket) | undefined;
-  readonly patch: Patch<Connect>;
-}
-
-/** Reads every form of the arguments of `net.connect` and `tls.connect`. */
-function readArguments(args: unknown[]): { target: Target; listener: (() => void) | undefined } {
-  const list: unknown[] = Array.isArray(args[0]) ? args[0] : args;
-  const [first, second] = list;
-  const address = typeof first === 'object' ? {} : Number(first) >= 0 ? { port: first } : { path: first };
-  const options = list.filter((item) => typeof item === 'object');
-  const target = Object.assign(address, typeof second === 'string' && { host: second }, ...options);
-  return { target, listener: list.find((item) => typeof item === 'function') as (() => void) | undefined };
+/** msw 3 and nock 15 answer on Node's own sockets, whose writes they take. */
+export function isOtherMocksSocket(socket: Socket): boolean {
+  return Object.hasOwn(socket, '_writeGeneric');
 }
 
 /** Gives the sockets of HTTP clients a connection in memory. */
 export class Sockets implements Installed {
+  readonly notices = new Notices();
   /** Tells a connection of an HTTP client that gives no notice. */
   private readonly recognise: (target: Target) => boolean;
   private readonly connections: Connections;
-  private readonly slot: Slot;
-  private readonly notices = new Map<Notice, unknown>();
-  /** The notice of the client that is running now, which may connect to any port, such as its proxy's. */
-  private current: { notice: Notice; onTop: Patch<Connect> | undefined } | undefined;
+  private readonly hook = ConnectHook.take((socket, args) => this.connect(socket, args));
+  private readonly othersSockets = new Set<Socket>();
+  private turn: Turn | undefined;
   private tls: Patch<typeof import('node:tls').connect> | undefined;
 
   constructor(connections: Connections, recognise: (target: Target) => boolean) {
-    const { Socket } = builtin('node:net');
     this.connections = connections;
     this.recognise = recognise;
-    const slot: Slot = Reflect.get(Socket, SLOT) ?? {
-      patch: new Patch<Connect>(
-        Socket.prototype,
-        'connect',
-        (original) =>
-          function (...args) {
-            return slot.handle ? slot.handle(this, args) : original.apply(this, args);
-          },
-      ),
-    };
-    slot.handle = (socket, args) => this.connect(socket, args);
-    Object.defineProperty(Socket, SLOT, { value: slot, configurable: true });
-    this.slot = slot;
   }
 
-  restore(): void {
-    this.endCurrent();
+  /** Node's own fetch keeps its pool from one file to the next, whose requests the mock of this one must not get. */
+  endFile(): void {
+    for (const socket of this.othersSockets) socket.destroy();
+  }
+
+  restore(isFileOver?: boolean): void {
+    this.endTurn();
     this.tls?.restore();
-    if (this.tls) builtin('node:module').syncBuiltinESMExports();
-    this.slot.handle = undefined;
-    if (this.slot.patch.isInPlace) Reflect.deleteProperty(builtin('node:net').Socket, SLOT);
-    this.slot.patch.restore();
+    this.hook.handle = undefined;
+    if (!isFileOver) this.hook.remove();
   }
 
-  /** For a client that connects later, to the port that it names. */
-  expectLater(notice: Notice): void {
-    for (const other of this.notices.keys()) {
-      if (other.isOpen()) break;
-      this.notices.delete(other);
-    }
-    this.notices.set(notice, platform.context());
+  /** Whether another mock lies over our `connect`, and answers first. */
+  get yields(): boolean {
+    return this.hook.isCovered && mockAhead(this.connections.find())?.level === 'sockets';
   }
 
-  /** Call `endCurrent` once the client has had its turn. */
-  expect(notice: Notice, isSecure: boolean): void {
-    this.endCurrent();
-    if (isSecure) this.patchTls();
-    this.expectLater(notice);
-    const { patch, handle } = this.slot;
-    const isCovered = !patch.isInPlace;
-    const onTop = isCovered
-      ? new Patch<Connect>(
-          builtin('node:net').Socket.prototype,
-          'connect',
-          () =>
-            function (...args) {
-              return handle?.(this, args) as Socket;
-            },
-        )
-      : undefined;
-    this.current = { notice, onTop };
+  beginTurn(notice: Notice | undefined, isSecure: boolean): void {
+    this.endTurn();
+    const { yields } = this;
+    if (notice && isSecure) this.patchTls();
+    if (notice && !yields) this.notices.add(notice);
+    // Over a mock that was named, whose handlers the engine runs itself.
+    this.turn = { notice, yields, onTop: this.hook.isCovered && !yields ? this.hook.install() : undefined };
   }
 
-  endCurrent(): void {
-    this.current?.onTop?.restore();
-    this.current = undefined;
-  }
-
-  private claim(target: Target): Notice | undefined {
-    let notice = this.current?.notice;
-    if (!notice) {
-      const fitting = [...this.notices].filter(([other]) => other.port === Number(target.port) && other.isOpen());
-      notice = (fitting.find(([, context]) => context === platform.context()) ?? fitting[0])?.[0];
-    }
-    if (!notice) return this.recognise(target) ? { port: 0, isOpen: () => false } : undefined;
-    this.notices.delete(notice);
-    this.endCurrent();
-    return notice;
+  endTurn(): void {
+    this.turn?.onTop?.restore();
+    this.turn = undefined;
   }
 
   dial(target: Target): Socket {
-    return this.slot.patch.original.call(new (builtin('node:net').Socket)(), target);
+    return this.hook.connectForReal(new (builtin('node:net').Socket)(), [target]);
   }
 
   /** A TLS handshake that is really run, over a real socket. */
@@ -132,11 +84,34 @@ export class Sockets implements Installed {
     return (this.tls?.original ?? builtin('node:tls').connect)({ ...target, signal: undefined, socket } as Target);
   }
 
-  private open(socket: Socket, target: Target, notice: Notice): Connection {
+  private claim(target: Target): Notice | undefined {
+    const { turn } = this;
+    if (isBypassing() || (turn && (turn.yields || !turn.notice))) return undefined;
+    const notice = turn?.notice ?? this.notices.find(Number(target.port));
+    if (!notice) return this.recognise(target) ? UNANNOUNCED : undefined;
+    this.notices.delete(notice);
+    this.endTurn();
+    return notice;
+  }
+
+  /** No other mock speaks HTTP/2, so such a socket is taken from it. */
+  private claimFromOtherMock(socket: Socket, target: Target): Notice | undefined {
+    const isTaken = !this.turn && this.recognise(target);
+    if (!isTaken && !this.turn?.notice) return undefined;
+    this.othersSockets.add(socket.once('close', () => this.othersSockets.delete(socket)));
+    // It opens a connection for a socket that is silent for a turn of the event loop.
+    this.notices.add({ port: Number(target.port), isOpen: () => !socket.destroyed, isSpare: true });
+    // Its lookup finds nothing real.
+    target.lookup = undefined;
+    return isTaken ? UNANNOUNCED : undefined;
+  }
+
+  private open(socket: Socket, target: Target, { onBehalf, isSpare }: Notice): Connection {
     const host = target.host?.replace(/^\[|\]$/g, '') || 'localhost';
     const connection = this.connections.take(socket, host, Number(target.port), () => this.dial(target));
-    connection.open();
-    notice.onConnect?.(connection);
+    if (onBehalf) connection.expect({ ...onBehalf(), isLast: true });
+    // On "connect", msw 3 would take the socket's handle for the client. Until then it copies the bytes.
+    connection.open(Boolean(isSpare ?? (onBehalf && this.yields)));
     return connection;
   }
 
@@ -146,33 +121,29 @@ export class Sockets implements Installed {
 
   private connect(socket: Socket, args: unknown[]): Socket {
     const { target, listener } = readArguments(args);
-    const notice = isBypassing() ? undefined : this.claim(target);
-    if (!notice) return this.slot.patch.original.apply(Object.assign(socket, { [REAL_TARGET]: target }), args);
+    const isOthers = isOtherMocksSocket(socket);
+    const notice = isOthers ? this.claimFromOtherMock(socket, target) : this.claim(target);
+    if (!notice) return this.hook.connectForReal(isOthers ? socket : Object.assign(socket, { [REAL]: true }), args);
     const isSecure = 'encrypted' in socket;
     const connection = this.open(socket, target, notice);
-    // The listener of a TLS socket would start the handshake, and then take the end of the stream for its failure.
-    if (isSecure) this.secure(connection, target);
-    if (isSecure) socket.once('connect', () => socket.removeListener('end', socket.listeners('end')[0] as () => void));
-    else if (listener) socket.once('connect', listener);
-    return socket;
+    if (!isSecure) return listener ? socket.once('connect', listener) : socket;
+    this.secure(connection, target);
+    // Node's own listeners would start the handshake, and take the end of the stream for its failure.
+    return socket.once('connect', () => socket.removeListener('end', socket.listeners('end')[0] as () => void));
   }
 
   /** On first need, since node:tls is slow to load. It acts TLS within a tunnel, and spares reading keys and roots. */
-  private patchTls(): void {
-    if (this.tls) return;
-    this.tls = new Patch(builtin('node:tls'), 'connect', (original) => (...args: unknown[]) => {
+  patchTls(): void {
+    this.tls ??= new Patch(builtin('node:tls'), 'connect', (original) => (...args: unknown[]) => {
       const { target, listener } = readArguments(args);
       const tunnel = this.connections.of(target.socket);
-      const isOffered = this.slot.handle && !target.socket && !isBypassing();
-      const notice = isOffered && this.claim(target);
+      const notice = this.hook.handle && !target.socket ? this.claim(target) : undefined;
       if (!notice && !tunnel) return Reflect.apply(original, undefined, args);
       const socket = new (builtin('node:net').Socket)({ signal: Reflect.get(target, 'signal') });
       tunnel?.layer(socket);
-      const connection = tunnel ?? this.open(socket, target, notice as Notice);
-      this.secure(connection, target);
-      if (target.timeout) connection.socket.setTimeout(target.timeout);
-      return listener ? connection.socket.once('secureConnect', listener) : connection.socket;
+      this.secure(tunnel ?? this.open(socket, target, notice as Notice), target);
+      if (target.timeout) socket.setTimeout(target.timeout);
+      return listener ? socket.once('secureConnect', listener) : socket;
     });
-    builtin('node:module').syncBuiltinESMExports();
   }
 }

@@ -14,6 +14,8 @@ export interface Ticket {
   readonly method: string;
   readonly target: string;
   readonly context: unknown;
+  /** Ends the connection after the reply. */
+  readonly isLast?: boolean;
   /** Hands the client an error. By default its socket fails with it. */
   fail?(error: unknown): void;
   /** Keeps the client from hearing anything more, once its test has ended. */

@@ -4,12 +4,13 @@ import { platform } from '#platform';
 import { builtin, host } from '../../base/platform/host.ts';
 import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
 import { hasMethod } from '../../base/validation.ts';
+import { isBypassing } from '../bypass.ts';
 import { subscribe } from '../diagnostics.ts';
 import type { Installed } from '../types.ts';
 import type { Connections } from './connections.ts';
 import type { Http2 } from './http2.ts';
 import type { Connection } from './serving/connection.ts';
-import type { Sockets } from './sockets.ts';
+import { isOtherMocksSocket, type Sockets } from './sockets.ts';
 import type { Dial, Ticket } from './ticket.ts';
 
 // Every copy of undici, Node's own included, tells of its requests and connections on diagnostics channels.
@@ -18,6 +19,8 @@ interface UndiciRequest {
   readonly origin: string | URL;
   readonly path: string;
   readonly method: string;
+  readonly completed: boolean;
+  readonly aborted: boolean;
   readonly host: string | null;
   readonly upgrade: string | null;
 }
@@ -105,16 +108,20 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
     const ticket = asCaller(request, () => connections.issue(namedOriginOf(request), request.method, request.path));
     tickets.set(request, ticket);
     if (ticket.exchange) unsent.set(origin, (unsent.get(origin) ?? new Set<UndiciRequest>()).add(request));
-    if (isClockFake()) closeIdle();
+    if (isClockFake() || sockets.yields) closeIdle();
   };
 
   const onBeforeConnect = ({ connectParams }: Message): void => {
     const origin = `${connectParams.protocol}//${connectParams.host}`;
     const isOpen = (): boolean => unsent.has(origin);
     // undici 6 also connects again for a request that was aborted.
-    if (!isOpen() && !connections.isOurs(origin, 'GET', '/')) return;
-    sockets.expect({ port: portOf(connectParams), isOpen }, connectParams.protocol === 'https:');
-    void Promise.resolve().then(() => sockets.endCurrent());
+    const isOurs = isOpen() || connections.isOurs(origin, 'GET', '/');
+    if (!isOurs && !isBypassing()) return;
+    sockets.beginTurn(
+      isOurs ? { port: portOf(connectParams), isOpen } : undefined,
+      connectParams.protocol === 'https:',
+    );
+    void Promise.resolve().then(() => sockets.endTurn());
   };
 
   const onConnected = ({ socket, connector, connectParams }: Message): void => {
@@ -143,6 +150,11 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
     const ticket = leaveQueue(request);
     if (!ticket) return;
     if (!headers.includes(' HTTP/1.1\r\n')) return void http2.handOver(ticket);
+    if (ticket.exchange && isOtherMocksSocket(socket) && sockets.yields) {
+      const isOpen = (): boolean => !request.completed && !request.aborted;
+      const port = portOf(new platform.web.URL(originOf(request)));
+      return void sockets.notices.add({ port, isOpen, onBehalf: connections.leaveToOtherMock(ticket) });
+    }
     const connection = connections.of(socket) ?? (ticket.exchange && takeOver(socket, originOf(request)));
     if (!connection) return;
     idle.delete(socket);

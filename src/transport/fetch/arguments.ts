@@ -14,6 +14,8 @@ export interface FetchArguments {
   readonly isStreamed: boolean;
   readonly signal: AbortSignal | undefined;
   readonly redirect: RequestRedirect;
+  /** Where `credentials` and its kin are, the later winning. */
+  readonly options: readonly (RequestInit | Request | undefined)[];
 }
 
 const PLAIN_METHOD = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/;
@@ -130,6 +132,7 @@ export function readFetchArguments(url: URL, input: unknown, init: RequestInit):
     body,
     isStreamed,
     signal: (init.signal === undefined ? request?.signal : init.signal) ?? undefined,
+    options: [request, init],
     redirect: init.redirect ?? request?.redirect ?? 'follow',
   };
 }

@@ -1,142 +1,19 @@
-import { platform } from '#platform';
 import { ambient } from '../../base/platform/ambient.ts';
-import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
-import { Exchange } from '../../engine/exchange.ts';
-import { NETWORK } from '../../engine/routing.ts';
-import type { Scope } from '../../engine/scope.ts';
-import { isFault } from '../../reply/fault.ts';
-import { isBodiless, type OutgoingResponse } from '../../reply/plan.ts';
-import { planOfResponse } from '../../reply/response.ts';
-import type { Content } from '../../request/bytes.ts';
-import { copyBytes } from '../../request/bytes.ts';
-import { type Chunks, chunksOf, isChunks, singleChunk, toStream } from '../../request/chunks.ts';
-import { headerValue, withoutHeaders } from '../../request/headers.ts';
-import { splitUrl, wireUrl } from '../../request/url.ts';
-import { codingsOf, sizeOf, type WireRequest } from '../../request/wire.ts';
+import { wireUrl } from '../../request/url.ts';
 import { bypassing } from '../bypass.ts';
 import { goesDirect } from '../direct.ts';
+import { mockAhead } from '../other-mocks.ts';
 import type { FindScope } from '../types.ts';
-import { type FetchArguments, isRequest, readFetchArguments, readInit, targetOf } from './arguments.ts';
-import { isNodeFetch, nativeInit } from './dom.ts';
+import { isRequest, readFetchArguments, readInit, targetOf } from './arguments.ts';
+import { nativeInit } from './dom.ts';
 import { isMswBypass, removeToken } from './msw-bypass.ts';
-import { fetchFailed, followRedirect } from './redirect.ts';
-import { assertSendable } from './refusals.ts';
-import { createResponse, untilAborted } from './response.ts';
+import { createResponse } from './response.ts';
+
+import { travel } from './travel.ts';
 
 type Fetch = typeof fetch;
 
-/** What every hop of one fetch shares. */
-interface Trip {
-  readonly scope: Scope;
-  readonly args: FetchArguments;
-  readonly init: RequestInit;
-  readonly network: Fetch;
-  readonly isRelayed: boolean;
-}
-
 const globalFetch: Fetch = (input, init) => ambient('fetch')(input, init);
-
-function withBody(head: Omit<WireRequest, 'body'>, body: Content, isStreamed: boolean): WireRequest {
-  const { method, url, headers } = head;
-  const hasLength = !isStreamed && (body !== undefined || /^(POST|PUT|PATCH)$/.test(method));
-  const needsLength = hasLength && headerValue(headers, 'content-length') === undefined;
-  return { method, url, headers: needsLength ? [...headers, ['content-length', String(sizeOf(body))]] : headers, body };
-}
-
-function inflated({ headers, body }: OutgoingResponse): Content | Chunks {
-  const codings =
-    body === undefined || headerValue(headers, 'content-encoding') === undefined
-      ? undefined
-      : codingsOf(headers, platform.fetchTakesZstd);
-  if (!codings?.length) return body;
-  const chunks = chunksOf(
-    codings.reduce(platform.inflateStream, toStream(isChunks(body) ? body : singleChunk(() => copyBytes(body)))),
-  );
-  const isDamaged = (error: unknown): boolean =>
-    /^(Z_|ERR_)/.test(String((error as { code?: unknown } | undefined)?.code));
-  return {
-    ...chunks,
-    read: () =>
-      chunks
-        .read()
-        .catch((error) => Promise.reject(isDamaged(error) ? new TypeError('terminated', { cause: error }) : error)),
-  };
-}
-
-/** Sends one hop with real fetch. Redirects come back to us, so that each hop is judged on its own. */
-async function forward(
-  { args, init, network }: Trip,
-  request: WireRequest,
-  exchange: Exchange | undefined,
-): Promise<OutgoingResponse> {
-  const { method, url, body } = request;
-  const headers = withoutHeaders(
-    request.headers,
-    /^(content-length|transfer-encoding|connection|keep-alive|expect|host)$/i,
-  ) as [string, string][];
-  // A browser hides a redirect that it does not follow itself.
-  const redirect = platform.isBrowser ? args.redirect : 'manual';
-  const options = nativeInit({
-    ...init,
-    method,
-    headers,
-    body: body === undefined ? null : copyBytes(body),
-    redirect,
-    signal: args.signal,
-  });
-  const plan = await planOfResponse(await bypassing(() => network(url, options)), false);
-  if (exchange) return exchange.send(plan);
-  return { ...plan, body: typeof plan.body === 'function' ? plan.body() : plan.body };
-}
-
-async function travel(trip: Trip, url: string, fragment: string): Promise<Response> {
-  const { scope, args } = trip;
-  const { signal, body } = args;
-  if (signal?.aborted) throw signal.reason;
-  let exchange: Exchange | undefined = new Exchange(scope, isChunks(body) ? captureSite(REQUEST_FRAMES) : undefined);
-  try {
-    const head = { method: args.method, url, headers: args.headers };
-    let request = withBody(
-      head,
-      isChunks(body) ? await untilAborted(exchange.upload(head, body), signal) : body,
-      args.isStreamed,
-    );
-    if (!trip.isRelayed && isNodeFetch()) assertSendable(request);
-    if (fragment) request = { ...request, fragment };
-    for (let followed = 0; ; followed++) {
-      const answer = exchange ? await untilAborted(exchange.answer(request), signal) : NETWORK;
-      if (signal?.aborted) throw signal.reason;
-      const response = answer === NETWORK ? await forward(trip, request, exchange) : answer;
-      const next = followRedirect(request, response, args, followed);
-      if (!next) {
-        const { status, statusText, headers } = response;
-        const content =
-          request.method === 'HEAD' || isBodiless(status)
-            ? null
-            : answer === NETWORK
-              ? response.body
-              : inflated(response);
-        const type = followed && splitUrl(request.url).origin !== splitUrl(url).origin ? 'cors' : 'basic';
-        return createResponse({
-          status,
-          statusText,
-          headers,
-          body: content,
-          url: request.url,
-          redirected: followed > 0,
-          type,
-          signal,
-        });
-      }
-      if (isChunks(response.body)) response.body.cancel();
-      request = next;
-      exchange = goesDirect(scope, next.url) ? undefined : new Exchange(scope);
-    }
-  } catch (error) {
-    exchange?.finish(error);
-    throw isFault(error) ? fetchFailed(error) : error;
-  }
-}
 
 /**
  * `fetch`, answered by the engine with no socket in between. `network` is for what must really be sent.
@@ -154,7 +31,9 @@ export function fetchThrough(
     if (!scope) return network(input, init);
     if (isMswBypass(input)) {
       removeToken(input);
-      return bypassing(() => network(input, init));
+      // That of an msw server which was not named is a request like any other.
+      if (mockAhead(scope)?.name !== 'msw' || scope.mocks().some(({ handler }) => handler))
+        return bypassing(() => network(input, init));
     }
     const target = targetOf(input, scope.option('baseUrl'));
     const url = wireUrl(target);
@@ -169,7 +48,7 @@ export function fetchThrough(
       { scope, args: readFetchArguments(target, input, options), init: options, network, isRelayed },
       url,
       target.hash,
-    );
+    ).then(createResponse);
   } catch (error) {
     return Promise.reject(error);
   }

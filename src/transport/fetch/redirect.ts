@@ -19,7 +19,7 @@ export function fetchFailed(cause: unknown): TypeError {
 export function followRedirect(
   request: WireRequest,
   { status, headers }: Head,
-  args: FetchArguments,
+  args: Pick<FetchArguments, 'redirect' | 'isStreamed'>,
   followed: number,
 ): WireRequest | undefined {
   if (!STATUSES.has(status) || args.redirect === 'manual') return undefined;

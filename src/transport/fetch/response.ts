@@ -1,9 +1,11 @@
+import { platform } from '#platform';
 import { ambient } from '../../base/platform/ambient.ts';
 import { isFault } from '../../reply/fault.ts';
 import type { Head } from '../../reply/plan.ts';
 import type { Content } from '../../request/bytes.ts';
 import { copyBytes, utf8 } from '../../request/bytes.ts';
 import { type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
+import { domFormData, readable } from './dom-values.ts';
 
 export interface ResponseParts extends Head {
   /** `null` for a response that can have no body. */
@@ -140,13 +142,13 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
     }
 
     override async blob(): Promise<Blob> {
-      // The test's own class, so that its FileReader and FormData take it; unless that is old jsdom's, which cannot be read.
-      if (!('arrayBuffer' in Blob.prototype)) return (await this.#buffered()).blob();
-      return new Blob([await this.bytes()], { type: this.headers.get('content-type')?.replaceAll('; ', ';') ?? '' });
+      const type = this.headers.get('content-type')?.replaceAll('; ', ';') ?? '';
+      return readable(new Blob([await this.bytes()], { type }));
     }
 
     override async formData(): Promise<FormData> {
-      return (await this.#buffered()).formData();
+      if (typeof document === 'undefined') return (await this.#buffered()).formData();
+      return domFormData(await this.bytes(), this.headers.get('content-type') ?? '');
     }
 
     override clone(): Response {
@@ -163,9 +165,23 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
   return Response;
 }
 
+/** A browser's own functions, such as `cache.put`, read a response from within. */
+function wholeResponse({ body, signal, status, statusText, headers, url, redirected, type }: ResponseParts): Response {
+  const chunks = isChunks(body) ? body : singleChunk(() => copyBytes(body ?? undefined));
+  const stream = body === null ? null : toStream(asFetchReads(chunks, signal));
+  const describe = (response: Response): Response => {
+    const clone = (): Response => describe(Response.prototype.clone.call(response));
+    for (const [key, value] of Object.entries({ url, redirected, type, clone }))
+      Object.defineProperty(response, key, { value, configurable: true, writable: true });
+    return response;
+  };
+  return describe(new Response(stream, { status, statusText, headers: headers as [string, string][] }));
+}
+
 const classes = new WeakMap<object, ReturnType<typeof defineResponse>>();
 
 export function createResponse(parts: ResponseParts): Response {
+  if (platform.isBrowser) return wholeResponse(parts);
   const Base = ambient('Response');
   let Class = classes.get(Base);
   if (!Class) {

@@ -20,14 +20,15 @@ interface Carrier {
   readonly patches: Patch[];
 }
 
-/** A request that the engine sent on to the network can pass through msw again on its way. */
+/** A request that the engine sent on to the network can pass through msw again on its way. A worker has no async context. */
 function isBeingForwarded(scope: Scope, method: string, url: string): boolean {
   return (
     isBypassing() ||
-    [...scope.exchanges].some(
-      ({ isForwarded, call }) =>
-        isForwarded && !call?.response && call?.wire.method === method && call.wire.url === url,
-    )
+    (platform.isBrowser &&
+      [...scope.exchanges].some(
+        ({ isForwarded, call }) =>
+          isForwarded && !call?.response && call?.wire.method === method && call.wire.url === url,
+      ))
   );
 }
 

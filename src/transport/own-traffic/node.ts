@@ -25,11 +25,27 @@ function someOwnServer(test: (address: ReturnType<Server['address']>) => boolean
   return handles?.().some(listens) ?? false;
 }
 
+/** Whether a connection to `host` can come to a server that is bound to `address`. Another process may have the same port on another. */
+function reaches(host: string, address: string): boolean {
+  const isSix = /^\[::1?\]$/.test(host);
+  if (address === '::' || (address === '0.0.0.0' && !isSix)) return true;
+  const mapped = /^\[::ffff:(7f..):(.+)\]$/
+    .exec(host)
+    ?.slice(1)
+    .map((half) => Number.parseInt(half, 16));
+  const four =
+    mapped?.flatMap((half) => [half >> 8, half & 255]).join('.') ??
+    host.replace(/^(localhost|0\.0\.0\.0)$/, '127.0.0.1');
+  return address === '::1' ? isSix || host === 'localhost' : address.replace('::ffff:', '') === four;
+}
+
 export function isOwnTraffic(url: string): boolean {
   const found = LOOPBACK.exec(url);
   if (!found) return false;
   const port = Number(found[2] ?? (url.startsWith('https') ? 443 : 80));
-  return someOwnServer((address) => typeof address === 'object' && address?.port === port);
+  return someOwnServer(
+    (bound) => typeof bound === 'object' && bound?.port === port && reaches(found[1] as string, bound.address),
+  );
 }
 
 export function isOwnSocketPath(path: string): boolean {

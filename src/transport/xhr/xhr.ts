@@ -1,171 +1,171 @@
-import { platform } from '#platform';
-import { UsageError } from '../../base/errors.ts';
-import { Patch } from '../../base/patch.ts';
 import type { Scope } from '../../engine/scope.ts';
-import { requestLine } from '../../report/call-line.ts';
-import { copyBytes } from '../../request/bytes.ts';
-import { chunksOf, readAll } from '../../request/chunks.ts';
-import { targetOf } from '../fetch/arguments.ts';
-import { fetchThrough } from '../fetch/fetch.ts';
-import type { FindScope } from '../types.ts';
+import { resolveUrl } from '../../request/url.ts';
+import { leavesDomClients } from '../other-mocks.ts';
+import type { FindScope, Installed } from '../types.ts';
+import { assertAsync, GETTERS, METHODS, SETTERS, unsent } from './members.ts';
+import { domError, Outgoing, readMethod } from './outgoing.ts';
+import { OPENED, XhrRequest } from './request.ts';
 
-type XhrClass = typeof XMLHttpRequest;
+// The DOM's own class stays, with its events, and the members on its prototype are replaced. So a page holds one
+// object, and subclasses, spies and references that were taken earlier all work.
 
-interface Reply {
-  readonly response: Response;
-  readonly bytes: Uint8Array<ArrayBuffer>;
+type Member = (this: XMLHttpRequest, ...args: unknown[]) => unknown;
+
+const UPLOAD_HANDLERS = ['onloadstart', 'onprogress', 'onload', 'onloadend', 'onerror', 'onabort', 'ontimeout'];
+
+function descriptorOf(object: object | null, name: string): PropertyDescriptor | undefined {
+  return object
+    ? (Object.getOwnPropertyDescriptor(object, name) ?? descriptorOf(Object.getPrototypeOf(object), name))
+    : undefined;
 }
 
-/** Adds what msw's XMLHttpRequest lacks: abort, timeout, repeated headers, binary Blobs and the URL after redirects. */
-class XhrRequest {
-  reply: Promise<Reply> | undefined;
-  received: Reply | undefined;
-  private readonly inner: XMLHttpRequest;
-  private readonly find: FindScope;
-  private method = 'GET';
-  private url = '';
-  private headers: [string, string][] = [];
-  private isSync = false;
-  private interrupt: ((event: 'abort' | 'timeout') => void) | undefined;
-  private interruption: string | undefined;
-  private ontimeout: unknown = null;
-
-  constructor(inner: XMLHttpRequest, find: FindScope) {
-    this.inner = inner;
-    this.find = find;
-    inner.addEventListener(
-      'timeout',
-      (event) => typeof this.ontimeout === 'function' && this.ontimeout.call(inner, event),
-    );
-  }
-
-  private readonly methods = {
-    open: (method: string, url: string | URL, ...rest: unknown[]): void => {
-      if (this.reply)
-        throw new UsageError(
-          'nearmiss cannot send one XMLHttpRequest object twice. Create a new one for each request.',
-        );
-      this.url = targetOf(url, this.find()?.option('baseUrl')).href;
-      [this.method, this.headers, this.isSync] = [method.toUpperCase(), [], rest.length > 0 && rest[0] === false];
-      Reflect.apply(this.inner.open, this.inner, [method, this.url, ...rest]);
-    },
-    setRequestHeader: (name: string, value: string): void => {
-      this.inner.setRequestHeader(name, value);
-      this.headers.push([name, value]);
-    },
-    send: (body?: Document | XMLHttpRequestBodyInit | null): void => {
-      const scope = this.find();
-      if (this.isSync) {
-        const error = new UsageError(
-          `A synchronous XMLHttpRequest (${requestLine({ method: this.method, url: this.url })}) cannot be mocked. Open it with async set to true.`,
-        );
-        scope?.report(error);
-        throw error;
-      }
-      const content = body instanceof Document ? new XMLSerializer().serializeToString(body) : body;
-      this.reply = this.exchange(scope, /^(GET|HEAD)$/.test(this.method) ? null : content);
-      this.reply.catch(() => {});
-      this.inner.send(content);
-    },
-    abort: (): void => this.interrupt?.('abort'),
-  };
-
-  private async exchange(scope: Scope | undefined, body: XMLHttpRequestBodyInit | null | undefined): Promise<Reply> {
-    const controller = new platform.web.AbortController();
-    const { timeout } = this.inner;
-    const { setTimeout, clearTimeout } = globalThis;
-    const timer = timeout ? setTimeout(() => this.interrupt?.('timeout'), timeout) : undefined;
-    const cancelTimer = (): void => clearTimeout(timer);
-    scope?.cleanups.add(cancelTimer);
-    this.interrupt = (event) => {
-      [this.interrupt, this.interruption] = [undefined, event];
-      controller.abort();
-      for (const type of ['readystatechange', event, 'loadend']) this.inner.dispatchEvent(new ProgressEvent(type));
-      if (event === 'abort') this.interruption = 'unsent';
-    };
-    try {
-      const response = await fetchThrough(
-        () => scope,
-        this.url,
-        {
-          method: this.method,
-          headers: this.headers,
-          body,
-          signal: controller.signal,
-        },
-        undefined,
-        true,
-      );
-      const bytes = response.body
-        ? await readAll(chunksOf(response.body), scope?.option('maxBodyBytes') ?? Infinity)
-        : new Uint8Array();
-      if (!bytes) throw new Error('The response is past maxBodyBytes.');
-      this.received = { response, bytes: copyBytes(bytes) };
-      return this.received;
-    } finally {
-      this.interrupt = undefined;
-      cancelTimer();
-      scope?.cleanups.delete(cancelTimer);
-    }
-  }
-
-  get isInterrupted(): boolean {
-    return this.interruption !== undefined;
-  }
-
-  read(key: PropertyKey): unknown {
-    const { inner, received } = this;
-    if (Object.hasOwn(this.methods, key)) return Reflect.get(this.methods, key);
-    if (key === 'ontimeout') return this.ontimeout;
-    if (key === 'readyState' && this.interruption) return this.interruption === 'unsent' ? inner.UNSENT : inner.DONE;
-    if (key === 'responseURL' && received) return received.response.url;
-    if (key === 'response' && received && inner.readyState === inner.DONE) {
-      if (inner.responseType === 'blob')
-        return new Blob([received.bytes], { type: received.response.headers.get('content-type') ?? '' });
-      if (inner.responseType === 'arraybuffer') return received.bytes.buffer;
-    }
-    return Reflect.get(inner, key);
-  }
-
-  write(key: PropertyKey, value: unknown): boolean {
-    // msw registers this handler twice.
-    if (key !== 'ontimeout') return Reflect.set(this.inner, key, value);
-    this.ontimeout = value;
-    return true;
-  }
-}
-
-function loadXhrClass(original: XhrClass, requests: WeakMap<XMLHttpRequest, XhrRequest>): XhrClass {
-  const base = new Patch(globalThis, 'XMLHttpRequest', () => original);
+function readUrl(scope: Scope, [, given, , username, password]: unknown[]): URL {
+  let url: URL;
   try {
-    return platform.load('xhr').interceptedXhr(async (inner, controller) => {
-      const request = requests.get(inner) as XhrRequest;
-      try {
-        const { response, bytes } = (await request.reply) as Reply;
-        const { status, statusText, headers } = response;
-        controller.respondWith(new Response(response.body && bytes, { status, statusText, headers }));
-      } catch {
-        // msw sends a request that its listener left alone to the network, so an aborted one is never released.
-        if (request.isInterrupted) await new Promise(() => {});
-        controller.respondWith(Response.error());
-      }
-    });
-  } finally {
-    base.restore();
+    url = resolveUrl(String(given), scope.option('baseUrl'));
+  } catch {
+    throw domError('SyntaxError', `Invalid URL: ${given}`);
+  }
+  if (username !== undefined && username !== null) url.username = String(username);
+  if (password !== undefined && password !== null) url.password = String(password);
+  return url;
+}
+
+class XhrPatch implements Installed {
+  private readonly prototype = XMLHttpRequest.prototype;
+  /** Taken now, before a test can stub it. */
+  private readonly network = globalThis.fetch.bind(globalThis);
+  private readonly find: FindScope;
+  private readonly natives = new Map<string, PropertyDescriptor | undefined>();
+  private readonly undo: (() => void)[] = [];
+  private readonly requests = new WeakMap<object, XhrRequest>();
+  /** The objects whose latest request is the DOM's own affair. */
+  private readonly leftToDom = new WeakSet<object>();
+  /** The scope in which each object was opened, should `send` find none. */
+  private readonly openedIn = new WeakMap<object, Scope>();
+  private readonly watchedUploads = new WeakSet<object>();
+
+  constructor(find: FindScope) {
+    this.find = find;
+    for (const name of Object.keys(GETTERS)) this.defineProperty(name);
+    for (const [name, method] of Object.entries(METHODS))
+      this.defineMethod(name, (xhr, args) =>
+        this.leftToDom.has(xhr) ? this.native(name, xhr, args) : method(this.requestOf(xhr), ...args),
+      );
+    this.defineMethod('open', (xhr, args) => this.open(xhr, args));
+    this.defineMethod('send', (xhr, args) => this.send(xhr, args));
+    this.watchUploads();
+  }
+
+  restore(): void {
+    for (const undo of this.undo.splice(0)) undo();
+  }
+
+  private requestOf(xhr: XMLHttpRequest): XhrRequest {
+    if (!this.requests.has(xhr)) this.requests.set(xhr, new XhrRequest(xhr, this.network));
+    return this.requests.get(xhr) as XhrRequest;
+  }
+
+  private native(name: string, xhr: XMLHttpRequest, args: unknown[]): unknown {
+    return this.natives.get(name)?.value?.apply(xhr, args);
+  }
+
+  private define(name: string, descriptor: PropertyDescriptor): void {
+    const { prototype } = this;
+    const own = Object.getOwnPropertyDescriptor(prototype, name);
+    this.natives.set(name, descriptorOf(prototype, name));
+    Object.defineProperty(prototype, name, { ...descriptor, enumerable: own?.enumerable ?? true, configurable: true });
+    this.undo.push(() => (own ? Object.defineProperty(prototype, name, own) : Reflect.deleteProperty(prototype, name)));
+  }
+
+  private defineMethod(name: string, run: (xhr: XMLHttpRequest, args: unknown[]) => unknown): void {
+    const value: Member = function (...args) {
+      return run(this, args);
+    };
+    this.define(name, { value: Object.defineProperty(value, 'name', { value: name }), writable: true });
+  }
+
+  private defineProperty(name: string): void {
+    const patch = this;
+    const get: Member = function () {
+      const native = patch.leftToDom.has(this) ? patch.natives.get(name)?.get : undefined;
+      return native ? native.call(this) : GETTERS[name]?.(patch.requestOf(this));
+    };
+    const set: Member = function (value) {
+      SETTERS[name]?.(patch.requestOf(this), value);
+      if (patch.leftToDom.has(this)) patch.natives.get(name)?.set?.call(this, value);
+    };
+    this.define(name, name in SETTERS ? { get, set } : { get });
+  }
+
+  /** The upload's events come only if someone listened before `send`, which the DOM does not tell. */
+  private watchUploads(): void {
+    const { watchedUploads, natives } = this;
+    const seen = new WeakSet<object>();
+    const get: Member = function () {
+      const upload: XMLHttpRequestUpload | undefined = natives.get('upload')?.get?.call(this);
+      if (!upload || seen.has(upload)) return upload;
+      seen.add(upload);
+      const value = (...args: unknown[]): void => {
+        watchedUploads.add(upload);
+        Object.getPrototypeOf(upload).addEventListener.apply(upload, args);
+      };
+      return Object.defineProperty(upload, 'addEventListener', { value, writable: true, configurable: true });
+    };
+    if (descriptorOf(this.prototype, 'upload')?.get) this.define('upload', { get });
+  }
+
+  private isUploadWatched({ upload }: XMLHttpRequest): boolean {
+    if (!this.natives.has('upload')) return true;
+    return this.watchedUploads.has(upload) || UPLOAD_HANDLERS.some((name) => Reflect.get(upload, name));
+  }
+
+  private leaveToDom(xhr: XMLHttpRequest, args: unknown[]): void {
+    const request = this.requestOf(xhr);
+    request.stop(domError('AbortError', 'The request was opened again.'));
+    Object.assign(request, { state: OPENED, outgoing: undefined });
+    this.leftToDom.add(xhr);
+    for (const name of Object.keys(SETTERS)) {
+      const value: unknown = Reflect.get(request, name);
+      if (value && value !== Reflect.get(xhr, name)) this.natives.get(name)?.set?.call(xhr, value);
+    }
+    this.native('open', xhr, args);
+    if (request.override) this.native('overrideMimeType', xhr, [request.override]);
+  }
+
+  private open(xhr: XMLHttpRequest, args: unknown[]): void {
+    if (args.length < 2) throw new TypeError("Failed to execute 'open' on 'XMLHttpRequest': 2 arguments required.");
+    const scope = this.find();
+    if (!scope || leavesDomClients(scope)) return void this.leaveToDom(xhr, args);
+    const outgoing = new Outgoing(readMethod(args[0]), readUrl(scope, args), args.length < 3 || Boolean(args[2]));
+    if (!/^https?:$/.test(outgoing.url.protocol)) return void this.leaveToDom(xhr, args);
+    const request = this.requestOf(xhr);
+    if (request.timeout || request.responseType) assertAsync(outgoing.isAsync, 'a timeout or a response type');
+    if (this.leftToDom.delete(xhr)) request.state = this.natives.get('readyState')?.get?.call(xhr);
+    this.openedIn.set(xhr, scope);
+    request.open(outgoing);
+  }
+
+  private send(xhr: XMLHttpRequest, args: unknown[]): void {
+    if (this.leftToDom.has(xhr)) return void this.native('send', xhr, args);
+    const request = this.requestOf(xhr);
+    const outgoing = unsent(request);
+    const scope = this.find() ?? (this.openedIn.get(xhr) as Scope);
+    const headers = [...outgoing.headers];
+    const body = outgoing.takeBody(args[0]);
+    if (outgoing.isAsync) return void request.send(scope, outgoing, body, this.isUploadWatched(xhr));
+    if (request.sendNow(scope, outgoing, body)) return;
+    this.leaveToDom(xhr, [outgoing.method, outgoing.url.href, false]);
+    for (const header of headers) this.native('setRequestHeader', xhr, header);
+    this.native('send', xhr, args);
   }
 }
 
-export function patchXhr(find: FindScope): Patch<XhrClass>[] {
-  if (typeof XMLHttpRequest === 'undefined') return [];
-  const requests = new WeakMap<XMLHttpRequest, XhrRequest>();
-  let Intercepted: XhrClass | undefined;
-  const construct = (original: XhrClass, args: unknown[], newTarget: CallableFunction): object => {
-    if (!find()) return Reflect.construct(original, args, newTarget);
-    Intercepted ??= loadXhrClass(original, requests);
-    const inner: XMLHttpRequest = Reflect.construct(Intercepted, args, newTarget);
-    const request = new XhrRequest(inner, find);
-    requests.set(inner, request);
-    return new Proxy(inner, { get: (_, key) => request.read(key), set: (_, key, value) => request.write(key, value) });
-  };
-  return [new Patch<XhrClass>(globalThis, 'XMLHttpRequest', (original) => new Proxy(original, { construct }))];
+export function patchXhr(find: FindScope): Installed[] {
+  // A stub of an earlier setup file is no DOM's own class, and answers first.
+  const isDoms =
+    typeof XMLHttpRequest === 'function' &&
+    typeof ProgressEvent === 'function' &&
+    descriptorOf(XMLHttpRequest.prototype, 'readyState')?.get;
+  return isDoms ? [new XhrPatch(find)] : [];
 }

@@ -32,6 +32,20 @@ test('a passthrough reaches the dev server', async ({ server }) => {
   expect([await (await fetch('/hello.txt')).text(), server.lastCall().response.status]).toEqual(['hello', 200]);
 });
 
+test("a response works with the browser's own functions", async ({ server }) => {
+  server.get('/x', 'kept').post('/stats');
+  const cache = await caches.open('test');
+  const response = await fetch('/x');
+  await cache.put('/x', response.clone());
+  expect([await (await cache.match('/x')).text(), await Response.prototype.text.call(response), response.url]).toEqual([
+    'kept',
+    'kept',
+    `${location.origin}/x`,
+  ]);
+  navigator.sendBeacon('/stats', 'sent');
+  expect(server).toHaveBeenCalledWithRequest({ path: '/stats', body: 'sent' });
+});
+
 test('a drop-in', async () => {
   await fetchMock.get('end:/a', 201).fetchHandler('/a');
   expect(fetchMock).toHaveBeenCalledWithRequest('/a');

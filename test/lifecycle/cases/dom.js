@@ -109,3 +109,45 @@ test('unless it is let through', async () => {
 });
 
 test('a swallowed XMLHttpRequest => 1 request matched no mock', () => xhr.get(`${API}/stray`).catch(() => {}));
+
+test("a response's Blob and FormData are the DOM's own, and can be read", async () => {
+  server.get('/blob', { headers: { 'content-type': 'a/b' }, body: 'text' }).get('/form', { body: upload() });
+  const read = (blob) =>
+    new Promise((resolve) =>
+      Object.assign(new FileReader(), { onload: ({ target }) => resolve(target.result) }).readAsDataURL(blob),
+    );
+  const blob = await (await fetch('/blob')).blob();
+  const form = await (await fetch('/form')).formData();
+  expect([blob instanceof Blob, form instanceof FormData, form.get('file') instanceof File]).toEqual([
+    true,
+    true,
+    true,
+  ]);
+  expect([await read(blob), await blob.slice(1).text(), await read(form.get('file')), form.get('title')]).toEqual([
+    'data:a/b;base64,dGV4dA==',
+    'ext',
+    'data:a/b;base64,/wE=',
+    'a',
+  ]);
+});
+
+test('one XMLHttpRequest object, with its events, used twice', async () => {
+  server.post('/x', ({ text }) => ({ headers: { 'content-type': 'text/xml; charset=utf-8' }, body: `<a>${text}</a>` }));
+  const request = new XMLHttpRequest();
+  const seen = [];
+  request.upload.addEventListener('load', ({ loaded }) => seen.push(loaded));
+  for (const body of ['é', 'b']) {
+    request.open('POST', '/x');
+    const { target } = await new Promise((resolve) => Object.assign(request, { onload: resolve }).send(body));
+    seen.push(target === request, request.responseXML.documentElement.textContent);
+  }
+  expect(seen).toEqual([2, true, 'é', 1, true, 'b']);
+});
+
+if (navigator.sendBeacon)
+  test('a beacon is one POST', async () => {
+    server.post('/stats');
+    expect(navigator.sendBeacon(`${API}/stats`, new Blob(['{"a":1}'], { type: 'application/json' }))).toBe(true);
+    await server.flush();
+    expect(server.calls()).toMatchObject([{ method: 'POST', body: { a: 1 } }]);
+  });

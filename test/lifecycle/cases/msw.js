@@ -78,6 +78,14 @@ describe('configure({ msw })', () => {
     expect(server).toHaveBeenCalledTimesWith(2, '*');
   });
 
+  test('a request to the URL of a passthrough in flight stays in => 1 request matched no mock & !AssertionError & !toEqual', async () => {
+    server.passthrough({ url: `${remote.url}/x`, body: { op: 'read' } });
+    const send = (op) =>
+      text(`${remote.url}/x`, { method: 'POST', body: JSON.stringify({ op }) }).catch(() => 'refused');
+    const [read, other] = await Promise.all([send('read'), server.waitForCall('*').then(() => send('delete'))]);
+    expect([read.includes('"real":true'), other]).toEqual([true, 'refused']);
+  });
+
   test('a handler reaches the real server with bypass()', async () => {
     msw.use(
       http.get(`${remote.url}/x`, async ({ request }) =>

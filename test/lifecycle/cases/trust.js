@@ -1,7 +1,7 @@
 import http from 'node:http';
 import { server } from 'nearmiss';
 import { http as wirepig } from 'nearmiss/compat/wirepig';
-import { API, afterEach, describe, expect, test } from './runner.js';
+import { API, afterEach, describe, expect, mocker, test } from './runner.js';
 
 const quietly = (path, init) => fetch(API + path, init).catch(() => {});
 
@@ -90,6 +90,11 @@ test("so do those of a drop-in's port => my own failure & (answered 404) & dep.m
 describe('with a reset after each test', () => {
   afterEach(() => server.reset());
 
+  test('an unused counted mock is not forgotten => 1 mock was not used as declared & /never', () =>
+    void server.once('/never'));
+
+  test('unless the test itself has reset it', () => server.once('/never').reset());
+
   test('a stray request is not forgotten => 1 request matched no mock', () => quietly('/x'));
 });
 
@@ -97,6 +102,52 @@ describe('with a request in afterEach', () => {
   afterEach(() => quietly('/cleanup'));
 
   test('it counts for the test => GET http://127.0.0.9:4010/cleanup', () => expect(server.calls()).toEqual([]));
+});
+
+test('a wait that is never awaited, and never met => waitForCall was not awaited & trust.test', () => {
+  server.waitForCall('/never').then(({ body }) => expect(body).toBe('anything'));
+});
+
+test('one that loses a race passes', async () => {
+  server.get('/x');
+  await Promise.race([server.waitForCall('/never'), server.waitForCall('/x'), quietly('/x')]);
+});
+
+describe('with fetch stubbed', () => {
+  const ours = fetch;
+  afterEach(() => {
+    globalThis.fetch = ours;
+  });
+
+  test('absence cannot be asserted => cannot tell that no such call was made & a stub (a mock function)', () => {
+    globalThis.fetch = mocker.fn();
+    expect(server).not.toHaveBeenCalledWithRequest('/x');
+  });
+
+  test('in any way', async () => {
+    globalThis.fetch = async function fakeFetch() {};
+    const ways = [
+      () => expect(server).toHaveBeenCalledTimesWith(0, '*'),
+      () => expect(server).not.toHaveBeenLastCalledWithRequest('*'),
+      () => expect(server).not.toHaveBeenCalledWithRequestsInOrder(['*']),
+      ...[server.calls, server.called, server.lastCall],
+    ];
+    for (const way of ways) expect(way).toThrow('Global fetch has been replaced by a stub (fakeFetch)');
+  });
+
+  test('a spy or a wrapper hides nothing, and is left as it was', async () => {
+    const spy = mocker.spyOn(globalThis, 'fetch');
+    expect(server).not.toHaveBeenCalledWithRequest('*');
+    expect(spy).not.toHaveBeenCalled();
+    await server
+      .get('/x')
+      .fetch(`${API}/x`)
+      .then(() => fetch(`${API}/x`));
+    expect(server).not.toHaveBeenCalledWithRequest('/y');
+    spy.mockRestore();
+    globalThis.fetch = (...args) => ours(...args);
+    expect(server).not.toHaveBeenCalledWithRequest('/y');
+  });
 });
 
 test('tolerated misses and unused standing mocks pass', async () => {

@@ -81,6 +81,8 @@ export function attach(socket: net.Socket, wire: Wire, Class: Base = net.Socket)
   if (!prototypes.has(Class)) prototypes.set(Class, inMemory(Class));
   // A TLS socket has its handle from the start, and node:http2 would use it in place of the stream.
   Reflect.get(socket, '_handle')?.close();
+  // Another mock's socket, which it has left in a pool.
+  for (const name of ['_read', '_writeGeneric', 'emit']) Reflect.deleteProperty(socket, name);
   Object.assign(Object.setPrototypeOf(socket, prototypes.get(Class) as object), { _handle: null, [WIRE]: wire });
 }
 

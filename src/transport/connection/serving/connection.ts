@@ -28,6 +28,8 @@ export class Connection extends Pipe implements Entrance {
   /** The request whose first line Node's parser would refuse, and has yet to be written. */
   private unparsable: Ticket | undefined;
   private isAnnounced = false;
+  /** Whether it works without ever saying that it has connected. */
+  private isQuiet = false;
   /** Whether it now carries another protocol, for a real server. */
   isUpgraded = false;
 
@@ -57,8 +59,10 @@ export class Connection extends Pipe implements Entrance {
     });
   }
 
-  open(): void {
+  open(isQuiet: boolean): void {
     Object.assign(this.socket, { connecting: true });
+    this.isQuiet = isQuiet;
+    if (isQuiet) return;
     this.awaited = 'connect';
     // The client is to have its socket first, and its promises their turn.
     this.soon(() => this.announce('connect', 'ready'));
@@ -76,6 +80,7 @@ export class Connection extends Pipe implements Entrance {
     if (!handshake) return;
     const { dial } = this.upstream;
     this.upstream = new Upstream(async () => handshake(await dial()));
+    if (this.isQuiet) return;
     this.awaited = 'secureConnect';
     this.soon(() => this.soon(() => this.announce('secureConnect')));
   }

@@ -24,11 +24,10 @@ const entrances = new WeakMap<object, Entrance>();
 const latest = new WeakMap<Entrance, Latest>();
 
 function onRequest(entrance: Entrance, request: NodeRequest, response: NodeResponse): void {
-  if (!entrance.isReal) {
-    response.sendDate = false;
-    if (request.httpVersionMajor === 1) response.removeHeader('connection');
-  }
   const visit = entrance.admit(request.method as string, request.url ?? '', request, response);
+  if (!entrance.isReal) response.sendDate = false;
+  if (visit.isLast) Object.assign(response, { shouldKeepAlive: false });
+  else if (!entrance.isReal && request.httpVersionMajor === 1) response.removeHeader('connection');
   latest.set(entrance, { visit, request });
   serve(visit, request, response);
 }

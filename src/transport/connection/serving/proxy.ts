@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import { nodeClientRequest } from '../client-request.ts';
 import type { Dial } from '../ticket.ts';
 import type { NodeRequest } from './serve.ts';
 
@@ -9,7 +10,7 @@ import type { NodeRequest } from './serve.ts';
 export function tunnelThrough(dial: Dial, { url: path, headers }: NodeRequest): Dial {
   return async () => {
     const proxy = await dial();
-    const request = new http.ClientRequest({ method: 'CONNECT', path, headers, createConnection: () => proxy });
+    const request = new (nodeClientRequest(http))({ method: 'CONNECT', path, headers, createConnection: () => proxy });
     const [{ statusCode }, socket] = (await once(request.end(), 'connect')) as [http.IncomingMessage, Socket];
     if (statusCode === 200) return socket;
     socket.destroy();

@@ -15,6 +15,7 @@ import {
   withoutHeaders,
 } from '../../../request/headers.ts';
 import { bypassing } from '../../bypass.ts';
+import { nodeClientRequest } from '../client-request.ts';
 import type { Dial } from '../ticket.ts';
 import {
   HTTP1_ONLY,
@@ -76,7 +77,7 @@ function askHttp1(options: http.RequestOptions, headers: HeaderList, send: Send)
   const request =
     options.agent && options.protocol === 'https:'
       ? process.getBuiltinModule('node:https').request(all)
-      : new http.ClientRequest(all);
+      : new (nodeClientRequest(http))(all);
   return new Promise((resolve, reject) => {
     const receive = (body: http.IncomingMessage, upgraded?: Socket, rest?: Buffer): void => {
       if (rest?.length) upgraded?.unshift(rest);

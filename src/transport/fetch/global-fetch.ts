@@ -1,0 +1,93 @@
+import { platform } from '#platform';
+import { Patch } from '../../base/patch.ts';
+import type { Scope } from '../../engine/scope.ts';
+import { isInUse, leavesDomClients, mockAhead } from '../other-mocks.ts';
+import type { FindScope, Installed } from '../types.ts';
+import { isNodeFetch } from './dom.ts';
+import { fetchThrough } from './fetch.ts';
+
+type Fetch = typeof fetch;
+
+/** What `vi.fn` and `jest.fn` keep. */
+type Stub = Fetch & { mock?: { calls?: unknown[] } };
+
+const OURS = Symbol.for('nearmiss.fetch');
+
+function nameOfStub(stub: Stub): string {
+  if ('mockResponse' in stub) return 'jest-fetch-mock (or vitest-fetch-mock)';
+  if ('fetchMock' in stub || 'fetchHandler' in stub) return 'fetch-mock';
+  return `a stub${stub.mock ? ' (a mock function)' : stub.name && stub.name !== 'fetch' ? ` (${stub.name})` : ''}`;
+}
+
+/** Our global fetch, between whatever was there before and whatever a test puts over it. */
+export class GlobalFetch implements Installed {
+  private readonly patch: Patch<Fetch>;
+  /** A stub, a wrapper or a polyfill from an earlier setup file. What it lets through reaches us by a connection. */
+  private readonly earlier: Stub | undefined;
+  private readonly leftToEarlier = new WeakSet<Scope>();
+  /** How many requests each function over ours has passed on. A mock function's count goes with its list of calls. */
+  private readonly passedOn = new WeakMap<object, number>();
+  private probe: { hasArrived: boolean } | undefined;
+
+  constructor(find: FindScope) {
+    this.patch = new Patch<Fetch>(globalThis, 'fetch', (existing) => {
+      const original = existing ?? platform.host.fetch;
+      const fetch: Fetch = (input, init) => this.take(find(), original, input, init);
+      return Object.defineProperty(fetch, OURS, { value: true });
+    });
+    const { original } = this.patch;
+    const isOwn = !original || OURS in original || (original === platform.host.fetch && platform.host !== globalThis);
+    this.earlier = isNodeFetch() && !isOwn && !/undici|\[native code/.test(String(original)) ? original : undefined;
+  }
+
+  restore(): void {
+    this.patch.restore();
+  }
+
+  private take(scope: Scope | undefined, original: Fetch, ...args: Parameters<Fetch>): Promise<Response> {
+    if (this.probe) {
+      this.probe.hasArrived = true;
+      return new Promise(() => {});
+    }
+    if (!scope) return original(...args);
+    if (!this.patch.isInPlace) {
+      const cover: Stub | undefined = globalThis.fetch;
+      const key = cover?.mock?.calls ?? Object(cover);
+      this.passedOn.set(key, (this.passedOn.get(key) ?? 0) + 1);
+      if (isNodeFetch() && mockAhead(scope)?.level === 'sockets') return original(...args);
+    }
+    if (this.earlier && !isInUse(scope)) {
+      this.leftToEarlier.add(scope);
+      return original(...args);
+    }
+    return !isNodeFetch() && leavesDomClients(scope) ? original(...args) : fetchThrough(() => scope, ...args, original);
+  }
+
+  /** A spy or a wrapper hides nothing, and only a call can tell it from a stub. */
+  private passesOn(cover: Stub): boolean {
+    const probe = { hasArrived: false };
+    this.probe = probe;
+    try {
+      Promise.resolve(cover('data:,nearmiss')).catch(() => {});
+    } catch {
+      // A stub that refuses the call.
+    }
+    this.probe = undefined;
+    for (const list of Object.values(cover.mock ?? {})) if (Array.isArray(list)) list.length = 0;
+    if (probe.hasArrived && !cover.mock) this.passedOn.set(cover, 1);
+    return probe.hasArrived;
+  }
+
+  /** The name of what may have answered requests of this scope in our place. */
+  stubFor(scope: Scope): string | undefined {
+    if (this.earlier && this.leftToEarlier.has(scope)) return nameOfStub(this.earlier);
+    const cover: Stub | undefined = globalThis.fetch;
+    if (this.patch.isInPlace || typeof cover !== 'function') return undefined;
+    const calls = cover.mock?.calls;
+    const passed = this.passedOn.get(calls ?? cover) ?? 0;
+    const hides = calls?.length
+      ? calls.length > passed
+      : !passed && !(calls && scope.calls.length) && !this.passesOn(cover);
+    return hides ? nameOfStub(cover) : undefined;
+  }
+}

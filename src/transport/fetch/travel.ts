@@ -1,0 +1,144 @@
+import { platform } from '#platform';
+import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
+import { Exchange } from '../../engine/exchange.ts';
+import { NETWORK } from '../../engine/routing.ts';
+import type { Scope } from '../../engine/scope.ts';
+import { isFault } from '../../reply/fault.ts';
+import { isBodiless, type OutgoingResponse } from '../../reply/plan.ts';
+import { planOfResponse } from '../../reply/response.ts';
+import type { Content } from '../../request/bytes.ts';
+import { copyBytes } from '../../request/bytes.ts';
+import { type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
+import { headerValue, withoutHeaders } from '../../request/headers.ts';
+import { splitUrl } from '../../request/url.ts';
+import { codingsOf, sizeOf, type WireRequest } from '../../request/wire.ts';
+import { bypassing } from '../bypass.ts';
+import { goesDirect } from '../direct.ts';
+import type { FetchArguments } from './arguments.ts';
+import { isNodeFetch, nativeInit } from './dom.ts';
+import { fetchFailed, followRedirect } from './redirect.ts';
+import { assertSendable } from './refusals.ts';
+import { type ResponseParts, untilAborted } from './response.ts';
+
+type Fetch = typeof fetch;
+
+/** What every hop of one fetch shares. */
+export interface Trip {
+  readonly scope: Scope;
+  readonly args: FetchArguments;
+  readonly init: RequestInit;
+  readonly network: Fetch;
+  /** The request of another client, which may hold what fetch would refuse. */
+  readonly isRelayed: boolean;
+  /** Whether the first hop is for a port of this process, and goes unrecorded. */
+  readonly isDirect?: boolean;
+  /** Called once the body has been read. */
+  onSent?(): void;
+}
+
+export function withLength(head: Omit<WireRequest, 'body'>, body: Content, isStreamed: boolean): WireRequest {
+  const { method, url, headers } = head;
+  const hasLength = !isStreamed && (body !== undefined || /^(POST|PUT|PATCH)$/.test(method));
+  const needsLength = hasLength && headerValue(headers, 'content-length') === undefined;
+  return { method, url, headers: needsLength ? [...headers, ['content-length', String(sizeOf(body))]] : headers, body };
+}
+
+function inflated({ headers, body }: OutgoingResponse): Content | Chunks {
+  const codings =
+    body === undefined || headerValue(headers, 'content-encoding') === undefined
+      ? undefined
+      : codingsOf(headers, platform.fetchTakesZstd);
+  if (!codings?.length) return body;
+  const chunks = chunksOf(
+    codings.reduce(platform.inflateStream, toStream(isChunks(body) ? body : singleChunk(() => copyBytes(body)))),
+  );
+  const isDamaged = (error: unknown): boolean =>
+    /^(Z_|ERR_)/.test(String((error as { code?: unknown } | undefined)?.code));
+  return {
+    ...chunks,
+    read: () =>
+      chunks
+        .read()
+        .catch((error) => Promise.reject(isDamaged(error) ? new TypeError('terminated', { cause: error }) : error)),
+  };
+}
+
+/** Sends one hop with real fetch. Redirects come back to us, so that each hop is judged on its own. */
+async function forward(
+  { args, init, network }: Trip,
+  request: WireRequest,
+  exchange: Exchange | undefined,
+): Promise<OutgoingResponse> {
+  const { method, url, body } = request;
+  const headers = withoutHeaders(
+    request.headers,
+    /^(content-length|transfer-encoding|connection|keep-alive|expect|host)$/i,
+  ) as [string, string][];
+  // A browser hides a redirect that it does not follow itself.
+  const redirect = platform.isBrowser ? args.redirect : 'manual';
+  const options = nativeInit({
+    ...init,
+    method,
+    headers,
+    body: body === undefined ? null : copyBytes(body),
+    redirect,
+    signal: args.signal,
+  });
+  const plan = await planOfResponse(await bypassing(() => network(url, options)), false);
+  if (exchange) return exchange.send(plan);
+  return { ...plan, body: typeof plan.body === 'function' ? plan.body() : plan.body };
+}
+
+/** Takes a request through its redirects, and gives the last response. */
+export async function travel(trip: Trip, url: string, fragment = ''): Promise<ResponseParts> {
+  const { scope, args } = trip;
+  const { signal, body } = args;
+  if (signal?.aborted) throw signal.reason;
+  let exchange = trip.isDirect
+    ? undefined
+    : new Exchange(scope, isChunks(body) ? captureSite(REQUEST_FRAMES) : undefined);
+  try {
+    const head = { method: args.method, url, headers: args.headers };
+    let request = withLength(
+      head,
+      isChunks(body) ? await untilAborted(exchange?.upload(head, body) ?? readAll(body, Infinity), signal) : body,
+      args.isStreamed,
+    );
+    if (!trip.isRelayed && isNodeFetch()) assertSendable(request);
+    if (fragment) request = { ...request, fragment };
+    trip.onSent?.();
+    for (let followed = 0; ; followed++) {
+      if (exchange) exchange.fetchOptions = args.options;
+      const answer = exchange ? await untilAborted(exchange.answer(request), signal) : NETWORK;
+      if (signal?.aborted) throw signal.reason;
+      const response = answer === NETWORK ? await forward(trip, request, exchange) : answer;
+      const next = followRedirect(request, response, args, followed);
+      if (!next) {
+        const { status, statusText, headers } = response;
+        const content =
+          request.method === 'HEAD' || isBodiless(status)
+            ? null
+            : answer === NETWORK
+              ? response.body
+              : inflated(response);
+        const type = followed && splitUrl(request.url).origin !== splitUrl(url).origin ? 'cors' : 'basic';
+        return {
+          status,
+          statusText,
+          headers,
+          body: content,
+          url: request.url,
+          redirected: followed > 0,
+          type,
+          signal,
+        };
+      }
+      if (isChunks(response.body)) response.body.cancel();
+      request = next;
+      exchange = goesDirect(scope, next.url) ? undefined : new Exchange(scope);
+    }
+  } catch (error) {
+    exchange?.finish(error);
+    throw isFault(error) ? fetchFailed(error) : error;
+  }
+}

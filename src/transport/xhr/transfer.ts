@@ -1,0 +1,72 @@
+import { platform } from '#platform';
+import type { Scope } from '../../engine/scope.ts';
+import { copyBytes } from '../../request/bytes.ts';
+import { type Chunks, isChunks, singleChunk } from '../../request/chunks.ts';
+import { headerValue } from '../../request/headers.ts';
+import { wireUrl } from '../../request/url.ts';
+import type { WebBody } from '../../request/web-body.ts';
+import { goesDirect } from '../direct.ts';
+import { type ResponseParts, untilAborted } from '../fetch/response.ts';
+import { travel } from '../fetch/travel.ts';
+import type { Outgoing } from './outgoing.ts';
+
+/** One asynchronous request on its way, by the road that fetch takes. */
+export class Transfer {
+  /** Resolves once the body has gone out. */
+  readonly sent: Promise<unknown>;
+  readonly response: Promise<ResponseParts>;
+  private readonly aborts = new platform.web.AbortController();
+  private chunks: Chunks | undefined;
+
+  constructor(
+    scope: Scope,
+    outgoing: Outgoing,
+    body: WebBody | undefined,
+    withCredentials: boolean,
+    network: typeof fetch,
+  ) {
+    let onSent = (): void => {};
+    const sent = new Promise<void>((resolve) => (onSent = resolve));
+    const { signal } = this.aborts;
+    const url = wireUrl(outgoing.url);
+    const init: RequestInit = { credentials: withCredentials ? 'include' : 'same-origin' };
+    const send = (headers: [string, string][]): Promise<ResponseParts> => {
+      const content = typeof body?.content === 'function' ? singleChunk(body.content) : body?.content;
+      const args = {
+        method: outgoing.method,
+        headers,
+        body: content,
+        isStreamed: false,
+        signal,
+        redirect: 'follow' as const,
+        options: [init],
+      };
+      return travel({ scope, args, init, network, isRelayed: true, isDirect: goesDirect(scope, url), onSent }, url);
+    };
+    this.response = send([...outgoing.headers]).then((first) => {
+      const authorization = outgoing.authorizationFor(first.status, headerValue(first.headers, 'www-authenticate'));
+      if (authorization && isChunks(first.body)) first.body.cancel();
+      return authorization ? send([...outgoing.headers, ['authorization', authorization]]) : first;
+    });
+    this.response.then(
+      ({ body: content }) => this.takeBody(content),
+      () => {},
+    );
+    this.sent = Promise.race([sent, this.response]);
+  }
+
+  private takeBody(body: ResponseParts['body']): void {
+    this.chunks = isChunks(body) ? body : singleChunk(() => copyBytes(body ?? undefined));
+    if (this.aborts.signal.aborted) this.chunks.cancel(this.aborts.signal.reason);
+  }
+
+  /** After `response` has resolved. Undefined at the end. */
+  async read(): Promise<Uint8Array | undefined> {
+    return untilAborted(this.chunks?.read(), this.aborts.signal);
+  }
+
+  stop(reason: Error): void {
+    this.aborts.abort(reason);
+    this.chunks?.cancel(reason);
+  }
+}
