@@ -4,7 +4,11 @@ import type { Config } from 'jest';
 // Vitest runs these too. The other tests launch runners, or need packages that Jest's CommonJS loader cannot load.
 const config: Config = {
   setupFiles: ['./dist/jest.cjs'],
-  testMatch: ['**/{server,reports}/*.test.js', '**/patterns/{patterns,bodies}.test.js', '**/clients/port.test.js'],
+  testMatch: [
+    '**/{server,reports}/*.test.js',
+    '**/patterns/{patterns,bodies,false-passes}.test.js',
+    '**/clients/port.test.js',
+  ],
   roots: ['<rootDir>/test'],
   transform: { '/test/.*\\.js$': './test/support/to-commonjs.cjs' },
   testTimeout: 60_000,

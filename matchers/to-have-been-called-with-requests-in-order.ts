@@ -55,9 +55,10 @@ export function toHaveBeenCalledWithRequestsInOrder(
       '',
     ];
     if (!calls.length) return [...lines, ...noCallsLines(scope, style)];
+    const used = new Set(found);
     const early = calls
       .slice(0, position)
-      .filter((call) => !found.includes(call) && assess(missing, scope.read(call)).cost === 0);
+      .filter((call) => !used.has(call) && assess(missing, scope.read(call)).cost === 0);
     if (early.length) return [...lines, 'It matches these calls, which came too early:', ...callList(early, style)];
     if (position === calls.length) return [...lines, `Call ${position} was the last.`];
     return [...lines, ...closestLines('Closest is', scope, missing, calls.slice(position), style)];

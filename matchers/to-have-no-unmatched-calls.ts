@@ -1,4 +1,5 @@
 import { plural } from '../src/base/text.ts';
+import { noteExplained } from '../src/report/problems.ts';
 import { missLines } from '../src/report/unmatched.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
@@ -9,7 +10,7 @@ export function toHaveNoUnmatchedCalls(this: unknown, subject: unknown, ...extra
   if (!misses.length)
     return result(true, () => [`Expected an unmatched call, but there is none among ${plural(calls.length, 'call')}.`]);
   return result(false, (style) => [
-    `${misses.length} of ${plural(calls.length, 'call')} matched no mock.`,
+    noteExplained(misses, `${misses.length} of ${plural(calls.length, 'call')} matched no mock.`),
     '',
     ...missLines(misses, style),
   ]);

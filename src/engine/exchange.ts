@@ -9,6 +9,7 @@ import type { HeaderList } from '../request/headers.ts';
 import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
 import type { Caller } from './handler-run.ts';
+import { withParser } from './parsers.ts';
 import { type Decision, decide, NETWORK, passesOnSight } from './routing.ts';
 import type { Scope } from './scope.ts';
 
@@ -104,8 +105,14 @@ export class Exchange implements Caller {
     const { scope } = this;
     const refusal = scope.rules.refuse?.(sent, this.site ?? captureSite(REQUEST_FRAMES));
     if (refusal) return this.fail(refusal);
-    const wire = decompress(sent, scope.option('maxBodyBytes'));
+    let wire = decompress(sent, scope.option('maxBodyBytes'));
     if (!wire) throw this.refuseAsTooLarge(sent);
+    try {
+      if (scope.parsers.length) wire = withParser(wire, scope.parsers, scope.wording.requestLine);
+    } catch (error) {
+      this.call = scope.record(wire);
+      return this.failTest(withSite(error as Error, this.site ?? captureSite(REQUEST_FRAMES)));
+    }
     const call = scope.record(wire);
     this.call = call;
     let decision: Decision | Promise<Decision>;

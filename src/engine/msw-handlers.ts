@@ -1,13 +1,15 @@
 import { captureSite } from '../base/site.ts';
 import { hasMethod, invalid } from '../base/validation.ts';
-import { compilePattern, emptyPattern } from '../pattern/compile.ts';
+import { compilePattern } from '../pattern/compile.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
+import { emptyPattern } from '../pattern/compiled.ts';
+import type { Mock } from './mock.ts';
 import type { Scope } from './scope.ts';
 import type { MswHandler, MswServer } from './types.ts';
 
 // msw is never imported: these are the parts of a handler that msw 2 and 3 have in common.
 export interface Handler {
-  info: { header: string; method?: unknown; path?: unknown };
+  info: { header: string; method?: unknown; path?: unknown; operationName?: unknown; callFrame?: string };
   options?: { once?: boolean };
   isUsed: boolean;
   test(args: object): Promise<boolean>;
@@ -34,10 +36,30 @@ function patternOf({ info }: Handler): CompiledPattern {
   try {
     const isUrl = info.path !== undefined && typeof info.path !== 'function';
     if (isUrl) return compilePattern(info.path, { hasBaseUrl: true }, method);
+    if (typeof info.operationName === 'string')
+      return compilePattern({ graphql: { operationName: info.operationName } }, { hasBaseUrl: true });
   } catch {
     // msw's path syntax is wider than ours.
   }
   return { ...emptyPattern(info.header), target: info.header };
+}
+
+const described = new WeakMap<MswHandler, Mock>();
+
+/** The handlers of a named server as mocks, for reports. The first wins, so it comes last. */
+export function mocksOfServer(msw: MswServer | undefined): Mock[] {
+  const describe = (handler: MswHandler): Mock => {
+    const source = handler as unknown as Handler;
+    const mock = described.get(handler) ?? {
+      id: -1,
+      pattern: patternOf(source),
+      handler,
+      site: { stack: `    at ${source.info.callFrame}` },
+    };
+    described.set(handler, mock);
+    return mock;
+  };
+  return requestHandlersOf(msw).map(describe).reverse();
 }
 
 export function addHandlers(scope: Scope, handlers: readonly unknown[]): void {

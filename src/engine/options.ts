@@ -1,6 +1,7 @@
 import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';
 import { didYouMean, hasMethod, invalid, isUrl, knownKeys, wholeNumber } from '../base/validation.ts';
+import { type Parser, readParsers } from './parsers.ts';
 import type { MswServer, Options } from './types.ts';
 
 export interface Settings {
@@ -10,6 +11,7 @@ export interface Settings {
   baseUrl: string | undefined;
   msw: MswServer | undefined;
   maxBodyBytes: number;
+  parsers: readonly Parser[];
 }
 
 export const DEFAULTS: Readonly<Settings> = {
@@ -18,6 +20,7 @@ export const DEFAULTS: Readonly<Settings> = {
   baseUrl: undefined,
   msw: undefined,
   maxBodyBytes: 64 * 2 ** 20,
+  parsers: [],
 };
 
 const POLICIES = ['fail', 'reject', 'warn', 'passthrough'] as const;
@@ -52,6 +55,7 @@ const READERS: { [Name in keyof Settings]: (value: unknown) => Settings[Name] } 
     throw invalid('"msw"', "what msw's setupServer() or setupWorker() returns", value);
   },
   maxBodyBytes: (value) => wholeNumber('"maxBodyBytes"', value, 1),
+  parsers: readParsers,
 };
 
 /** An option given as undefined goes back to its default. */

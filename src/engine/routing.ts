@@ -6,13 +6,15 @@ import type { WireRequest } from '../request/wire.ts';
 import type { CallRecord, Miss } from './call.ts';
 import { type Caller, HandlerRun } from './handler-run.ts';
 import { isPassthrough, type Mock } from './mock.ts';
-import { requestHandlersOf } from './msw-handlers.ts';
+import { mocksOfServer, requestHandlersOf } from './msw-handlers.ts';
 import { readPolicy } from './options.ts';
 import { candidates } from './precedence.ts';
 import type { Scope } from './scope.ts';
 import { UnmatchedRequestError } from './unmatched-request-error.ts';
 
 export const NETWORK = 'network';
+
+const EXPLAINED_AT_ONCE = 20;
 
 export type Decision = Plan | typeof NETWORK;
 
@@ -64,7 +66,7 @@ export function selectMock(scope: Scope, call: CallRecord): Mock | undefined {
 }
 
 export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefined, site?: Site): Miss {
-  const mocks = scope.parent ? [scope.parent.table.all, scope.table.all] : [scope.table.all];
+  const mocks = [mocksOfServer(scope.option('msw')), scope.parent?.table.all ?? [], scope.table.all];
   call.miss = { call, scope, mocks, nextId: scope.nextId, baseUrl: scope.option('baseUrl'), site, fate };
   if (scope.rules.onMiss) scope.rules.onMiss(call.miss);
   else scope.misses.push(call.miss);
@@ -74,7 +76,10 @@ export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefi
 
 function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined): Decision | Promise<Decision> {
   const { wire, params } = call;
-  const { requestLine, explainMiss } = scope.wording;
+  const { requestLine } = scope.wording;
+  // To find the closest mock, all are read, so a flood of misses is left to the report.
+  const explainMiss = (miss: Miss): string =>
+    scope.misses.length > EXPLAINED_AT_ONCE ? '  verify() explains it.' : scope.wording.explainMiss(miss);
   const fallback = scope.fallback ?? scope.parent?.fallback;
   const ruling = fallback ? { reply: fallback, fate: 'answered by catch()' } : scope.rules.unmatched?.(wire);
   if (ruling) {

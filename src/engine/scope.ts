@@ -97,6 +97,13 @@ export class Scope {
     return this.parent ? this.parent.option(name) : DEFAULTS[name];
   }
 
+  /** The test's own, then the file's. */
+  get parsers(): Settings['parsers'] {
+    const own = this.settings.parsers;
+    const inherited = this.parent?.parsers ?? DEFAULTS.parsers;
+    return own ? [...own, ...inherited] : inherited;
+  }
+
   get nextId(): number {
     return (this.parent ?? this).declared;
   }
@@ -120,8 +127,8 @@ export class Scope {
     return (this.parent?.table.all ?? []).concat(this.table.all);
   }
 
-  mockNames(): string[] {
-    return [...new Set([...(this.parent?.names ?? []), ...this.names])];
+  mockNames(): ReadonlySet<string>[] {
+    return this.parent ? [this.parent.names, this.names] : [this.names];
   }
 
   used(mock: Mock): number {

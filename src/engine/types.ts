@@ -40,4 +40,10 @@ export interface Options {
   msw?: MswServer;
   /** The largest request body, counted after decompression. The default is 64 MiB. */
   maxBodyBytes?: number;
+  /**
+   * By media type: what gives the `body` of such a request, in patterns, diffs and calls.
+   *
+   * @example { 'application/x-protobuf': ({ bytes }) => Order.decode(bytes) }
+   */
+  parsers?: { readonly [mediaType: string]: (request: MockRequest) => unknown };
 }

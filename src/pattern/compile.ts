@@ -1,9 +1,10 @@
 import { UsageError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { didYouMean, invalid, isRecord, isRegExp, isThenable, isUrl } from '../base/validation.ts';
-import { checkValue } from './check-value.ts';
-import { isAsymmetric } from './compare.ts';
-import type { CompiledPattern, Field, PatternContext } from './compiled.ts';
+import { isAsymmetric } from './asymmetric.ts';
+import { combined } from './combined.ts';
+import { type CompiledPattern, emptyPattern, type Field, type PatternContext } from './compiled.ts';
+import { assertSatisfiable } from './conflicts.ts';
 import { body, partialBody } from './fields/body.ts';
 import { customField, customFields } from './fields/custom.ts';
 import { graphql } from './fields/graphql.ts';
@@ -14,6 +15,7 @@ import { path } from './fields/path.ts';
 import { url } from './fields/url.ts';
 import { cookies, headers, params, query } from './fields/values.ts';
 import { where } from './fields/where.ts';
+import { readValue } from './read-value.ts';
 
 /** In the order they are checked: cheap ones first, and user code last, so that it sees only likely requests. */
 const FIELDS: Record<string, Field> = {
@@ -57,23 +59,15 @@ function addFields(source: Record<string, unknown>, pattern: CompiledPattern, co
     if (source[key] === undefined && key !== 'body') {
       throw new UsageError(`"${key}" is undefined in the pattern. Give it a value, or leave it out to accept any.`);
     }
-    if (!custom?.has(key)) checkValue(key, source[key]);
   }
-  for (const name in FIELDS) if (keys.includes(name)) FIELDS[name]?.(source[name], pattern, context);
+  // A URL stands for itself, and not for its text.
+  const read = (name: string): unknown =>
+    name === 'url' && isUrl(source.url) ? source.url : readValue(name, source[name], context);
+  for (const name in FIELDS)
+    if (keys.includes(name)) combined(name, FIELDS[name] as Field, read(name), pattern, context);
+  assertSatisfiable(source);
   for (const [name, test] of custom ?? []) if (keys.includes(name)) customField(name, test, source[name], pattern);
-  if (keys.includes('where')) where(source.where, pattern, context);
-}
-
-export function emptyPattern(source: unknown): CompiledPattern {
-  return {
-    source,
-    checks: [],
-    captures: [],
-    method: undefined,
-    target: undefined,
-    route: undefined,
-    namesOrigin: undefined,
-  };
+  if (keys.includes('where')) where(read('where'), pattern, context);
 }
 
 /** Validates a pattern and turns it into checks. `onlyMethod` comes from `server.get` and its kin. */
@@ -83,7 +77,7 @@ export function compilePattern(source: unknown, context: PatternContext, onlyMet
   if (typeof source === 'string') {
     url(source, pattern, context);
   } else if (typeof source === 'function' || isRegExp(source) || isUrl(source)) {
-    checkValue('pattern', source);
+    if (typeof source === 'function') readValue('pattern', source, context);
     url(source, pattern, context);
   } else if (isAsymmetric(source)) {
     throw new UsageError('An asymmetric matcher goes under a field of the pattern, as in { url: … } or { body: … }.');

@@ -16,12 +16,23 @@ export interface Route {
   readonly open: boolean;
 }
 
+/** A plain value that every matching request has, by which calls can be looked up. */
+export interface Key {
+  /** The same for all keys that are read in the same way. */
+  readonly name: string;
+  readonly value: string;
+  /** `null` for a request that must be tested whatever the value is. */
+  read(reading: Reading): string | undefined | null;
+}
+
 export interface CompiledPattern {
   /** As the user wrote it. */
   readonly source: unknown;
   readonly checks: Check[];
   /** The `:name` parts that the URL captures, found only if `params` asks. */
   readonly captures: (() => readonly string[])[];
+  /** Computed on demand, by those who look for calls again and again. */
+  readonly keys: (() => Key[])[];
   /** The method, where it is literal. */
   method?: string;
   /** The URL or path as written, to name the pattern in messages. */
@@ -34,8 +45,11 @@ export interface CompiledPattern {
 
 export interface PatternContext {
   readonly hasBaseUrl: boolean;
-  /** The names that `mock` may have. Undefined for the pattern of a mock, which cannot ask about calls. */
-  readonly mockNames?: () => readonly string[];
+  readonly hasParsers?: boolean;
+  /** True in matchers and `calls()`. The pattern of a mock cannot ask about calls. */
+  readonly isAboutCalls?: boolean;
+  /** The names that `mock` may have. */
+  readonly mockNames?: readonly ReadonlySet<string>[];
 }
 
 /** Validates the value of one field and adds its checks to the pattern. */
@@ -45,4 +59,17 @@ export function matches(pattern: CompiledPattern, reading: Reading): boolean {
   reading.params = NO_PARAMS;
   for (const check of pattern.checks) if (check.compare(reading)) return false;
   return true;
+}
+
+export function emptyPattern(source: unknown): CompiledPattern {
+  return {
+    source,
+    checks: [],
+    captures: [],
+    keys: [],
+    method: undefined,
+    target: undefined,
+    route: undefined,
+    namesOrigin: undefined,
+  };
 }

@@ -1,9 +1,9 @@
 import { UsageError } from '../base/errors.ts';
 import { invalid } from '../base/validation.ts';
 import type { MockRequest } from '../request/types.ts';
-import { checkValue } from './check-value.ts';
 import { FIELD_NAMES } from './compile.ts';
 import { type CustomTest, customFields } from './fields/custom.ts';
+import { checkPredicate } from './predicate.ts';
 import type { CustomFields } from './types.ts';
 
 /**
@@ -24,6 +24,6 @@ export function defineField<Name extends string>(
   if (FIELD_NAMES.includes(name)) throw new UsageError(`"${name}" is a built-in field. Choose another name.`);
   if (typeof test !== 'function')
     throw invalid('The test of a field', 'a function (request, expected) => boolean', test);
-  checkValue(name, test);
+  checkPredicate(name, test, false);
   customFields.getOrCreate(() => new Map()).set(name, test as CustomTest);
 }

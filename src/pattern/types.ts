@@ -12,14 +12,25 @@ type TextPattern = string | RegExp | Predicate<string> | AsymmetricMatcher;
 
 type NamedValue = TextPattern | number | bigint | boolean;
 
+type Members = Omit<string, keyof number | number> & Omit<unknown[], keyof string | number>;
+
+/** What a predicate within data gets, unless it names a type. It can be used as a number, a text, an array or an object. */
+type Sent = number & Members & { readonly [key: string]: Sent };
+
+type NestedValue = Predicate<Sent> | NestedData | object | string | number | bigint | boolean | null | undefined;
+
+type NestedData = { readonly [key: string]: NestedValue } | readonly NestedValue[];
+
 /** Named values must match and others are ignored. An array is a repeated name; `undefined` means absent. */
 type ValuesPattern =
-  | { readonly [name: string]: NamedValue | readonly NamedValue[] | undefined }
+  | { readonly [name: string]: NamedValue | readonly NamedValue[] | NestedData | undefined }
+  // A value whose type is an interface has no index signature.
+  | object
   | Predicate<Record<string, string | string[]>>
   | AsymmetricMatcher;
 
 /** Data in which any value may be a RegExp, a predicate or an asymmetric matcher. */
-type DataPattern = Predicate<unknown> | object | string | number | bigint | boolean | null | undefined;
+type DataPattern = Predicate<unknown> | NestedData | object | string | number | bigint | boolean | null | undefined;
 
 type UrlPattern = string | RegExp | URL | Predicate<MockRequest> | AsymmetricMatcher;
 

@@ -12,7 +12,7 @@ export interface ReplyDescription {
   status?: number;
   statusText?: string;
   /** An array is a repeated header. */
-  headers?: { readonly [name: string]: HeaderValue | readonly HeaderValue[] | undefined } | Headers;
+  headers?: { readonly [name: string]: HeaderValue | readonly HeaderValue[] | undefined } | Headers | object;
   /** Sent after the body. fetch and XMLHttpRequest cannot see them. */
   trailers?: ReplyDescription['headers'];
   /** Text, bytes, a Blob, FormData, URLSearchParams, a stream or an async iterable. Anything else is sent as JSON. */

@@ -2,7 +2,7 @@ import { count, indent, plural } from '../base/text.ts';
 import type { CallRecord } from '../engine/call.ts';
 import type { Scope } from '../engine/scope.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
-import { callLine, callRows } from './call-line.ts';
+import { callLine, callList, callRows } from './call-line.ts';
 import { checklist, diffLines, legend } from './diff.ts';
 import { maskNothing, printValue } from './print.ts';
 import { type Assessment, assess, closest, differingFields } from './rank.ts';
@@ -55,7 +55,13 @@ export function noCallsLines(scope: Scope, style: Style): string[] {
   const hint = scope.exchanges.size
     ? `${plural(scope.exchanges.size, 'request is', 'requests are')} still being sent. Await the code under test, or server.flush().`
     : 'If the request is sent later, await the code under test, or server.waitForCall(pattern).';
-  return ['No calls were made.', style.dim(hint)];
+  const outside = scope.parent?.calls ?? [];
+  if (!outside.length) return ['No calls were made.', style.dim(hint)];
+  return [
+    `No calls were made in this test. ${plural(outside.length, 'call was', 'calls were')} made outside any test, as in beforeAll, where a test does not see them:`,
+    ...callList(outside, style),
+    style.dim('Assert there, or make the request in the test or in beforeEach.'),
+  ];
 }
 
 export function explainNoMatch(

@@ -1,9 +1,11 @@
 import { clip, count, escapeText, plural, quote } from '../base/text.ts';
 import type { Branch, Difference, Leaf } from '../pattern/difference.ts';
+import { aligned } from './align.ts';
 import { noteLine, type Place, pairLines, valueLines } from './leaf-diff.ts';
 import { isSecret, isSecretParameter, MASK, maskUrl } from './mask.ts';
 import { printLine } from './print.ts';
 import type { Assessment } from './rank.ts';
+import { standInNote } from './stand-in.ts';
 import type { Style } from './style.ts';
 
 /** How many matching neighbours stand beside a difference. */
@@ -16,6 +18,7 @@ class DiffWriter {
   readonly lines: string[] = [];
   private readonly style: Style;
   private limit = 0;
+  private name = '';
 
   constructor(style: Style) {
     this.style = style;
@@ -23,6 +26,7 @@ class DiffWriter {
 
   field(name: string, difference: Difference, budget: number): void {
     this.limit = this.lines.length + budget;
+    this.name = name;
     const points = ['path', 'origin', 'url', 'host'].includes(name);
     const masks = Object.hasOwn(MASKS, name) ? (MASKS[name] as Place['masks']) : isSecret;
     const place = { indent: '', label: `${name}: `, comma: '', points, masks };
@@ -60,6 +64,7 @@ class DiffWriter {
     }
     const path =
       steps.length > 6 ? [...steps.slice(0, 2), `…${plural(steps.length - 5, 'level')}…`, ...steps.slice(-3)] : steps;
+    branch = aligned(branch);
     const isList = Array.isArray(branch.expected);
     const label = path.length ? `${place.label.replace(/: $/, '')}${path.join('')}: ` : place.label;
     this.lines.push(`  ${place.indent}${label}${isList ? '[' : '{'}`);
@@ -67,7 +72,8 @@ class DiffWriter {
     this.lines.push(`  ${place.indent}${isList ? ']' : '}'}${place.comma}`);
   }
 
-  private entries({ expected, children }: Branch, place: Place, depth: number): void {
+  private entries(branch: Branch, place: Place, depth: number): void {
+    const { expected, children } = branch;
     const { style, lines } = this;
     const differing = new Map(children);
     const isList = Array.isArray(expected);
@@ -96,7 +102,11 @@ class DiffWriter {
       } else {
         closeGap();
         const label = isList ? '' : `${quote(clip(String(key), 60))}: `;
-        if (difference) this.write(difference, { ...place, label, points: false }, key, depth + 1);
+        const isMissing = difference?.kind === 'leaf' && difference.received === undefined && !isList;
+        const shown = isMissing
+          ? { ...difference, note: difference.note ?? standInNote(String(key), branch, this.name, place.masks) }
+          : difference;
+        if (shown) this.write(shown, { ...place, label, points: false }, key, depth + 1);
         else lines.push(style.dim(`  ${place.indent}${label}${printLine(value)},`));
       }
     }

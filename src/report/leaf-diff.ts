@@ -1,6 +1,9 @@
 import { platform } from '#platform';
-import { count, escapeText, plural, quote } from '../base/text.ts';
+import { clip, count, escapeText, plural, quote } from '../base/text.ts';
+import { negatedBy, soughtBy } from '../pattern/asymmetric.ts';
 import { asBytes, commonPrefix, commonSuffix } from '../request/bytes.ts';
+import { literalsOf, nearestPlace } from './likeness.ts';
+import { maskText } from './mask.ts';
 import { hex, maskNothing, printValue } from './print.ts';
 import type { Style } from './style.ts';
 
@@ -117,13 +120,56 @@ function byteLines(expected: Uint8Array, received: Uint8Array, place: Place, sty
   ];
 }
 
+/** For a RegExp or `expect.stringContaining` against a long text: the stretch that comes nearest. */
+function stretchLines(
+  expected: unknown,
+  sought: string | RegExp,
+  received: string,
+  place: Place,
+  style: Style,
+): string[] {
+  const [needle = ''] = typeof sought === 'string' ? [sought] : literalsOf(sought).sort((a, b) => b.length - a.length);
+  const at = received.length > WIDTH ? nearestPlace(needle, received) : undefined;
+  const start = at === undefined ? 0 : Math.max(0, at - BEFORE);
+  const end = start + 2 * BEFORE + Math.min(needle.length, 2 * WIDTH);
+  const text =
+    at === undefined
+      ? quote(clip(received, 100))
+      : `${start ? '…' : ''}${quote(received.slice(start, end))}${end < received.length ? '…' : ''}`;
+  return [
+    ...valueLines('-', expected, place, style),
+    line('+', place, place.label + text + place.comma, style),
+    ...(at === undefined
+      ? []
+      : [noteLine(place, `The nearest stretch is at character ${count(at + 1)} of ${count(received.length)}.`, style)]),
+  ];
+}
+
+/** Credentials become stars, so that the offsets stay. Only the stretch that is shown is searched. */
+function maskedBytes(expected: Uint8Array, received: Uint8Array): Uint8Array {
+  const from = Math.max(0, commonPrefix(expected, received) - 2000);
+  const latin1 = (bytes: Uint8Array): string => String.fromCharCode(...bytes.subarray(from, from + 4000));
+  const masked = maskText(latin1(received), latin1(expected), (value) => '*'.repeat(value.length));
+  const copy = new Uint8Array(received);
+  copy.set(
+    Uint8Array.from(masked, (character) => character.charCodeAt(0)),
+    from,
+  );
+  return copy;
+}
+
 /** Shows two values, cut around the place where they differ. */
 export function pairLines(expected: unknown, received: unknown, place: Place, style: Style): string[] {
+  const sought = soughtBy(negatedBy(expected) ?? expected);
+  if (sought !== undefined && typeof received === 'string')
+    return stretchLines(expected, sought, maskText(received, String(sought)), place, style);
   if (typeof expected === 'string' && typeof received === 'string') {
-    const areTexts = [expected, received].every((text) => text.trimEnd().includes('\n'));
-    return (areTexts && textLines(expected, received, place, style)) || stringLines(expected, received, place, style);
+    const shown = maskText(received, expected);
+    const areTexts = [expected, shown].every((text) => text.trimEnd().includes('\n'));
+    return (areTexts && textLines(expected, shown, place, style)) || stringLines(expected, shown, place, style);
   }
   const [expectedBytes, receivedBytes] = [asBytes(expected), asBytes(received)];
-  if (expectedBytes && receivedBytes) return byteLines(expectedBytes, receivedBytes, place, style);
+  if (expectedBytes && receivedBytes)
+    return byteLines(expectedBytes, maskedBytes(expectedBytes, receivedBytes), place, style);
   return [...valueLines('-', expected, place, style), ...valueLines('+', received, place, style)];
 }

@@ -1,10 +1,11 @@
 import { platform } from '#platform';
 import { clip, escapeText, plural, quote } from '../base/text.ts';
 import { isRecord } from '../base/validation.ts';
-import { isAsymmetric } from '../pattern/compare.ts';
+import { isAsymmetric } from '../pattern/asymmetric.ts';
+import { showFunction } from '../pattern/predicate.ts';
 import { asBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
-import { isSecret, MASK } from './mask.ts';
+import { isSecret, MASK, maskText } from './mask.ts';
 
 const MAX_ENTRIES = 8;
 const MAX_DEPTH = 3;
@@ -15,14 +16,10 @@ export function hex(bytes: Uint8Array): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(' ');
 }
 
-function printFunction(value: { name: string; toString(): string }): string {
-  return `[predicate ${escapeText(clip(value.toString().replace(/\s+/g, ' '), 70))}]`;
-}
-
 /** The values that we print ourselves, because pretty-format would leave them unescaped, uncut or unreadable. */
 function printOwn(value: unknown): string | undefined {
   if (typeof value === 'string') return value === MASK ? MASK : quote(clip(value, 100));
-  if (typeof value === 'function') return printFunction(value);
+  if (typeof value === 'function') return `[predicate ${showFunction(value as () => unknown)}]`;
   if (isUploadedFile(value))
     return `File ${quote(clip(value.name, 60))} (${escapeText(clip(value.type, 60))}, ${plural(value.size, 'byte')})`;
   const bytes = asBytes(value);
@@ -34,6 +31,7 @@ function printOwn(value: unknown): string | undefined {
 
 /** A copy of the part of a value that fits in a message. */
 function abridge(value: unknown, masks: (key: string) => boolean, depth: number): unknown {
+  if (typeof value === 'string' && masks !== maskNothing) return maskText(value);
   if (depth >= MAX_DEPTH || isAsymmetric(value) || isUploadedFile(value)) return value;
   if (Array.isArray(value)) return value.slice(0, MAX_ENTRIES + 1).map((item) => abridge(item, masks, depth + 1));
   if (!isRecord(value)) return value;
@@ -50,7 +48,8 @@ export const maskNothing = (): boolean => false;
 
 /** One line where that fits, else a few. */
 export function printValue(value: unknown, masks: (key: string) => boolean = isSecret): string[] {
-  const own = printOwn(value);
+  const shown = abridge(value, masks, 0);
+  const own = printOwn(shown);
   if (own !== undefined) return [own];
   const { format, plugins } = platform.load('formatting');
   const options = {
@@ -63,7 +62,6 @@ export function printValue(value: unknown, masks: (key: string) => boolean = isS
     compareKeys: null,
     callToJSON: false,
   };
-  const shown = abridge(value, masks, 0);
   const line = format(shown, { ...options, min: true });
   if (line.length <= LINE_WIDTH) return [line];
   const lines = format(shown, { ...options, printBasicPrototype: false })

@@ -1,11 +1,21 @@
 import { VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
+import type { Miss } from '../engine/call.ts';
 import type { Scope } from '../engine/scope.ts';
 import { UnmatchedRequestError } from '../engine/unmatched-request-error.ts';
 import type { Style } from './style.ts';
 import { describeProblems } from './unmatched.ts';
+import { shadowedMocks } from './unused.ts';
 
 const MAX_ERRORS = 5;
+
+const explained = new WeakMap<Miss, string[]>();
+
+/** If the test fails with a message that holds `title`, its report does not explain these again. */
+export function noteExplained(misses: readonly Miss[], title: string): string {
+  for (const miss of misses) explained.set(miss, [title, ...(explained.get(miss) ?? []).slice(0, 1)]);
+  return title;
+}
 
 export function messageOf(error: unknown): unknown {
   return typeof error === 'object' && error !== null && 'message' in error ? error.message : error;
@@ -21,10 +31,15 @@ export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () 
     .filter((error) => !seen.has(messageOf(error)) && seen.add(messageOf(error)))
     .slice(0, MAX_ERRORS);
   const hasFailed = earlier.length + errors.length > 0;
-  const stray = scope.misses.find((miss) => miss.fate === undefined);
+  const texts = earlier.map((error) => String(messageOf(error)));
+  const misses = scope.misses.filter(
+    (miss) => !texts.some((text) => explained.get(miss)?.some((title) => text.includes(title))),
+  );
+  const shadowed = hasFailed ? shadowedMocks(scope) : [];
+  const stray = misses.find((miss) => miss.fate === undefined);
   const owed = hasFailed || stray ? [] : scope.owed();
-  if (!stray && !owed.length && !(hasFailed && scope.misses.length)) return errors;
-  const report = new VerificationError(describeProblems(scope, owed, style()));
+  if (!stray && !owed.length && !shadowed.length && !(hasFailed && misses.length)) return errors;
+  const report = new VerificationError(describeProblems(scope, misses, owed, shadowed, style()));
   // Where the rejection itself failed the test, the runner has already shown that line of code.
   const isShown = stray?.call.error instanceof UnmatchedRequestError && seen.has(stray.call.error.message);
   return [...errors, withSite(report, isShown ? null : (owed[0]?.site ?? stray?.site ?? null))];

@@ -1,7 +1,9 @@
+import { soughtBy } from '../pattern/asymmetric.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
 import { type Difference, refusal } from '../pattern/difference.ts';
-import { commonPrefix, commonSuffix } from '../request/bytes.ts';
+import { namesOtherOperation } from '../pattern/fields/graphql.ts';
 import { NO_PARAMS, type Reading } from '../request/reading.ts';
+import { missingShare, pathDistance, textDistance } from './likeness.ts';
 
 /** How a request compares with a pattern, field by field. */
 export interface Assessment {
@@ -10,15 +12,13 @@ export interface Assessment {
   readonly cost: number;
 }
 
-/** From 0 (the same text) to 1, by what the two share at either end. */
-function textDistance(a: string, b: string): number {
-  const prefix = commonPrefix(a, b);
-  return 1 - (prefix + commonSuffix(a, b, prefix)) / Math.max(a.length, b.length, 1);
-}
-
 /** About one for each value that differs, and less for a near miss such as 2 against "2". */
 function sizeOf(difference: Difference): number {
-  if (difference.kind === 'branch') return difference.children.reduce((sum, [, child]) => sum + sizeOf(child), 0);
+  if (difference.kind === 'branch') {
+    const size = difference.children.reduce((sum, [, child]) => sum + sizeOf(child), 0);
+    // One item too many or too few shifts all that follow, so a list counts as one value at most.
+    return difference.list ? size / (1 + size) : size;
+  }
   const { expected, received } = difference;
   const isScalar = (value: unknown): boolean =>
     value !== undefined && typeof value !== 'object' && typeof value !== 'function';
@@ -27,12 +27,29 @@ function sizeOf(difference: Difference): number {
   return isWholeObject ? Object.keys(expected).length + 1 : 1;
 }
 
+/** Keys by which one endpoint tells its operations apart: those of AWS, SOAP and JSON-RPC. */
+const NAMES_OPERATION = /^(x-amz-target|soapaction|method|action|operation(name)?)$/i;
+
+function addressCost(difference: Difference): number {
+  if (difference.kind !== 'leaf') return 3;
+  const { expected, template } = difference;
+  const received = String(difference.received);
+  if (template !== undefined) return 1.25 + 0.25 * pathDistance(template, received) ** 2;
+  const sought =
+    typeof expected === 'string' ? expected.replace(/^(begin|end|include|glob):|(?<=\/):\w+/g, '') : soughtBy(expected);
+  return sought === undefined ? 2 : 1.3 + 2.5 * missingShare(sought, received);
+}
+
+/** What identifies a request costs more than all of its details together. */
 function costOf(field: string, difference: Difference): number {
   if (field === 'method') return 1.2;
-  if (field === 'origin' || field === 'host') return 1 + sizeOf(difference);
-  // Another path is mostly another request altogether, unless it is nearly the same text.
-  if (field === 'path' || field === 'url') return 1.5 + 7 * (Math.min(1, sizeOf(difference)) - 0.6);
-  return 2 - 1 / (1 + sizeOf(difference));
+  if (field === 'origin' || field === 'host') return 1.25 + 3 * (Math.min(1, sizeOf(difference)) - 0.6);
+  if (field === 'path' || field === 'url') return addressCost(difference);
+  const details = 0.4 - 0.2 / (1 + sizeOf(difference));
+  if (field === 'graphql' && namesOtherOperation(difference)) return (difference.kind === 'leaf' ? 3 : 2) + details;
+  const isOtherOperation =
+    difference.kind === 'branch' && difference.children.some(([key]) => NAMES_OPERATION.test(String(key)));
+  return details + (isOtherOperation ? 1 : 0);
 }
 
 /** Unlike `matches`, this goes on past the first difference. */

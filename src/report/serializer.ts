@@ -6,7 +6,7 @@ import { asBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
 import { mediaParameter } from '../request/text.ts';
 import type { ValueRecord } from '../request/types.ts';
-import { isSecret, MASK, maskUrl } from './mask.ts';
+import { isStoredSecret, MASK, maskStoredUrl } from './mask.ts';
 import { hex } from './print.ts';
 
 // Users keep this output in their repositories: test/reports/snapshot-format.test.js holds it fixed, and docs/snapshots.md describes it.
@@ -22,15 +22,15 @@ const MAX_DEPTH = 100;
 const SHOWN_BYTES = 32;
 
 /** The ports that a system hands out for `listen(0)` start at 32768. */
-function stablePorts(text: string): string {
+export function stablePorts(text: string, shown = '<port>'): string {
   return text.replace(/(\/\/(?:127\.0\.0\.1|localhost|\[::1\])):(\d{5})\b/g, (whole, host, port) =>
-    Number(port) >= 32_768 ? `${host}:<port>` : whole,
+    Number(port) >= 32_768 ? `${host}:${shown}` : whole,
   );
 }
 
 function stableHeaders(headers: ValueRecord): ValueRecord {
   const stable = (name: string, value: string): string => {
-    if (isSecret(name)) return MASK;
+    if (isStoredSecret(name)) return MASK;
     if (VARYING.test(name)) return '<varies>';
     const boundary = name === 'content-type' && mediaParameter(value, 'boundary');
     return boundary ? value.replace(/(boundary\s*=)[^;]*/i, '$1<boundary>') : stablePorts(value);
@@ -88,7 +88,7 @@ function printCall(call: Call): string {
   const { code, name } = Object(error) as { code?: unknown; name?: unknown };
   return `Call ${printFields({
     method: print(call.method),
-    url: print(stablePorts(maskUrl(call.url))),
+    url: print(stablePorts(maskStoredUrl(call.url))),
     ...printMessage(call),
     matched: print(call.matched),
     mock: mock && print(mock),

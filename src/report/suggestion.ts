@@ -1,7 +1,8 @@
 import { quote } from '../base/text.ts';
-import { readOperation } from '../request/graphql.ts';
+import { readOperations } from '../request/graphql.ts';
 import type { Reading } from '../request/reading.ts';
 import { maskUrl } from './mask.ts';
+import { stablePorts } from './serializer.ts';
 
 const SHORTHANDS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
 const LONGEST = 200;
@@ -11,7 +12,9 @@ export function literal(text: string): string {
 }
 
 /** The request's URL, with what a pattern would read as a wildcard or a param encoded. */
-function urlPattern({ origin, path, search }: Reading): string {
+function urlPattern({ origin: given, path, search }: Reading): string {
+  // The port of listen(), or of a container, is another on the next run.
+  const origin = stablePorts(given, '*');
   const plainPath = path.replaceAll('*', '%2A').replaceAll('/:', '/%3A');
   if (plainPath.length > LONGEST) return `${origin}${plainPath.slice(0, plainPath.lastIndexOf('/', LONGEST) + 1)}*`;
   // A credential becomes a wildcard: the mock still matches, and the secret stays out of the log.
@@ -23,7 +26,7 @@ function urlPattern({ origin, path, search }: Reading): string {
 export function suggestMock(reading: Reading): string {
   const { method } = reading.wire;
   const url = literal(urlPattern(reading));
-  const name = readOperation(reading)?.operationName;
+  const name = readOperations(reading)[0]?.operationName;
   const graphql = name && name.length < LONGEST ? `, graphql: { operationName: ${literal(name)} }` : '';
   if (SHORTHANDS.includes(method))
     return `server.${method.toLowerCase()}(${graphql ? `{ url: ${url}${graphql} }` : url}, { status: 200 });`;

@@ -30,7 +30,11 @@ function closestMock(miss: Miss): Ranked<Mock> | undefined {
   const judge = (mock: Mock): Assessment => {
     const assessment = assess(mock.pattern, reading);
     // Nothing is known about what such a handler wants, so any near miss says more.
-    return mock.handler && !mock.pattern.checks.length ? { ...assessment, cost: 4 } : assessment;
+    if (mock.handler && !mock.pattern.checks.length) return { ...assessment, cost: 4 };
+    // Nor has a mock that names no address been shown to be about this request.
+    const isAnywhere =
+      assessment.cost > 0 && !assessment.fields.some(({ field }) => /^(path|url|graphql)$/.test(field));
+    return isAnywhere ? { ...assessment, cost: assessment.cost + 2 } : assessment;
   };
   return closest(miss.mocks.flat().reverse(), 1, judge)[0];
 }
@@ -92,8 +96,13 @@ export function missLines(misses: readonly Miss[], style: Style): string[] {
 }
 
 /** The snapshot that a failed test gets. `owed` are the unused mocks that fail it. */
-export function describeProblems(scope: Scope, owed: readonly Mock[], style: Style): string {
-  const { misses } = scope;
+export function describeProblems(
+  scope: Scope,
+  misses: readonly Miss[],
+  owed: readonly Mock[],
+  shadowed: readonly Mock[],
+  style: Style,
+): string {
   const sections: string[][] = [];
   if (owed.length) {
     sections.push(
@@ -108,6 +117,12 @@ export function describeProblems(scope: Scope, owed: readonly Mock[], style: Sty
     const unused = scope.table.all.filter((mock) => scope.isPending(mock) && !scope.used(mock) && !owed.includes(mock));
     if (unused.length) sections.push(['Mocks never used:', ...unusedLines(scope, unused, style, false)]);
   }
+  const untold = shadowed.filter((mock) => !misses.length || !scope.table.all.includes(mock));
+  if (untold.length)
+    sections.push([
+      `${plural(untold.length, 'mock was', 'mocks were')} shadowed. The latest declared answers first, so declare the more general one before it.`,
+      ...unusedLines(scope, untold, style, false),
+    ]);
   const hidden = scope.rules.whyCallsAreHidden?.();
   if (hidden) sections.push([hidden]);
   return style.message(sections.flatMap((lines, at) => (at ? ['', ...lines] : lines)));

@@ -1,6 +1,7 @@
 import { firstOf, indent, plural } from '../base/text.ts';
 import type { CallRecord } from '../engine/call.ts';
 import type { Mock } from '../engine/mock.ts';
+import { candidates } from '../engine/precedence.ts';
 import type { Scope } from '../engine/scope.ts';
 import { callLine } from './call-line.ts';
 import { diffLines } from './diff.ts';
@@ -9,6 +10,7 @@ import { assess, closest } from './rank.ts';
 import type { Style } from './style.ts';
 
 const SHOWN = 5;
+const SEARCHED_CALLS = 200;
 const DIFF_LINES = 6;
 
 function whyUnused(scope: Scope, mock: Mock, calls: readonly CallRecord[], style: Style, withDiff: boolean): string[] {
@@ -34,4 +36,28 @@ export function unusedLines(scope: Scope, mocks: readonly Mock[], style: Style, 
     return [mockLine(mock, style) + usage, ...indent(whyUnused(scope, mock, scope.calls, style, withDiff))];
   };
   return indent(firstOf(mocks, SHOWN, (shown) => shown.flatMap(describe)));
+}
+
+function specificity({ pattern }: Mock): number {
+  const literal = String(pattern.target ?? '').replace(/^\w+:\/\/[^/]*|\/:\w+|\*/g, '');
+  return literal.length + pattern.checks.filter(({ field }) => field !== 'origin' && field !== 'method').length;
+}
+
+/** Mocks that never answered, because a more general one that came later took their requests. An override is no such case. */
+export function shadowedMocks(scope: Scope): Mock[] {
+  const found = new Set<Mock>();
+  for (const call of scope.calls.slice(-SEARCHED_CALLS)) {
+    const winner = call.mock;
+    if (!winner || winner.times) continue;
+    const reading = scope.read(call);
+    for (const mock of candidates(scope, reading)) {
+      const isPassedOver =
+        !scope.used(mock) &&
+        mock.id < winner.id &&
+        mock.pattern.checks.length &&
+        specificity(mock) > specificity(winner);
+      if (isPassedOver && assess(mock.pattern, reading).cost === 0) found.add(mock);
+    }
+  }
+  return [...found];
 }

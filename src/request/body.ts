@@ -29,9 +29,17 @@ function parseForm(text: string, contentType: string): Record<string, unknown> {
   return groupByName(new platform.web.URLSearchParams(respelled));
 }
 
+/** Node's JSON errors quote a stretch of the text, cut anywhere, so that a credential in it could not be found. */
+function withoutQuotedText(message: string): string {
+  return message
+    .replace(/, (\.\.\.)?".*"(\.\.\.)? is not valid JSON$/s, '')
+    .replace(/^".*"(?= is not valid JSON$)/s, 'The text');
+}
+
 /** Parsed if possible, else text, else bytes. Each call builds a new value. */
 export function parseBody(message: Message, readText: () => DecodedText): ParsedBody {
   const { body } = message;
+  if (message.parse) return { kind: 'parsed', value: message.parse() };
   if (!body?.length) return { kind: 'none', value: undefined };
   const type = headerValue(message.headers, 'content-type') ?? '';
   const unparsed = (problem?: string): ParsedBody => {
@@ -45,7 +53,7 @@ export function parseBody(message: Message, readText: () => DecodedText): Parsed
     try {
       return { kind: 'parsed', value: parse() };
     } catch (error) {
-      return unparsed(format && `it is not valid ${format} (${(error as Error).message})`);
+      return unparsed(format && `it is not valid ${format} (${withoutQuotedText((error as Error).message)})`);
     }
   };
   const json = (): unknown => {

@@ -1,6 +1,7 @@
 import { isRecord } from '../base/validation.ts';
-import { headerValue } from './headers.ts';
-import { parseJson } from './json.ts';
+import { headerValue, setOwn } from './headers.ts';
+import { tryJson } from './json.ts';
+import { isUploadedFile } from './multipart.ts';
 import type { Reading } from './reading.ts';
 
 export interface Operation {
@@ -27,30 +28,47 @@ function nameInDocument(document: string): string | undefined {
 }
 
 function fromJson(value: unknown): unknown {
-  try {
-    return typeof value === 'string' ? parseJson(value) : value;
-  } catch {
-    return value;
-  }
+  const text = isUploadedFile(value) ? value.text : value;
+  return (typeof text === 'string' ? tryJson(text) : undefined) ?? value;
 }
 
-function parametersOf(reading: Reading): unknown {
-  if (reading.wire.method === 'GET') return reading.query;
-  if (/^application\/graphql\s*(;|$)/i.test(headerValue(reading.wire.headers, 'content-type') ?? '')) {
-    return { ...reading.query, query: reading.text };
+/** The operations of an upload, with each file where the part "map" says that it belongs. */
+function withFiles(parts: Record<string, unknown>): unknown {
+  const operations = fromJson(parts.operations);
+  for (const [name, paths] of Object.entries(Object(fromJson(parts.map)))) {
+    for (const steps of [paths].flat().map((path) => String(path).split('.'))) {
+      const own = (node: unknown, step: string): unknown =>
+        Object.hasOwn(Object(node), step) ? Reflect.get(Object(node), step) : undefined;
+      const holder = steps.slice(0, -1).reduce(own, operations);
+      if (own(holder, steps.at(-1) as string) === null)
+        setOwn(holder as Record<string, unknown>, steps.at(-1) as string, parts[name]);
+    }
   }
-  const { value } = reading.body;
-  // A file upload carries the operation as JSON in one of its parts.
-  return isRecord(value) && 'operations' in value ? fromJson(value.operations) : value;
+  return operations;
 }
 
-/** Undefined when the request is not GraphQL. */
-export function readOperation(reading: Reading): Operation | undefined {
-  const parameters = parametersOf(reading);
-  if (!isRecord(parameters)) return undefined;
-  const { query, operationName, variables } = parameters;
+function parametersOf(reading: Reading): unknown[] {
+  if (reading.wire.method === 'GET') return [reading.query];
+  if (/^application\/graphql\s*(;|$)/i.test(headerValue(reading.wire.headers, 'content-type') ?? ''))
+    return [{ ...reading.query, query: reading.text }];
+  const { value, isText } = reading.data('object');
+  // An upload is read with its files, and as it was sent, with null in their place.
+  return (
+    isRecord(value) && 'operations' in value ? [isText ? withFiles(value) : [], fromJson(value.operations)] : [value]
+  ).flat();
+}
+
+function operationOf(parameters: unknown): Operation[] {
+  if (!isRecord(parameters)) return [];
+  const { query, operationName, variables, extensions } = parameters;
   const declared = typeof operationName === 'string' && operationName ? operationName : undefined;
-  // A persisted query has a name and no document.
-  if (declared === undefined && !(typeof query === 'string' && query.includes('{'))) return undefined;
-  return { operationName: declared ?? nameInDocument(query as string), variables: fromJson(variables) ?? {} };
+  const document = typeof query === 'string' && query.includes('{') ? query : undefined;
+  const isPersisted = Object(fromJson(extensions)).persistedQuery || parameters.documentId || parameters.doc_id;
+  if (!(declared ?? document ?? isPersisted)) return [];
+  return [{ operationName: declared ?? nameInDocument(document ?? ''), variables: fromJson(variables) ?? {} }];
+}
+
+/** None where the request is not GraphQL, and several for a batch. */
+export function readOperations(reading: Reading): Operation[] {
+  return parametersOf(reading).flatMap(operationOf);
 }

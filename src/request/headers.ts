@@ -36,7 +36,7 @@ export function listHeaders(record: object): HeaderList {
 }
 
 /** Assigns an own property, also where the key is `__proto__`. */
-function setOwn<T>(record: Record<string, T>, key: string, value: T): void {
+export function setOwn<T>(record: Record<string, T>, key: string, value: T): void {
   if (key === '__proto__')
     Object.defineProperty(record, key, { value, enumerable: true, writable: true, configurable: true });
   else record[key] = value;

@@ -30,3 +30,12 @@ export function stringifyJson(value: unknown): string | undefined {
     return text.replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1');
   }
 }
+
+/** Undefined where the text is not JSON. */
+export function tryJson(text: string): unknown {
+  try {
+    return /^\s*[[{"\dtfn-]/.test(text) ? parseJson(text) : undefined;
+  } catch {
+    return undefined;
+  }
+}

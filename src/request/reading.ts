@@ -1,6 +1,7 @@
 import { parse as parseCookie } from 'cookie-es';
 import { type ParsedBody, parseBody } from './body.ts';
 import { copyBytes } from './bytes.ts';
+import { type Data, readData, withoutAwsChunks } from './data.ts';
 import { headerRecord, headerValue } from './headers.ts';
 import { type DecodedText, decodeText } from './text.ts';
 import type { MockRequest, ValueRecord } from './types.ts';
@@ -59,6 +60,8 @@ export class Reading {
   private cachedHeaders: ValueRecord | undefined;
   private cachedText: DecodedText | undefined;
   private cachedBody: ParsedBody | undefined;
+  private cachedContent: Reading | undefined;
+  private cachedData: Partial<Record<'object' | 'array', Data>> | undefined;
   private cachedView: MockRequest | undefined;
 
   constructor(wire: WireRequest, baseUrl?: string, outcome?: Outcome) {
@@ -105,6 +108,23 @@ export class Reading {
   get body(): ParsedBody {
     this.cachedBody ??= parseBody(this.wire, () => this.decoded());
     return this.cachedBody;
+  }
+
+  /** The same request without the framing that its client has put around the content. */
+  get content(): Reading {
+    if (!this.cachedContent) {
+      const plain = withoutAwsChunks(this.wire);
+      this.cachedContent = plain ? new Reading(plain) : this;
+    }
+    return this.cachedContent;
+  }
+
+  /** The body as a pattern of that shape reads it. */
+  data(shape: 'object' | 'array'): Data {
+    if (this.body.kind !== 'parsed' && this.content !== this) return this.content.data(shape);
+    this.cachedData ??= {};
+    this.cachedData[shape] ??= readData(this.wire, this.body, () => this.text, shape);
+    return this.cachedData[shape];
   }
 
   /** The request as predicates get it: shared between them, and apart from what other fields compare. */

@@ -32,17 +32,18 @@ function sniffCharset(bytes: Uint8Array, contentType: string): string {
   const marked = byteOrderCharset(bytes);
   if (marked) return marked;
   const declared = mediaParameter(contentType, 'charset');
-  // JSON starts with two ASCII characters, so the zeros show UTF-16 that has no byte-order mark.
-  if (JSON_TYPE.test(contentType) || declared?.toLowerCase() === 'utf-16') {
+  // JSON and XML start with two ASCII characters, so the zeros show UTF-16 that has no byte-order mark.
+  if (JSON_TYPE.test(contentType) || /[/+]xml\b/i.test(contentType) || declared?.toLowerCase() === 'utf-16') {
     if (a && b === 0 && !d) return 'utf-16le';
     if (a === 0 && b && !c) return 'utf-16be';
   }
-  return declared ?? 'utf-8';
+  // XML that is valid UTF-8 was written as a string, whatever it declares. ISO-2022 alone looks the same.
+  return declared ?? /^iso-2022.*/i.exec(declaredXmlCharset(bytes) ?? '')?.[0] ?? 'utf-8';
 }
 
 export function decodeText(body: Content, contentType: string): DecodedText {
   if (typeof body !== 'object') return { text: body === undefined ? '' : utf8(body), valid: true };
-  for (const charset of [sniffCharset(body, contentType), 'utf-8']) {
+  for (const charset of [sniffCharset(body, contentType), 'utf-8', declaredXmlCharset(body) ?? 'utf-8']) {
     try {
       return { text: new platform.web.TextDecoder(charset, { fatal: true }).decode(body), valid: true };
     } catch {

@@ -1,6 +1,6 @@
 import { platform } from '#platform';
 import type { Coding } from '../base/platform/types.ts';
-import type { Content } from './bytes.ts';
+import { type Content, copyBytes } from './bytes.ts';
 import { type HeaderList, headerValue } from './headers.ts';
 
 /** What a request and a response share. */
@@ -11,6 +11,8 @@ export interface Message {
   readonly compressed?: Uint8Array;
   /** Why the body could not be decompressed. */
   readonly problem?: string;
+  /** A parser of the user's, which gives the body. */
+  readonly parse?: (() => unknown) | undefined;
 }
 
 /** A request as a transport hands it over, and as the history keeps it. */
@@ -46,15 +48,16 @@ export function decompress<M extends Message>(message: M, limit: number): M | un
   const { body, headers } = message;
   if (!body?.length) return message;
   if (body.length * 3 > limit && sizeOf(body) > limit) return undefined;
-  if (typeof body === 'string') return message;
   const declared = headerValue(headers, 'content-encoding');
   if (declared === undefined) return message;
   const codings = codingsOf(headers);
   if (!codings) return { ...message, problem: `its content-encoding, ${declared}, is not gzip, deflate or br` };
   try {
-    let bytes: Uint8Array | undefined = body;
+    if (!codings.length) return message;
+    const sent = typeof body === 'string' ? copyBytes(body) : body;
+    let bytes: Uint8Array | undefined = sent;
     for (const coding of codings) bytes &&= platform.inflate(bytes, coding, limit);
-    return bytes && { ...message, body: bytes, compressed: body };
+    return bytes && { ...message, body: bytes, compressed: sent };
   } catch (error) {
     return { ...message, problem: `it is not valid ${declared} (${(error as Error).message})` };
   }

@@ -9,7 +9,9 @@ import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 export function callPattern(scope: Scope, source: unknown): CompiledPattern {
   return compilePattern(source, {
     hasBaseUrl: scope.option('baseUrl') !== undefined,
-    mockNames: () => scope.mockNames(),
+    hasParsers: scope.parsers.length > 0 || scope.calls.at(-1)?.wire.parse !== undefined,
+    isAboutCalls: true,
+    mockNames: scope.mockNames(),
   });
 }
 

@@ -16,6 +16,7 @@ import { urlOfPort } from '../request/url.ts';
 import { fetchThrough } from '../transport/fetch/fetch.ts';
 import { intercept } from '../transport/interception.ts';
 import { carryThroughMsw } from '../transport/msw/carrier.ts';
+import { assertNoExtra, assertNoPattern } from './arguments.ts';
 import { flush, search } from './history.ts';
 import { listen, portOf } from './listen.ts';
 import { scenario } from './scenario.ts';
@@ -28,6 +29,23 @@ export function applyOptions(scope: Scope, options: unknown): void {
   Object.assign(scope.settings, settings);
   if (settings.msw) carryThroughMsw(settings.msw, scope);
 }
+
+/** How many arguments each method takes. Undefined is for those that ignore what a runner passes. */
+const TAKES: Record<string, number | undefined> = {
+  catch: 1,
+  configure: 1,
+  calls: 1,
+  lastCall: 1,
+  called: 1,
+  waitForCall: 2,
+  done: 1,
+  mocks: 0,
+  pending: 0,
+  verify: undefined,
+  reset: undefined,
+  resetMocks: undefined,
+  resetCalls: undefined,
+};
 
 function infoOf(scope: Scope, mock: Mock): MockInfo {
   return { name: mock.name, label: mockLabel(mock), times: mock.times, used: scope.used(mock) };
@@ -43,7 +61,9 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     };
   const declare =
     (method?: string, once = false): Server['mock'] =>
-    (pattern, reply, options) => {
+    (pattern, reply, options, ...extra: unknown[]) => {
+      if (extra.length)
+        assertNoExtra(once ? 'once' : (method?.toLowerCase() ?? 'mock'), 3, [pattern, reply, options, ...extra]);
       // captureSite, written out: each frame less takes a tenth off the cost of declaring a mock.
       const limit = Error.stackTraceLimit;
       Error.stackTraceLimit = 2;
@@ -62,7 +82,8 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     head: declare('HEAD'),
     options: declare('OPTIONS'),
     once: declare(undefined, true),
-    passthrough(pattern) {
+    passthrough(pattern, ...extra: unknown[]) {
+      assertNoExtra('passthrough', 1, [pattern, ...extra]);
       declareMock(current(), { site: captureSite(), pattern, reply: undefined });
       return server;
     },
@@ -119,6 +140,17 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     }),
     close: async () => void (await current().release()),
   };
+  for (const [name, takes] of Object.entries(TAKES)) {
+    const method = Reflect.get(server, name) as (...args: unknown[]) => unknown;
+    // With no parameters, since a runner reads those of a hook: `afterEach(server.reset)`.
+    Reflect.set(server, name, function () {
+      // biome-ignore lint/complexity/noArguments: see above
+      const args = [...arguments];
+      if (takes === undefined) assertNoPattern(name, args[0]);
+      else assertNoExtra(name, takes, args);
+      return method(...args);
+    });
+  }
   // They throw before listen(), which must not break a runner that prints the server.
   Object.defineProperties(server, { url: { enumerable: false }, port: { enumerable: false } });
   markAsSubject(server, current);

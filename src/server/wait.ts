@@ -3,6 +3,7 @@ import { VerificationError } from '../base/errors.ts';
 import { captureSite, withSite } from '../base/site.ts';
 import { invalid, knownKeys } from '../base/validation.ts';
 import { type CallRecord, callOf } from '../engine/call.ts';
+import { likelyCalls } from '../engine/call-index.ts';
 import type { Scope } from '../engine/scope.ts';
 import type { Call } from '../engine/types.ts';
 import { explainNoMatch } from '../report/closest.ts';
@@ -52,7 +53,7 @@ export function waitForCall(scope: Scope, source: unknown, options: unknown = {}
       ? undefined
       : failure('waitForCall was not awaited, and its call had not come when the test ended. Await it.');
   const found = new Promise<CallRecord>((resolve, reject) => {
-    const made = scope.calls.find(test);
+    const made = likelyCalls(scope, pattern).find(test);
     if (made) return resolve(made);
     const stop = (): void => {
       cancelTimer();

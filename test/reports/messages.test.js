@@ -220,10 +220,10 @@ describe('diffs', () => {
 
   test('many differences', async () => {
     const list = (offset) => Array.from({ length: 5000 }, (_, at) => at + offset);
-    expect((await diffOf({ body: list(0) }, SHOP, json(list(1)))).split('\n').slice(-4)).toMatchInlineSnapshot(`
+    expect((await diffOf({ body: list(0) }, SHOP, json(list(5000)))).split('\n').slice(-4)).toMatchInlineSnapshot(`
       [
         "-   14,",
-        "+   15,",
+        "+   5014,",
         "    … and 4,985 more differences",
         "  ]",
       ]

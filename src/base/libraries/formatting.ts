@@ -1,2 +1,3 @@
+export { default as diffSequences } from '@jest/diff-sequences';
 export { diff, matcherHint } from 'jest-matcher-utils';
 export { format, plugins } from 'pretty-format';

@@ -1,7 +1,7 @@
 import { isRegExp } from '../../base/validation.ts';
 import { compare, testRegExp } from '../../pattern/compare.ts';
-import { emptyPattern } from '../../pattern/compile.ts';
 import type { CompiledPattern } from '../../pattern/compiled.ts';
+import { emptyPattern } from '../../pattern/compiled.ts';
 import { branch, type Difference, leaf } from '../../pattern/difference.ts';
 import { type ExpressPath, URL_TESTS } from '../../pattern/fields/url-prefix.ts';
 import { lookUp } from '../../pattern/fields/values.ts';

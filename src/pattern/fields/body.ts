@@ -1,17 +1,23 @@
-import { isRegExp } from '../../base/validation.ts';
+import { isRecord } from '../../base/validation.ts';
 import { asBytes, copyBytes, sameBytes } from '../../request/bytes.ts';
-import { groupByName, headerValue } from '../../request/headers.ts';
+import { headerValue } from '../../request/headers.ts';
 import type { Reading } from '../../request/reading.ts';
-import { isInstance } from '../../request/web-body.ts';
-import { compare, isAsymmetric } from '../compare.ts';
+import { isAsymmetric, sampleOf, soughtBy } from '../asymmetric.ts';
+import { compare } from '../compare.ts';
 import type { Check, Field } from '../compiled.ts';
-import { type Difference, leaf } from '../difference.ts';
+import { closestOf, type Difference, leaf } from '../difference.ts';
+import { keysOf } from '../keys.ts';
 
 function whyNotParsed({ body, wire }: Reading): string | undefined {
   if (body.kind === 'parsed') return undefined;
   if (body.kind === 'none') return 'The request has no body.';
   const type = headerValue(wire.headers, 'content-type');
   return `The body was not parsed: ${body.problem ?? `it is not JSON, a form or multipart (content-type: ${type ?? 'none'})`}.`;
+}
+
+/** The content first, for the diff, and then the body as it was framed. */
+function layersOf(reading: Reading): Reading[] {
+  return reading.content === reading ? [reading] : [reading.content, reading];
 }
 
 function compareBytes(expected: Uint8Array, { wire }: Reading): Difference | undefined {
@@ -21,26 +27,54 @@ function compareBytes(expected: Uint8Array, { wire }: Reading): Difference | und
     : leaf(expected, received);
 }
 
-function compareParsed(expected: unknown, reading: Reading, partial: boolean): Difference | undefined {
-  const difference = compare(expected, reading.body.value, partial);
-  if (difference?.kind !== 'leaf' || expected === undefined) return difference;
-  return leaf(difference.expected, difference.received, whyNotParsed(reading));
+function compareText(expected: unknown, reading: Reading): Difference | undefined {
+  const parsed = reading.wire.parse && typeof reading.body.value === 'string' ? [reading.body.value] : [];
+  return closestOf([...parsed, ...layersOf(reading).map(({ text }) => text)], (text) => compare(expected, text));
 }
 
+function shapeOf(expected: unknown): 'object' | 'array' | undefined {
+  const kind = sampleOf(expected, 'Any');
+  const isList =
+    Array.isArray(expected) || (sampleOf(expected, 'ArrayContaining') ?? sampleOf(expected, 'ArrayOf')) !== undefined;
+  if (isList || Object(kind).name === 'Array') return 'array';
+  return sampleOf(expected, 'ObjectContaining') ||
+    Object(kind).name === 'Object' ||
+    (isRecord(expected) && !isAsymmetric(expected))
+    ? 'object'
+    : undefined;
+}
+
+/** An object or array reads the request as data in whatever way it can. A predicate gets the body of the call. */
 function comparison(expected: unknown, partial: boolean): Check['compare'] {
-  const isTextTest =
-    isRegExp(expected) || (isAsymmetric(expected) && /^String(Not)?(Containing|Matching)/.test(String(expected)));
-  if (typeof expected === 'string' || isTextTest) return (reading) => compare(expected, reading.text);
+  if (typeof expected === 'string' || soughtBy(expected) !== undefined)
+    return (reading) => compareText(expected, reading);
   const bytes = asBytes(expected);
-  if (bytes) return (reading) => compareBytes(bytes, reading);
-  const data = isInstance(expected, 'URLSearchParams') ? groupByName(expected as URLSearchParams) : expected;
-  return (reading) => compareParsed(data, reading, partial);
+  if (bytes) return (reading) => closestOf(layersOf(reading), (layer) => compareBytes(bytes, layer));
+  const shape = shapeOf(expected);
+  return (reading) => {
+    const { value, isText } = shape ? reading.data(shape) : { value: reading.body.value, isText: false };
+    const difference = compare(expected, value, partial, isText && shape === 'object');
+    if (difference?.kind !== 'leaf' || expected === undefined) return difference;
+    return leaf(
+      difference.expected,
+      difference.received,
+      value === reading.body.value ? whyNotParsed(reading) : undefined,
+    );
+  };
 }
 
-export const body: Field = (value, pattern) => {
-  pattern.checks.push({ field: 'body', compare: comparison(value, false) });
-};
+function bodyField(field: string, partial: boolean): Field {
+  return (value, pattern) => {
+    pattern.checks.push({ field, compare: comparison(value, partial) });
+    const readText = (reading: Reading): string | null =>
+      reading.wire.parse || reading.content !== reading ? null : reading.text;
+    pattern.keys.push(() =>
+      typeof value === 'string'
+        ? [{ name: 'text', value, read: readText }]
+        : keysOf('body', sampleOf(value, 'ObjectContaining') ?? value, (reading) => reading.data('object')),
+    );
+  };
+}
 
-export const partialBody: Field = (value, pattern) => {
-  pattern.checks.push({ field: 'partialBody', compare: comparison(value, true) });
-};
+export const body: Field = bodyField('body', false);
+export const partialBody: Field = bodyField('partialBody', true);

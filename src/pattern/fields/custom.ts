@@ -1,8 +1,8 @@
 import { Shared } from '../../base/realm-state.ts';
 import type { MockRequest } from '../../request/types.ts';
-import { verdictOf } from '../compare.ts';
 import type { CompiledPattern } from '../compiled.ts';
 import { refusal } from '../difference.ts';
+import { verdictOf } from '../predicate.ts';
 
 export type CustomTest = (request: MockRequest, expected: unknown) => unknown;
 
@@ -12,7 +12,7 @@ export function customField(field: string, test: CustomTest, expected: unknown, 
   pattern.checks.push({
     field,
     compare: (reading) =>
-      verdictOf(test(reading.view, expected))
+      verdictOf(test(reading.view, expected), test)
         ? undefined
         : refusal(expected, 'The test given to defineField refused the request.'),
   });

@@ -1,9 +1,9 @@
 import { UsageError } from '../../base/errors.ts';
 import { knownKeys } from '../../base/validation.ts';
-import { readOperation } from '../../request/graphql.ts';
+import { type Operation, readOperations } from '../../request/graphql.ts';
 import { compare } from '../compare.ts';
 import type { Field } from '../compiled.ts';
-import { refusal } from '../difference.ts';
+import { closestOf, countLeaves, type Difference, refusal } from '../difference.ts';
 
 export const graphql: Field = (value, pattern) => {
   const expected = knownKeys('"graphql" field', value, ['operationName', 'variables']);
@@ -14,15 +14,25 @@ export const graphql: Field = (value, pattern) => {
   pattern.checks.push({
     field: 'graphql',
     compare(reading) {
-      const operation = readOperation(reading);
-      if (!operation) {
+      const operations = readOperations(reading);
+      if (!operations.length) {
         const { problem } = reading.body;
         return refusal(
           expected,
           problem ? `The body was not parsed: ${problem}.` : 'The request holds no GraphQL operation.',
         );
       }
-      return compare(expected, Object.fromEntries(Object.entries(operation).filter(([key]) => keys.includes(key))));
+      const differ = (operation: Operation): Difference | undefined =>
+        compare(expected, Object.fromEntries(Object.entries(operation).filter(([key]) => keys.includes(key))));
+      return closestOf(
+        operations,
+        differ,
+        (difference) => countLeaves(difference) + (namesOtherOperation(difference) ? 1000 : 0),
+      );
     },
   });
 };
+
+export function namesOtherOperation(difference: Difference): boolean {
+  return difference.kind === 'leaf' || difference.children.some(([key]) => key === 'operationName');
+}

@@ -2,8 +2,10 @@ import { UsageError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { editDistance, invalid, isRegExp } from '../../base/validation.ts';
 import { HEADER_NAME } from '../../request/headers.ts';
-import { compare, isTest } from '../compare.ts';
+import { isTest, soughtBy } from '../asymmetric.ts';
+import { compare } from '../compare.ts';
 import type { Field } from '../compiled.ts';
+import { assertTextTest } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
 
 const COMMON = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
@@ -12,7 +14,11 @@ function literalMethod(value: string): string {
   if (COMMON.includes(value)) return value;
   const name = value.toUpperCase();
   if (COMMON.includes(name)) return name;
-  if (!HEADER_NAME.test(name) || name === '*')
+  if (name.includes('|'))
+    throw new UsageError(
+      `No request has the method ${quote(value)}. For one of several, use { method: /^(${name})$/ }.`,
+    );
+  if (!HEADER_NAME.test(name) || /^(\*|ALL|ANY)$/.test(name))
     throw invalid('"method"', "one method such as 'POST' (leave it out for any)", value);
   const meant = COMMON.find((common) => editDistance(name, common) === 1);
   if (meant)
@@ -25,7 +31,13 @@ function literalMethod(value: string): string {
 export const method: Field = (value, pattern) => {
   if (isTest(value)) {
     const test = isRegExp(value) ? new RegExp(value, `${value.flags.replace('i', '')}i`) : value;
-    pattern.checks.push({ field: 'method', compare: ({ wire }) => compare(test, wire.method) });
+    assertTextTest('method', value);
+    const fitsLowerCase = (sent: string): boolean =>
+      soughtBy(value) !== undefined && !compare(test, sent.toLowerCase());
+    pattern.checks.push({
+      field: 'method',
+      compare: ({ wire }) => (fitsLowerCase(wire.method) ? undefined : compare(test, wire.method)),
+    });
     return;
   }
   if (typeof value !== 'string') throw invalid('"method"', 'a string, a RegExp or a predicate', value);

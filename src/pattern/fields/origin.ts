@@ -1,7 +1,9 @@
 import { platform } from '#platform';
 import { invalid } from '../../base/validation.ts';
-import { compare, isTest } from '../compare.ts';
+import { isTest } from '../asymmetric.ts';
+import { compare } from '../compare.ts';
 import { type Field, matches } from '../compiled.ts';
+import { assertTextTest } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
 import { compileWildcard } from '../wildcard.ts';
 
@@ -43,6 +45,7 @@ export const origin: Field = (value, pattern) => {
       compare: (reading) => (test(reading.origin) ? undefined : leaf(value, reading.origin)),
     });
   } else if (isTest(value)) {
+    assertTextTest('origin', value);
     pattern.checks.push({ field: 'origin', compare: (reading) => compare(value, reading.origin) });
   } else {
     throw invalid('"origin"', 'a string, a RegExp or a predicate', value);

@@ -3,8 +3,10 @@ import { quote } from '../../base/text.ts';
 import { invalid, isRegExp } from '../../base/validation.ts';
 import type { Reading } from '../../request/reading.ts';
 import { canonical, splitUrl } from '../../request/url.ts';
-import { compare, isTest, testRegExp } from '../compare.ts';
+import { isTest } from '../asymmetric.ts';
+import { compare, testRegExp } from '../compare.ts';
 import type { CompiledPattern, Field, Route } from '../compiled.ts';
+import { assertTextTest } from '../conflicts.ts';
 import { type Difference, leaf } from '../difference.ts';
 import { type Captured, compileWildcard, paramNames } from '../wildcard.ts';
 
@@ -29,10 +31,15 @@ function routeOf(template: string, relative: boolean, literal: boolean): Route {
 
 /** The template with each `:name` filled from the request, so that the diff marks only what is wrong. */
 function filledIn(template: string, path: string): string {
-  const received = path.split('/');
-  const fill = (segment: string, index: number): string =>
-    (/^:[A-Za-z_]\w*$/.test(segment) && received[index]) || canonical(segment);
-  return template.split('/').map(fill).join('/');
+  const [segments, received] = [template.split('/'), path.split('/')];
+  // Where the request has a prefix more or less, its segments are found by the literal one before them.
+  let shift = 0;
+  const fill = (segment: string, index: number): string => {
+    const found = segment && received[index + shift] !== segment ? received.indexOf(segment) : -1;
+    if (found >= 0) shift = found - index;
+    return (/^:[A-Za-z_]\w*$/.test(segment) && received[index + shift]) || canonical(segment);
+  };
+  return segments.map(fill).join('/');
 }
 
 function pathDifference(template: string, reading: Reading, { relative, literal }: PathOptions): Difference {
@@ -40,8 +47,13 @@ function pathDifference(template: string, reading: Reading, { relative, literal 
   const base = relative && baseUrl !== undefined ? splitUrl(baseUrl) : undefined;
   const whole = (base?.path ?? '') + template;
   const expected = literal ? canonical(whole) : filledIn(whole, canonicalPath);
-  if (!base || base.origin === origin) return leaf(expected, canonicalPath);
+  if (!base || base.origin === origin) return { ...leaf(expected, canonicalPath), template: whole };
   return leaf(base.origin + expected, origin + canonicalPath, 'A relative pattern matches only under baseUrl.');
+}
+
+/** What a plain path has in common with its request, whatever `baseUrl` is. */
+function lastSegment({ canonicalPath, relativePath }: Reading): string | null {
+  return relativePath === '/' ? null : canonicalPath.slice(canonicalPath.lastIndexOf('/'));
 }
 
 export function addPath(template: string, pattern: CompiledPattern, options: PathOptions): void {
@@ -51,6 +63,10 @@ export function addPath(template: string, pattern: CompiledPattern, options: Pat
   // Compiled on first use: most mocks of a large table never meet a request.
   let test: ((path: string) => Captured | undefined) | undefined;
   if (!isPlain) pattern.captures.push(() => paramNames(template));
+  if (isPlain)
+    pattern.keys.push(() => [
+      { name: 'path', value: canonical(template.slice(template.lastIndexOf('/'))), read: lastSegment },
+    ]);
   pattern.route ??= () => routeOf(template, relative, literal);
   pattern.checks.push({
     field: 'path',
@@ -85,6 +101,7 @@ export const path: Field = (value, pattern) => {
     assertPath('"path"', value);
     addPath(value, pattern, {});
   } else if (isTest(value)) {
+    assertTextTest('path', value);
     const matchesDecoded = (reading: Reading): boolean => isRegExp(value) && testRegExp(value, reading.canonicalPath);
     pattern.checks.push({
       field: 'path',

@@ -1,8 +1,10 @@
 import { parse } from 'regexparam';
 import { UsageError } from '../../base/errors.ts';
+import { quote } from '../../base/text.ts';
 import type { Reading } from '../../request/reading.ts';
 import { canonical, decodeLeniently } from '../../request/url.ts';
 import type { CompiledPattern } from '../compiled.ts';
+import { couldStartUrl } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
 import { compileWildcard } from '../wildcard.ts';
 import { addPath, assertPath } from './path.ts';
@@ -73,6 +75,8 @@ export function compileExpress(template: string): ExpressPath {
 }
 
 function addExpress(template: string, pattern: CompiledPattern): void {
+  if (template.includes('://'))
+    throw new UsageError('"express:" takes a path. Put the origin beside it: { url: "express:/users/:id", origin }.');
   const express = compileExpress(canonical(template));
   pattern.captures.push(() => express.names);
   pattern.checks.push({
@@ -89,10 +93,15 @@ function addExpress(template: string, pattern: CompiledPattern): void {
 }
 
 function addHost(host: string, pattern: CompiledPattern): void {
+  if (host.includes('*'))
+    throw new UsageError(`"host:" is literal. For a wildcard, use { origin: ${quote(`*://${host}`)} }.`);
   if (host.includes('/'))
     throw new UsageError('"host:" takes a host with no scheme or path, as in "host:a.test:8080".');
   const hostOf = ({ origin }: Reading): string => origin.slice(origin.indexOf('//') + 2);
-  const test = (reading: Reading): boolean => hostOf(reading) === host.toLowerCase();
+  const test = (reading: Reading): boolean =>
+    [hostOf(reading), `${hostOf(reading)}:${reading.origin.startsWith('https') ? 443 : 80}`].includes(
+      host.toLowerCase(),
+    );
   pattern.checks.push({
     field: 'host',
     compare: (reading) => (test(reading) ? undefined : leaf(host, hostOf(reading))),
@@ -103,6 +112,11 @@ function addHost(host: string, pattern: CompiledPattern): void {
 function addUrlTest(prefix: keyof typeof URL_TESTS, text: string, pattern: CompiledPattern): void {
   const test = URL_TESTS[prefix](text);
   const isRelative = text.startsWith('/') && (prefix === 'begin' || prefix === 'glob');
+  const start = prefix === 'begin' ? text : prefix === 'glob' ? (text.split(/[*{]/)[0] as string) : '';
+  if (!isRelative && !couldStartUrl(start))
+    throw new UsageError(
+      `No URL starts with ${quote(start)}. Add the scheme, as in ${quote(`${prefix}:https://${text}`)}, or start a path with "/".`,
+    );
   const subjectOf = (reading: Reading): string => (isRelative ? reading.path + reading.search : reading.wire.url);
   pattern.checks.push({
     field: 'url',

@@ -1,4 +1,5 @@
 import { platform } from '#platform';
+import { isRecord } from '../../base/validation.ts';
 import { groupByName } from '../../request/headers.ts';
 import { parseQuery } from '../../request/url.ts';
 import type { CompiledPattern } from '../compiled.ts';
@@ -6,19 +7,28 @@ import { branch, type Difference, leaf } from '../difference.ts';
 import { compileWildcard } from '../wildcard.ts';
 import { lookUp } from './values.ts';
 
-/** The query of a URL pattern, which names every key. */
-export function addWholeQuery(search: string, pattern: CompiledPattern, withWildcards: boolean): void {
+/** The query of a URL pattern, which names every key that the field `query` beside it does not. */
+export function addWholeQuery(
+  search: string,
+  pattern: CompiledPattern,
+  withWildcards: boolean,
+  beside?: unknown,
+): void {
+  const isNamedBeside = (name: string): boolean =>
+    isRecord(beside) && [name, name.split('[')[0] as string].some((key) => Object.hasOwn(beside, key));
   const expected = parseQuery(search);
   // An encoded star is a literal one, so stars are told apart before decoding.
-  const templates = groupByName(new platform.web.URLSearchParams(search.replace(/%(2a|25)/gi, '%25$1')));
+  const { URLSearchParams } = platform.web;
+  const spelled = [...new URLSearchParams(search.replace(/%(2a|25)/gi, '%25$1')).values()];
+  const templates = groupByName([...new URLSearchParams(search).keys()].map((name, at) => [name, spelled[at]]));
   const valueTest = (text: string, template: string | undefined): ((value: string) => boolean) => {
     if (!withWildcards || !template?.includes('*')) return (value) => value === text;
     const test = compileWildcard(template, false);
     return (value) => Boolean(test(value.replaceAll('%', '%25')));
   };
   const tests = Object.entries(expected).map(([name, value]) => {
-    const spelled = [lookUp(templates, name)].flat();
-    return [name, [value].flat().map((text, at) => valueTest(text, spelled[at]))] as const;
+    const own = [lookUp(templates, name)].flat();
+    return [name, [value].flat().map((text, at) => valueTest(text, own[at]))] as const;
   });
   pattern.checks.push({
     field: 'query',
@@ -30,7 +40,8 @@ export function addWholeQuery(search: string, pattern: CompiledPattern, withWild
         if (!isEqual) children.push([name, leaf(expected[name], lookUp(received, name))]);
       }
       for (const name of Object.keys(received))
-        if (!Object.hasOwn(expected, name)) children.push([name, leaf(undefined, received[name])]);
+        if (!Object.hasOwn(expected, name) && !isNamedBeside(name))
+          children.push([name, leaf(undefined, received[name])]);
       return branch(expected, children);
     },
   });

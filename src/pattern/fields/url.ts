@@ -3,8 +3,10 @@ import { quote } from '../../base/text.ts';
 import { invalid, isRecord, isRegExp, isUrl } from '../../base/validation.ts';
 import type { Reading } from '../../request/reading.ts';
 import { canonical } from '../../request/url.ts';
-import { compare, isAsymmetric, testRegExp } from '../compare.ts';
+import { isAsymmetric } from '../asymmetric.ts';
+import { compare, testRegExp } from '../compare.ts';
 import type { CompiledPattern, Field, PatternContext } from '../compiled.ts';
+import { anchoredStart, assertTextTest } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
 import { compileWildcard, paramNames } from '../wildcard.ts';
 import { method } from './method.ts';
@@ -16,6 +18,24 @@ import { where } from './where.ts';
 
 const METHOD_FIRST = /^([A-Za-z-]+) +(?=\S)/;
 const ABSOLUTE = /^((?:[a-z*]+:)?\/\/[^/]*)(.*)$/is;
+
+function fieldsOf({ source }: CompiledPattern): Record<string, unknown> {
+  return isRecord(source) ? source : {};
+}
+
+/** One that starts at a slash can only mean the path. */
+function addUrlTest(value: unknown, pattern: CompiledPattern): void {
+  assertTextTest('url', value);
+  const isPath = anchoredStart(value).startsWith('/');
+  const subjectsOf = ({ wire, path, relativePath, search }: Reading): string[] =>
+    isPath ? [path + search, path, relativePath ?? path] : [wire.url];
+  const fits = (text: string): boolean =>
+    !compare(value, text) || (isRegExp(value) && testRegExp(value, canonical(text)));
+  pattern.checks.push({
+    field: 'url',
+    compare: (reading) => (subjectsOf(reading).some(fits) ? undefined : leaf(value, subjectsOf(reading)[0])),
+  });
+}
 
 function addOriginAndPath(template: string, pattern: CompiledPattern): void {
   const test = compileWildcard(template, true);
@@ -40,7 +60,8 @@ function addTemplate(text: string, pattern: CompiledPattern, context: PatternCon
   if (absolute) {
     const [, host, path] = absolute;
     origin(host.startsWith('//') ? `*:${host}` : host, pattern, context);
-    if (path || !host.endsWith('*')) addPath(path || '/', pattern, {});
+    const isOriginOnly = path.length < 2 && 'path' in fieldsOf(pattern);
+    if (!isOriginOnly && (path || !host.endsWith('*'))) addPath(path || '/', pattern, {});
   } else if (address.startsWith('/')) {
     addPath(address, pattern, { relative: true });
   } else if (address.startsWith('*')) {
@@ -53,7 +74,7 @@ function addTemplate(text: string, pattern: CompiledPattern, context: PatternCon
       `The pattern ${quote(text)} can match no URL. Start it with "/", "https://" or "*", or with one of ${prefixes}`,
     );
   }
-  if (mark >= 0) addWholeQuery(whole.slice(mark), pattern, true);
+  if (mark >= 0) addWholeQuery(whole.slice(mark), pattern, true, fieldsOf(pattern).query);
 }
 
 function addString(value: string, pattern: CompiledPattern, context: PatternContext): void {
@@ -70,20 +91,14 @@ export const url: Field = (value, pattern, context) => {
     addString(value, pattern, context);
   } else if (typeof value === 'function') {
     where(value, pattern, context);
-  } else if (isRegExp(value)) {
-    const test = ({ wire }: Reading): boolean => testRegExp(value, wire.url) || testRegExp(value, canonical(wire.url));
-    pattern.checks.push({
-      field: 'url',
-      compare: (reading) => (test(reading) ? undefined : leaf(value, reading.wire.url)),
-    });
+  } else if (isRegExp(value) || isAsymmetric(value)) {
+    addUrlTest(value, pattern);
   } else if (isUrl(value)) {
     pattern.target = value.href;
     origin(value.origin, pattern, context);
-    addPath(value.pathname, pattern, { literal: true });
-    if (value.search || !(isRecord(pattern.source) && 'query' in pattern.source))
-      addWholeQuery(value.search, pattern, false);
-  } else if (isAsymmetric(value)) {
-    pattern.checks.push({ field: 'url', compare: ({ wire }) => compare(value, wire.url) });
+    if (value.pathname !== '/' || !('path' in fieldsOf(pattern))) addPath(value.pathname, pattern, { literal: true });
+    if (value.search || !('query' in fieldsOf(pattern)))
+      addWholeQuery(value.search, pattern, false, fieldsOf(pattern).query);
   } else {
     throw invalid('"url"', 'a string, a RegExp, a URL or a predicate', value);
   }

@@ -1,20 +1,23 @@
 import { UsageError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
-import { closestWord, didYouMean, hasMethod, invalid, isRecord, isRegExp } from '../../base/validation.ts';
+import { didYouMean, invalid, isRecord } from '../../base/validation.ts';
 import { groupByName, HEADER_NAME } from '../../request/headers.ts';
+import { nest } from '../../request/nest.ts';
 import { NO_PARAMS, type Reading } from '../../request/reading.ts';
 import type { ValueRecord } from '../../request/types.ts';
 import { decodeLeniently } from '../../request/url.ts';
-import { compare, isTest, sampleOf } from '../compare.ts';
+import { isTest, negatedBy, sampleOf, soughtBy } from '../asymmetric.ts';
+import { compare } from '../compare.ts';
 import type { Field } from '../compiled.ts';
-import { branch, type Difference, leaf } from '../difference.ts';
+import { branch, closestOf, type Difference, leaf } from '../difference.ts';
+import { keysOf } from '../keys.ts';
 
-type Received = string | string[] | undefined;
 type Name = 'query' | 'headers' | 'cookies' | 'params';
 
 function asText(field: Name, name: string, value: unknown): unknown {
   if (typeof value === 'string' || isTest(value)) return value;
   if (['number', 'boolean', 'bigint'].includes(typeof value)) return String(value);
+  if (field !== 'params' && (isRecord(value) || Array.isArray(value))) return value;
   throw invalid(
     `${quote(name)} in "${field}"`,
     'text, a number, a boolean, a RegExp, a predicate, an array of these, or undefined for absent',
@@ -22,80 +25,91 @@ function asText(field: Name, name: string, value: unknown): unknown {
   );
 }
 
-function expectedValues(field: Name, value: unknown): Record<string, unknown> {
-  const isList = hasMethod(value, Symbol.iterator) && hasMethod(value, 'get');
-  if (!isList && !isRecord(value)) throw invalid(`"${field}"`, 'an object of names and values', value);
-  const record = isList ? groupByName(value as Iterable<[string, unknown]>) : (value as Record<string, unknown>);
+function expectedValues(field: Name, record: unknown): Record<string, unknown> {
+  if (!isRecord(record) || isTest(record)) throw invalid(`"${field}"`, 'an object of names and values', record);
   return Object.fromEntries(
     Object.entries(record).map(([name, item]) => {
       if (field === 'headers' && !HEADER_NAME.test(name))
         throw invalid('A name in "headers"', 'a header name, with no spaces or colon', name);
-      const expected = Array.isArray(item)
-        ? item.map((one) => asText(field, name, one))
-        : item === undefined
-          ? item
-          : asText(field, name, item);
-      return [field === 'headers' ? name.toLowerCase() : name, expected];
+      return [field === 'headers' ? name.toLowerCase() : name, item === undefined ? item : asText(field, name, item)];
     }),
   );
 }
 
-function valueMatches(field: Name, expected: unknown, received: Received): boolean {
-  if (Array.isArray(expected)) {
-    let items = [received ?? []].flat();
-    // fetch joins a repeated header with commas before it is sent.
-    if (field === 'headers' && items.length < expected.length) items = items.flatMap((item) => item.split(/\s*,\s*/));
-    return items.length === expected.length && items.every((item, at) => valueMatches(field, expected[at], item));
-  }
-  if (typeof expected !== 'string') return !compare(expected, received);
-  if (field === 'headers') return expected === (Array.isArray(received) ? received.join(', ') : received);
-  return expected === received || decodeLeniently(expected) === received;
+/** The value in each way that it may have been meant, the one for the diff first. */
+function formsOf(field: Name, expected: unknown, received: unknown): unknown[] {
+  if (field !== 'headers' || received === undefined || typeof expected === 'function') return [received];
+  // fetch joins a repeated header with commas before it is sent, and node:http does not.
+  const items = [received].flat() as string[];
+  const wantsList = Array.isArray(expected) || sampleOf(negatedBy(expected) ?? expected, 'ArrayContaining');
+  if (wantsList) return [received, items.flatMap((item) => item.split(/\s*,\s*/))];
+  return Array.isArray(received) ? [received, items.join(', ')] : [received];
 }
 
-export function lookUp(record: Readonly<ValueRecord>, name: string): Received {
+function compareValue(field: Name, expected: unknown, received: unknown): Difference | undefined {
+  const positive = negatedBy(expected);
+  if (positive) return compareValue(field, positive, received) ? undefined : leaf(expected, received);
+  const difference = closestOf(
+    formsOf(field, expected, received),
+    (form) => compare(expected, form, false, true),
+    () => 0,
+  );
+  if (
+    !difference ||
+    field === 'headers' ||
+    ![expected].flat().some((item) => typeof item === 'string' && item.includes('%'))
+  )
+    return difference;
+  const decode = (item: unknown): unknown => (typeof item === 'string' ? decodeLeniently(item) : item);
+  return (
+    compare(Array.isArray(expected) ? expected.map(decode) : decode(expected), received, false, true) && difference
+  );
+}
+
+export function lookUp<Value>(record: Readonly<Record<string, Value>>, name: string): Value | undefined {
   return Object.hasOwn(record, name) ? record[name] : undefined;
-}
-
-function missingNote(name: string, expected: object, received: Readonly<ValueRecord>): string | undefined {
-  const near =
-    name.length > 2 &&
-    closestWord(
-      name,
-      Object.keys(received)
-        .filter((other) => !Object.hasOwn(expected, other))
-        .slice(0, 30),
-    );
-  return near ? `The request has ${quote(near)}.` : undefined;
 }
 
 function valuesField(field: Name, read: (reading: Reading) => Readonly<ValueRecord>): Field {
   return (value, pattern) => {
     const described = sampleOf(value, 'ObjectContaining') ?? value;
-    if (isTest(described) && !isRegExp(described)) {
+    if (isTest(described) && soughtBy(described) === undefined && !sampleOf(described, 'ArrayContaining')) {
       pattern.checks.push({ field, compare: (reading) => compare(value, { ...read(reading) }) });
       return;
     }
     const expected = expectedValues(field, described);
     const names = Object.keys(expected);
+    if (field === 'query' || field === 'headers')
+      pattern.keys.push(() => keysOf(field, expected, (reading) => ({ value: read(reading), isText: true })));
     pattern.checks.push({
       field,
       compare(reading) {
-        const received = read(reading);
+        const received: Readonly<Record<string, unknown>> =
+          field === 'query' ? nestBeside(read(reading), expected) : read(reading);
         let children: [string, Difference][] | undefined;
         for (const name of names) {
           const found =
             lookUp(received, name) ?? (field === 'headers' ? undefined : lookUp(received, decodeLeniently(name)));
-          if (valueMatches(field, expected[name], found)) continue;
+          const difference = compareValue(field, expected[name], found);
+          if (!difference) continue;
           children ??= [];
-          children.push([
-            name,
-            leaf(expected[name], found, found === undefined ? () => missingNote(name, expected, received) : undefined),
-          ]);
+          children.push([name, difference]);
         }
-        return branch(expected, children);
+        return branch(expected, children, { others: received });
       },
     });
   };
+}
+
+/** A name in the pattern may be encoded. */
+function nestBeside(flat: Readonly<ValueRecord>, expected: object): Record<string, unknown> {
+  const names = Object.keys(expected);
+  return nest(
+    flat,
+    names.some((name) => name.includes('%'))
+      ? groupByName([...names, ...names.map(decodeLeniently)].map((name) => [name, name]))
+      : expected,
+  );
 }
 
 export const query: Field = valuesField('query', (reading) => reading.query);

@@ -96,7 +96,8 @@ describe('configure({ msw })', () => {
     expect(server).toHaveBeenCalledTimesWith(1, '*');
   });
 
-  test('what neither answers => 1 request matched no mock', () => text(`${API}/data.json`).catch(() => {}));
+  test('what neither answers => 1 request matched no mock & Closest mock: GET http://127.0.0.9:4010/theirs & !No mocks were', () =>
+    text(`${API}/their`).catch(() => {}));
 });
 
 describe('after msw has closed', () => {

@@ -1,7 +1,7 @@
 import http from 'node:http';
 import { server } from 'nearmiss';
 import { http as wirepig } from 'nearmiss/compat/wirepig';
-import { API, afterEach, describe, expect, mocker, test } from './runner.js';
+import { API, afterEach, beforeAll, describe, expect, mocker, test } from './runner.js';
 
 const quietly = (path, init) => fetch(API + path, init).catch(() => {});
 
@@ -102,6 +102,33 @@ describe('with a request in afterEach', () => {
   afterEach(() => quietly('/cleanup'));
 
   test('it counts for the test => GET http://127.0.0.9:4010/cleanup', () => expect(server.calls()).toEqual([]));
+});
+
+test('a failed test names a shadowed mock => FIRST mine & 1 mock was shadowed & GET /users/me, declared at & answered by GET /users/:id', async () => {
+  await server.get('/users/me').get('/users/:id').fetch(`${API}/users/me`);
+  throw new Error('mine');
+});
+
+test('but not one that was overridden => FIRST mine & !shadowed', async () => {
+  await server.get('/users/me').get('/users/me', 401).fetch(`${API}/users/me`);
+  throw new Error('mine');
+});
+
+test('an unmatched call is explained once => ONCE To mock it', async () => {
+  await quietly('/x');
+  expect(server).toHaveNoUnmatchedCalls();
+});
+
+test('also after verify => ONCE To mock it', async () => {
+  await quietly('/x');
+  server.verify();
+});
+
+describe('after a beforeAll that made a call', () => {
+  beforeAll(() => server.get('/early').fetch(`${API}/early`));
+
+  test('an empty history says so => No calls were made in this test. 1 call was made outside any test & 4010/early', () =>
+    expect(server).toHaveBeenCalledWithRequest('/early'));
 });
 
 test('a wait that is never awaited, and never met => waitForCall was not awaited & trust.test', () => {

@@ -26,6 +26,21 @@ expect(server).not.toHaveBeenCalledTimesWith(1, { matched: false });
 expect(server).toHaveBeenCalledWithRequestsInOrder(['GET /a', (request: MockRequest) => request.text]);
 expect(createServer({ onUnmatched: () => 'reject' })).toHaveUsedAllMocks();
 
+interface Filter {
+  page: string;
+}
+declare const filter: Filter;
+server.get({ query: filter, headers: filter }, { headers: filter, trailers: filter });
+server.post({
+  body: { qty: (n) => n > 1, name: (name) => name.startsWith('A'), items: [{ tags: (tags) => tags.length > 0 }] },
+});
+server.post({
+  partialBody: { name: (name: string) => /a/.test(name) },
+  query: { ids: [1], by: { page: (page) => page > 1 } },
+});
+server.post({ body: (body) => typeof body === 'string' && body.length > 1 });
+server.configure({ parsers: { 'application/x-protobuf': ({ bytes }) => bytes.length } });
+
 // @ts-expect-error: the key is headers
 expect(server).toHaveBeenCalledWithRequest({ header: {} });
 // @ts-expect-error: the count is missing

@@ -1,0 +1,99 @@
+import { UsageError } from '../base/errors.ts';
+import { hasMethod, isRecord, isRegExp, isThenable, nameOf, typeTag } from '../base/validation.ts';
+import { asBytes } from '../request/bytes.ts';
+import { groupByName } from '../request/headers.ts';
+import { isInstance } from '../request/web-body.ts';
+import { isAsymmetric, negatedBy, sampleOf, withFields } from './asymmetric.ts';
+import type { PatternContext } from './compiled.ts';
+import { checkPredicate } from './predicate.ts';
+
+const MAX_DEPTH = 500;
+const HOLDERS = ['ObjectContaining', 'ArrayContaining', 'ArrayOf', 'toBeOneOf', 'toSatisfy'] as const;
+/** The classes of `expect.any` that a request has something for. */
+const SENT_KINDS = /^(String|Number|Boolean|BigInt|Object|Array|Date|URL|Blob|File|Buffer|Uint8Array|ArrayBuffer)$/;
+
+/** What a value stands for once it is sent as data. */
+export function asData(value: object): unknown {
+  if (hasMethod(value, 'toJSON')) return value.toJSON();
+  const tag = typeTag(value);
+  if (/^(String|Number|Boolean|BigInt)$/.test(tag)) return value.valueOf();
+  if (tag === 'Set') return [...(value as Set<unknown>)];
+  if (tag === 'Map') return Object.fromEntries(value as Map<string, unknown>);
+  return hasMethod(value, Symbol.iterator) && hasMethod(value, 'append')
+    ? groupByName(value as Iterable<[string, unknown]>)
+    : value;
+}
+
+class ValueReader {
+  private readonly field: string;
+  private readonly context: PatternContext;
+  private readonly parents = new Set<unknown>();
+
+  constructor(field: string, context: PatternContext) {
+    this.field = field;
+    this.context = context;
+  }
+
+  private refuse(what: string): never {
+    throw new UsageError(`"${this.field}" ${what}`);
+  }
+
+  private matcher(matcher: object): unknown {
+    const positive = negatedBy(matcher) ?? matcher;
+    const { name } = Object(sampleOf(positive, 'Any')) as { name?: string };
+    if (name !== undefined && !SENT_KINDS.test(name) && this.context.isAboutCalls && !this.context.hasParsers)
+      this.refuse(
+        `holds expect.any(${name}), but a request holds only data. Use expect.any(Object), or describe the data.`,
+      );
+    if (!HOLDERS.some((kind) => sampleOf(positive, kind) !== undefined)) return matcher;
+    const held: unknown = Reflect.get(matcher, 'sample');
+    const sample = this.read(held);
+    return sample === held ? matcher : withFields(matcher, { sample });
+  }
+
+  private container(value: object): unknown {
+    if (this.parents.has(value)) this.refuse('refers to itself, and no request can. Remove the cycle.');
+    if (this.parents.size >= MAX_DEPTH)
+      this.refuse(`is nested more than ${MAX_DEPTH} levels deep. Compare its text, or use a predicate.`);
+    this.parents.add(value);
+    let copy: object | undefined = Array.isArray(value) || isRecord(value) ? undefined : { ...value };
+    for (const key of Object.keys(value)) {
+      const given: unknown = Reflect.get(value, key);
+      const item = this.read(given);
+      if (Object.is(item, given)) continue;
+      copy ??= Array.isArray(value) ? [...value] : { ...value };
+      Object.defineProperty(copy, key, { value: item });
+    }
+    this.parents.delete(value);
+    return copy ?? value;
+  }
+
+  read(value: unknown): unknown {
+    if (typeof value === 'function')
+      checkPredicate(this.field, value as () => unknown, Boolean(this.context.isAboutCalls));
+    if (typeof value === 'symbol') this.refuse('holds a symbol, which no request can.');
+    if (typeof value !== 'object' || value === null) return value;
+    if (isAsymmetric(value)) return this.matcher(value);
+    if (isThenable(value)) this.refuse('holds a promise. Await it first.');
+    if (!hasMethod(value, 'toJSON') && (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype))
+      return this.container(value);
+    if (isRegExp(value) || asBytes(value)) return value;
+    if (['Blob', 'File', 'FormData', 'ReadableStream'].some((name) => isInstance(value, name)))
+      this.refuse(
+        `holds ${nameOf(value)}, which cannot be read synchronously. Describe its content instead, as in { title: 'a', file: { name: 'a.txt', text: 'hello' } }.`,
+      );
+    const data = asData(value);
+    if (typeof data !== 'object' || data === null) return data;
+    if (!Array.isArray(data) && !isRecord(data) && !Object.keys(data).length)
+      this.refuse(`holds ${nameOf(value)}, which JSON cannot carry. Describe the data that is sent in its place.`);
+    return this.container(data);
+  }
+}
+
+/**
+ * Refuses, at any depth of a pattern, what could never match or could never finish. What is sent as something else
+ * (a Date, a Map, anything with `toJSON`) is replaced by that, in a copy.
+ */
+export function readValue(field: string, value: unknown, context: PatternContext): unknown {
+  return typeof value === 'string' ? value : new ValueReader(field, context).read(value);
+}

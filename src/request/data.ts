@@ -1,0 +1,72 @@
+import { platform } from '#platform';
+import type { ParsedBody } from './body.ts';
+import { copyBytes, joinBytes, utf8 } from './bytes.ts';
+import { groupByName, headerValue, withoutHeaders } from './headers.ts';
+import { tryJson } from './json.ts';
+import { decompress, type WireRequest } from './wire.ts';
+
+// What a call holds is fixed by its content type. A pattern may read more into it, by these means.
+
+export interface Data {
+  readonly value: unknown;
+  /** True for a form, in which every value is text. */
+  readonly isText: boolean;
+}
+
+const FORM_TYPE = /^\s*(application\/x-www-form-urlencoded|multipart\/form-data)/i;
+const LINES_TYPE = /nd-?json|jsonl|json-seq/i;
+const LIKE_FORM = /^[\w%.[\]+-]+=[^&\s]*(&[^=&\s]+=[^&\s]*)*$/;
+const CONTENT_LIMIT = 256 * 2 ** 20;
+
+function jsonLines(text: string): unknown[] | undefined {
+  const values: unknown[] = [];
+  for (const line of text.replaceAll('\x1e', '').split('\n')) {
+    if (!line.trim()) continue;
+    const value = tryJson(line);
+    if (value === undefined) return undefined;
+    values.push(value);
+  }
+  return values.length ? values : undefined;
+}
+
+/** The body as an object or array, whatever its content type says. */
+export function readData(wire: WireRequest, body: ParsedBody, readText: () => string, shape: 'object' | 'array'): Data {
+  const type = headerValue(wire.headers, 'content-type') ?? '';
+  const isForm = body.kind === 'parsed' && !wire.parse && FORM_TYPE.test(type);
+  const asRecorded = { value: body.value, isText: isForm };
+  if (body.kind === 'none' || wire.problem || (body.kind === 'parsed' && (!isForm || /^\s*multi/i.test(type))))
+    return asRecorded;
+  const text = readText();
+  const whole = /^\s*[[{]/.test(text) ? tryJson(text) : undefined;
+  const isOneLine = shape === 'array' && LINES_TYPE.test(type);
+  const value = isForm
+    ? whole
+    : isOneLine
+      ? (jsonLines(text) ?? whole)
+      : (whole ?? (text.includes('\n') ? jsonLines(text) : undefined));
+  if (value !== undefined) return { value, isText: false };
+  const isUntypedForm = /^\s*(text\/plain|$)/i.test(type) && LIKE_FORM.test(text);
+  return isUntypedForm ? { value: groupByName(new platform.web.URLSearchParams(text)), isText: true } : asRecorded;
+}
+
+/** The content of an upload that the AWS SDK has cut into chunks. Undefined for any other request. */
+export function withoutAwsChunks(wire: WireRequest): WireRequest | undefined {
+  const codings = headerValue(wire.headers, 'content-encoding') ?? '';
+  if (!wire.body || !(/aws-chunked/i.test(codings) || headerValue(wire.headers, 'x-amz-decoded-content-length')))
+    return undefined;
+  const bytes = copyBytes(wire.body);
+  const chunks: Uint8Array[] = [];
+  for (let at = 0, size = 1; size; at += size + 2) {
+    const end = bytes.indexOf(10, at) + 1;
+    size = Number.parseInt(/^([\da-f]+)(;.*)?\r\n$/i.exec(utf8(bytes.subarray(at, end)))?.[1] ?? '', 16);
+    if (!(end + size <= bytes.length)) return undefined;
+    at = end;
+    chunks.push(bytes.subarray(at, at + size));
+  }
+  const rest = codings.replace(/aws-chunked/i, '');
+  const headers = [
+    ...withoutHeaders(wire.headers, /^(content-encoding|x-amz-decoded-content-length)$/i),
+    ['content-encoding', rest] as const,
+  ];
+  return decompress({ method: wire.method, url: wire.url, headers, body: joinBytes(chunks) }, CONTENT_LIMIT);
+}

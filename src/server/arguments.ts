@@ -1,0 +1,40 @@
+import { UsageError } from '../base/errors.ts';
+import { plural } from '../base/text.ts';
+
+const IN_ONE_PATTERN = 'Put all that you mean into one pattern: { url, method, body }.';
+
+const FIXES: Record<string, string> = {
+  calls: IN_ONE_PATTERN,
+  lastCall: IN_ONE_PATTERN,
+  called: IN_ONE_PATTERN,
+  passthrough: IN_ONE_PATTERN,
+  waitForCall: IN_ONE_PATTERN,
+  catch: 'It answers whatever no mock matches. For a pattern, use mock(pattern, reply).',
+  done: 'Ask for one name at a time.',
+  configure: 'Put all options into one object.',
+  mocks: 'Filter what it returns.',
+  pending: 'Filter what it returns, or use done(name).',
+};
+
+/** Throws for an argument that would be dropped. `names.map(server.called)` passes two that nobody means. */
+export function assertNoExtra(method: string, takes: number, args: ArrayLike<unknown>): void {
+  if (
+    args.length <= takes ||
+    Array.from(args)
+      .slice(takes)
+      .every((extra) => extra === undefined)
+  )
+    return;
+  if (args.length === 3 && typeof args[1] === 'number' && Array.isArray(args[2])) return;
+  const fix =
+    FIXES[method] ?? 'A mock has a pattern, one reply, and options. For a series of replies, declare each with once().';
+  throw new UsageError(
+    `${method}() takes ${takes ? plural(takes, 'argument') : 'no arguments'}, but got ${args.length}. ${fix}`,
+  );
+}
+
+/** These serve as hooks and callbacks, which are passed all sorts of things, so only a pattern is refused. */
+export function assertNoPattern(method: string, given: unknown): void {
+  if (given instanceof RegExp || (typeof given === 'string' && /^([A-Z]+ )?(\/|https?:\/\/)\S*$/.test(given)))
+    throw new UsageError(`${method}() takes no pattern, and is about all mocks or calls. Remove the argument.`);
+}
