@@ -90,6 +90,33 @@ export const works = {
         if ((await viaFetch(`${ORIGIN}/queue`)).id !== at) throw new Error('Out of order.');
     });
   },
+  async waits(_, count) {
+    const server = await ambient();
+    return timed(async () => {
+      server.post('*');
+      for (let id = 0; id < count; id++) {
+        await fetch(ORIGIN, { ...POST, body: JSON.stringify({ kind: 'order', id }) });
+        await server.waitForCall({ body: { kind: 'order', id } });
+      }
+      server.reset();
+    });
+  },
+  async 'in order'(_, count, expect) {
+    const server = await ambient();
+    const patterns = Array.from({ length: count }, (_, id) => ({ mock: `mock ${id}` }));
+    for (const [id, { mock }] of patterns.entries())
+      await server.get(`/${id}`, 200, { name: mock }).fetch(`${ORIGIN}/${id}`);
+    return timed(() => expect(server).toHaveBeenCalledWithRequestsInOrder(patterns));
+  },
+  async misses(_, count, expect) {
+    const { createServer } = await import('nearmiss');
+    return timed(async () => {
+      const api = createServer();
+      for (let id = 0; id < count; id++) api.get(`/mocked/${id}`);
+      for (let id = 0; id < count; id++) await api.fetch(`${ORIGIN}/other/${id}`).catch(({ message }) => message);
+      expect(api.verify).toThrow('requests matched no mock');
+    });
+  },
   async 'body items'(_, count, expect) {
     const server = await ambient();
     const body = Array.from({ length: count }, (_, id) => ({ id, text: 'a'.repeat(80) }));
