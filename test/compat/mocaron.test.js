@@ -96,3 +96,19 @@ test('start() fails on a port in use, and works again after stop()', async () =>
   await mocks.start();
   expect(await ask('/')).toBe('404');
 });
+
+test.each([
+  [{ body: { a: 1 } }, 'text/html; charset=utf-8', '{"a":1}'],
+  [{ body: { a: 1 }, headers: { 'Content-Type': 'application/json' } }, 'application/json; charset=utf-8', '{"a":1}'],
+  [{ body: 'é', headers: { 'content-type': 'text/csv; charset=latin1' } }, 'text/csv; charset=utf-8', 'é'],
+  [{ body: null }, null, ''],
+])('%j is sent as express sends it', async (given, type, text) => {
+  const response = await fetch(`http://127.0.0.1:${mocks.mock({ body: null }, given).port()}/`);
+  expect([response.status, response.headers.get('content-type'), await response.text()]).toEqual([200, type, text]);
+});
+
+test('a request that two mocks match counts as a call', async () => {
+  mocks.mock('/a', 200).mock(/a/, 201);
+  expect([await ask('/a'), await ask('/b')]).toEqual(['404', '404']);
+  expect([mocks.calls().map(({ matcher }) => matcher), mocks.countCalls('/a')]).toEqual([[{ path: /a/ }], 1]);
+});

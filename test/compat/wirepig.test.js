@@ -128,12 +128,25 @@ test.each([
   [{ req: { path: '/' } }, '`options.req.path` is not an option. Use one of: method, pathname, query, headers, body.'],
   [{ res: { headers: { a: ['1', 2] } } }, '`options.res.headers.a.1` must be a string, a Buffer or a function (got 2)'],
   [{ res: { statusCode: '200' } }, '`options.res.statusCode` must be an HTTP status code (got "200")'],
+  [{ res: { statusCode: 600 } }, '`options.res.statusCode` must be an HTTP status code (got 600)'],
   [{ res: { bodyDelay: -1 } }, '`options.res.bodyDelay` must be a positive integer (got -1)'],
   ['GET', '`options` must be an object (got "GET")'],
 ])('refuses %j', (options, message) => {
   expect(() => dep.mock(options)).toThrow(new errors.ValidationError(message));
 });
 
-test('refuses a bad port', async () => {
-  expect(await rejection(http({ port: 'x' }))).toBeInstanceOf(errors.ValidationError);
+test('refuses a bad port at once', () => {
+  expect(() => http({ port: 'x' })).toThrow(errors.ValidationError);
+});
+
+test('destroySocket with bodyDelay cuts the connection after the head', async () => {
+  dep.mock({ res: { statusCode: 201, body: 'never', bodyDelay: 10, destroySocket: true } });
+  const response = await fetch(`http://127.0.0.1:${dep.port}/`);
+  expect([response.status, (await rejection(response.text())).message]).toEqual([201, 'terminated']);
+});
+
+test('an undefined header is sent empty, and the helpers give Buffers', async () => {
+  dep.mock({ res: { headers: { a: undefined, b: () => {} } } });
+  expect((await ask()).headers).toMatchObject({ a: '', b: '' });
+  expect([res.text('é').body, res.json([1]).body]).toEqual([Buffer.from('é'), Buffer.from('[1]')]);
 });

@@ -1,5 +1,6 @@
 import '../../../matchers/declarations.ts';
 import { captureSite } from '../../base/site.ts';
+import type { CallRecord } from '../../engine/call.ts';
 import type { Mock as EngineMock } from '../../engine/mock.ts';
 import type { Scope } from '../../engine/scope.ts';
 import { markAsSubject, scopeOfSubject } from '../../engine/subject.ts';
@@ -47,7 +48,9 @@ export class MockServer {
   readonly #declared = new WeakMap<EngineMock, Mock>();
   readonly #scope: Scope;
   #open: OpenPort | undefined;
-  #isAmbiguous = false;
+  /** The last of the mocks that match the request at hand, if it may not answer. */
+  #ambiguous: EngineMock | undefined;
+  readonly #contested = new WeakMap<WireRequest, EngineMock>();
 
   readonly get: Shorthand = this.#shorthand('GET');
   readonly post: Shorthand = this.#shorthand('POST');
@@ -60,17 +63,19 @@ export class MockServer {
     this.#scope = dropInScope({
       choose: ([...matching]) => {
         const last = matching.at(-1);
-        this.#isAmbiguous = matching.length > 1 && !this.#declared.get(last as EngineMock)?.options.overwrite;
-        return this.#isAmbiguous ? undefined : last;
+        const isAmbiguous = matching.length > 1 && !this.#declared.get(last as EngineMock)?.options.overwrite;
+        this.#ambiguous = isAmbiguous ? last : undefined;
+        return isAmbiguous ? undefined : last;
       },
       unmatched: (wire) => {
         const request = `${wire.method} ${splitUrl(wire.url).path}`;
+        if (this.#ambiguous) this.#contested.set(wire, this.#ambiguous);
         console.warn(
-          this.#isAmbiguous
+          this.#ambiguous
             ? `Ambiguous ${request}: several mocks match. Give the last { overwrite: true }.`
             : `Unmatched ${request}`,
         );
-        return { reply: NOT_FOUND, fate: this.#isAmbiguous ? 'several mocks match, so answered 404' : 'answered 404' };
+        return { reply: NOT_FOUND, fate: this.#ambiguous ? 'several mocks match, so answered 404' : 'answered 404' };
       },
       suggest: ({ wire, path }) => `mockServer.mock({ method: ${literal(wire.method)}, path: ${literal(path)} }, 200);`,
     });
@@ -79,6 +84,10 @@ export class MockServer {
 
   #shorthand(method: string): Shorthand {
     return (matcher, response, options) => this.mock({ ...toMatcher(matcher), method }, response, options);
+  }
+
+  #mockOf({ mock, wire }: CallRecord): EngineMock | undefined {
+    return mock ?? this.#contested.get(wire);
   }
 
   async start(): Promise<void> {
@@ -114,14 +123,15 @@ export class MockServer {
   }
 
   calls(): readonly Call[] {
-    return this.#scope.calls.flatMap(({ wire, mock }) =>
-      mock ? [{ request: requestOf(wire), matcher: (this.#declared.get(mock) as Mock).matcher }] : [],
-    );
+    return this.#scope.calls.flatMap((call) => {
+      const mock = this.#mockOf(call);
+      return mock ? [{ request: requestOf(call.wire), matcher: (this.#declared.get(mock) as Mock).matcher }] : [];
+    });
   }
 
   countCalls(matcher: AnyMatcher): number {
     const test = callTest(this.#scope, patternOf(toMatcher(matcher)));
-    return this.#scope.calls.filter((call) => call.matched && test(call)).length;
+    return this.#scope.calls.filter((call) => this.#mockOf(call) && test(call)).length;
   }
 
   hasBeenCalledWith(matcher: AnyMatcher): boolean {

@@ -62,23 +62,18 @@ export function patternOf(matcher: Matcher): CompiledPattern {
     addCheck(pattern, 'headers', ({ wire }) => compare(expected, only(expected, requestOf(wire).headers)));
   }
   if (body !== undefined)
-    addCheck(pattern, 'body', (reading) => compare(body, typeof body === 'string' ? reading.text : asJson(reading)));
+    addCheck(pattern, 'body', (reading) =>
+      compare(body, typeof body === 'string' ? reading.text : (asJson(reading) ?? (body === null ? null : undefined))),
+    );
   return pattern;
 }
 
-export function planOf({ status, headers, body, delay }: ResponseObj): Plan | Promise<Plan> {
-  const hasType = Object.keys(headers ?? {}).some((name) => /^content-type$/i.test(name));
-  const type = typeof body === 'string' ? 'text/html; charset=utf-8' : 'application/json; charset=utf-8';
-  const content =
-    status === 204 || status === 304 || body === undefined
-      ? undefined
-      : typeof body === 'string'
-        ? body
-        : JSON.stringify(body);
-  return planOfDescription({
-    status,
-    delay,
-    body: content,
-    headers: hasType || content === undefined ? headers : { ...headers, 'content-type': type },
-  });
+/** As express sends text: always in UTF-8, and as HTML unless told otherwise. */
+export function planOf({ status, headers = {}, body, delay }: ResponseObj): Plan | Promise<Plan> {
+  if (status === 204 || status === 304 || body === undefined || body === null)
+    return planOfDescription({ status, delay, headers });
+  const name = Object.keys(headers).find((given) => /^content-type$/i.test(given)) ?? 'content-type';
+  const type = `${String(headers[name] ?? 'text/html').replace(/;\s*charset=[^;]*/i, '')}; charset=utf-8`;
+  const text = typeof body === 'string' ? body : JSON.stringify(body);
+  return planOfDescription({ status, delay, body: text, headers: { ...headers, [name]: type } });
 }

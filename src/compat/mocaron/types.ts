@@ -28,13 +28,13 @@ export interface MatcherObj {
   path?: string | RegExp;
   query?: Query;
   headers?: Record<string, string | undefined>;
-  body?: string | object;
+  body?: string | object | null;
 }
 
 export interface ResponseObj {
   status?: number;
   headers?: Record<string, string>;
-  body?: string | object;
+  body?: string | object | null;
   delay?: number;
 }
 

@@ -30,10 +30,11 @@ const matchAs =
 
 function respondWith(
   type: string,
-  body: string,
+  text: string | undefined,
   { statusCode = 200, headers }: ResponseOptions = {},
 ): ResponseDescription {
-  const length = String(builtin('node:buffer').Buffer.byteLength(body));
+  const body = builtin('node:buffer').Buffer.from(text ?? '');
+  const length = String(body.length);
   const given = Object.keys(headers ?? {}).map((name) => name.toLowerCase());
   const defaults = Object.entries({ 'content-type': type, 'content-length': length }).filter(
     ([name]) => !given.includes(name),

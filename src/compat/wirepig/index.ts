@@ -23,8 +23,12 @@ export const errors: { ValidationError: typeof ValidationError; PendingMockError
 };
 
 /** A drop-in for wirepig's HTTP server, on a real port. */
-export async function http(options: { port?: number } = {}): Promise<HTTPMockServer> {
+export function http(options: { port?: number } = {}): Promise<HTTPMockServer> {
   serverRule(options, 'options');
+  return serve(options.port ?? 0);
+}
+
+async function serve(port: number): Promise<HTTPMockServer> {
   const scope = dropInScope({
     unmatched({ original }) {
       const { method, url, httpVersion } = original as IncomingMessage;
@@ -47,7 +51,7 @@ export async function http(options: { port?: number } = {}): Promise<HTTPMockSer
   };
   // The scope forgets uses on reset, and a handle must still know.
   scope.callListeners.add(({ mock }) => mock && used.add(mock));
-  const open = await openPort(() => scope, options.port ?? 0, { keepOriginal: true });
+  const open = await openPort(() => scope, port, { keepOriginal: true });
   const server: HTTPMockServer = {
     port: open.number,
     mock(given = {}) {

@@ -137,9 +137,10 @@ export function planOf(res: MockOptions['res'], wire: WireRequest): Plan {
     bodyDelay,
     destroySocket,
   } = filled as Filled;
-  if (destroySocket) return { ...failingPlan(new Error('socket hang up')), delay: (delay ?? 0) + (bodyDelay ?? 0) };
+  if (destroySocket && !bodyDelay) return { ...failingPlan(new Error('socket hang up')), delay };
   const text = (value: unknown): unknown =>
-    asBytes(value) ? Buffer.from(value as Uint8Array).toString('latin1') : value;
+    asBytes(value) ? Buffer.from(value as Uint8Array).toString('latin1') : (value ?? '');
   const list = readHeaders(Object.entries(headers).map(([name, value]) => [name, [value].flat().map(text)]));
-  return { status, statusText: platform.statusText(status), headers: list, body, delay, bodyDelay };
+  const head = { status, statusText: platform.statusText(status), headers: list, delay, bodyDelay };
+  return destroySocket ? { ...head, body: undefined, bodyError: 'ECONNRESET' } : { ...head, body };
 }

@@ -52,7 +52,7 @@ export const responseRule: Rule = shape({
   statusCode: orFunction(
     kind(
       'an HTTP status code',
-      (value) => Number.isInteger(value) && (value as number) >= 100 && (value as number) < 1000,
+      (value) => Number.isInteger(value) && (value as number) >= 100 && (value as number) < 600,
     ),
   ),
   headerDelay: orFunction(positiveInteger),
