@@ -328,3 +328,24 @@ test('require() gives the object itself', () => {
     false,
   ]);
 });
+
+test('as fetch-mock 9: classes and URLs of your own', () =>
+  expectSame(async (mock) => {
+    class OwnRequest {
+      constructor(url, init) {
+        Object.assign(this, { url, headers: {} }, init);
+      }
+    }
+    class OwnResponse {
+      constructor(body, { status }) {
+        Object.assign(this, { text: String(body), status });
+      }
+    }
+    const url = { href: `${A}/a`, toString: () => `${A}/a` };
+    Object.assign(mock.config, { Request: OwnRequest, Response: OwnResponse });
+    mock.get(url, 'text').post(`${A}/b`, new OwnResponse('made', { status: 201 }), { body: { a: 1 } });
+    const request = new OwnRequest(`${A}/b`, { method: 'POST', body: '{"a":1}' });
+    const answers = [await mock.fetchHandler(url), await mock.fetchHandler(request)];
+    expect(() => mock.mock(null, 200)).toThrow(TypeError);
+    return [answers.map(({ status, text }) => [status, text]), mock.calls().map(([called]) => called)];
+  }));

@@ -339,3 +339,9 @@ test('the matchers take it as their subject, and explain its misses', async () =
       To mock it: fetchMock.post('http://127.0.0.9:4010/a', 200);"
   `);
 });
+
+test('route() takes a RouteConfigWrapper', async () => {
+  const { FetchMock, RouteConfigWrapper } = await import('nearmiss/compat/fetch-mock');
+  const mock = new FetchMock().route(new RouteConfigWrapper({ url: `${A}/a`, response: 201 }));
+  expect((await mock.fetchHandler(`${A}/a`)).status).toBe(201);
+});

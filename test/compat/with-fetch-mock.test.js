@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { Readable } from 'node:stream';
 import withMock from 'nearmiss/compat/with-fetch-mock';
 import { onBoth } from '../support/differential.js';
 import { json, rejection, sleep } from '../support/helpers.js';
@@ -22,6 +23,14 @@ test.each([
       { throws: new Error('down') },
       Promise.resolve(203),
       async () => sleep(5).then(() => 'late'),
+    ],
+  ],
+  [
+    'descriptions with other keys',
+    [
+      { status: 201, body: 'raw', sendAsJson: false },
+      { status: 404, note: 'gone' },
+      { id: 1, body: 'text' },
     ],
   ],
   ['the arguments of fetch', [(url, { method, body }) => [url, method, body]]],
@@ -61,4 +70,17 @@ test('require() gives the function, and factory takes a Promise class', () => {
   const pending = require('nearmiss/compat/with-fetch-mock').factory({ Promise: Mine })(() => 1);
   expect(pending).toBeInstanceOf(Mine);
   return pending;
+});
+
+test.each([['é'], [{ a: 1 }], [204]])('the body of %j is a Node stream', async (mock) => {
+  const scenario = async () => {
+    const { body } = await fetch('/a');
+    return [body instanceof Readable, String(Buffer.concat(await body.toArray()))];
+  };
+  const [real, ours] = await onBoth(
+    (run) => run(scenario, mock),
+    () => original,
+    () => withMock,
+  );
+  expect(ours).toEqual(real);
 });

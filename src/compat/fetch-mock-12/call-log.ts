@@ -1,6 +1,6 @@
-import { hasMethod, isUrl, typeTag } from '../../base/validation.ts';
+import { typeTag } from '../../base/validation.ts';
 import { splitUrl } from '../../request/url.ts';
-import { parseLoosely, unreadableInput } from '../fetch-mock-shared/input.ts';
+import { headerEntries, isUrlLike, parseLoosely, unreadableInput } from '../fetch-mock-shared/input.ts';
 import type { CallLog } from './types.ts';
 
 export function isAbsolute(url: string): boolean {
@@ -27,10 +27,7 @@ export function withoutQuery(url: string): string {
 }
 
 export function normalizeHeaders(headers: object): Record<string, string> {
-  const entries = hasMethod(headers, Symbol.iterator)
-    ? [...(headers as Iterable<[string, unknown]>)]
-    : Object.entries(headers);
-  return Object.fromEntries(entries.map(([name, value]) => [name.toLowerCase(), String(value)]));
+  return Object.fromEntries(headerEntries(headers).map(([name, value]) => [name.toLowerCase(), String(value)]));
 }
 
 function createLog(args: unknown[], input: unknown, options: CallLog['options'], signal: CallLog['signal']): CallLog {
@@ -46,7 +43,7 @@ function createLog(args: unknown[], input: unknown, options: CallLog['options'],
 }
 
 export function logOfUrl(input: unknown, init: RequestInit | undefined): CallLog {
-  if (typeTag(input) !== 'String' && !isUrl(input)) {
+  if (typeTag(input) !== 'String' && !isUrlLike(input)) {
     throw unreadableInput(input);
   }
   const headers = init?.headers && { headers: normalizeHeaders(init.headers) };

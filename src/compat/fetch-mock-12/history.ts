@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import { isUrlMatcher } from '../fetch-mock-shared/checks.ts';
+import { isUrlMatcher, readFilter } from '../fetch-mock-shared/checks.ts';
 import { isDone } from '../fetch-mock-shared/respond.ts';
 import type { Router, RouteSource } from '../fetch-mock-shared/router.ts';
 import { patternOf } from './pattern.ts';
@@ -27,13 +27,13 @@ export function historyOf(router: Router<Route, CallLog>): CallHistory {
   const calls: CallHistory['calls'] = (filter, options) => {
     let among: ((log: CallLog) => boolean) | undefined;
     let criteria = options;
-    if (filter === true || filter === 'matched') among = ({ route }) => !route?.config.isFallback;
-    else if (filter === false || filter === 'unmatched') among = ({ route }) => Boolean(route?.config.isFallback);
-    else if (typeof filter === 'string' && /^[\da-z-]+$/i.test(filter))
-      among = ({ route }) => route?.config.name === filter;
+    const kind = readFilter(filter);
+    if (kind)
+      among = ({ route }) =>
+        'name' in kind ? route?.config.name === kind.name : !route?.config.isFallback === kind.isMatched;
     else if (isUrlMatcher(filter)) criteria = { url: filter, ...options };
     else if (typeof filter === 'function') criteria = { matcherFunction: filter, ...options };
-    else if (filter) criteria = { ...filter, ...options };
+    else if (typeof filter === 'object') criteria = { ...filter, ...options };
     return router.logs(criteria && patternOf({ response: 'ok', allowRelativeUrls: true, ...criteria }), among);
   };
   const flush: CallHistory['flush'] = async (waitForResponseMethods) => {

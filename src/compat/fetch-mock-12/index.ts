@@ -49,6 +49,18 @@ export const defaultFetchMockConfig: FetchMockConfig = {
   fetch: ambient('fetch'),
 };
 
+/**
+ * Marks an object as a route's config.
+ * @example fetchMock.route(new RouteConfigWrapper({ url: '/a', response: 200 }))
+ */
+export class RouteConfigWrapper implements UserRouteConfig {
+  [option: string]: unknown;
+
+  constructor(config: UserRouteConfig) {
+    Object.assign(this, config);
+  }
+}
+
 function asOptions(options: Options | undefined): UserRouteConfig | undefined {
   return typeof options === 'string' ? { name: options } : options;
 }

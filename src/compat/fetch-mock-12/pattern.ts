@@ -1,4 +1,4 @@
-import { isRecord, isRegExp, isUrl } from '../../base/validation.ts';
+import { isRecord, isRegExp } from '../../base/validation.ts';
 import { compare } from '../../pattern/compare.ts';
 import type { CompiledPattern } from '../../pattern/compiled.ts';
 import { refusal } from '../../pattern/difference.ts';
@@ -18,7 +18,7 @@ import {
   jsonBody,
   patternShowing,
 } from '../fetch-mock-shared/checks.ts';
-import { parseLoosely } from '../fetch-mock-shared/input.ts';
+import { isUrlLike, parseLoosely } from '../fetch-mock-shared/input.ts';
 import { logOf } from '../fetch-mock-shared/router.ts';
 import { addCheck, addMethod, addPredicate } from '../scope.ts';
 import { isAbsolute, normalizeHeaders, normalizeUrl, withoutQuery } from './call-log.ts';
@@ -52,14 +52,14 @@ function addPart(pattern: CompiledPattern, kind: string, value: string | RegExp)
 
 function addUrl(pattern: CompiledPattern, config: UserRouteConfig): void {
   const { url, query } = config;
-  pattern.target = isUrl(url) ? url.href : url;
+  pattern.target = isUrlLike(url) ? url.href : url;
   const prefixed = typeof url === 'string' ? splitPrefix(url) : undefined;
   if (url === '*') return;
   if (prefixed) {
     addPart(pattern, ...prefixed);
   } else if (isRegExp(url)) {
     addRegExp(pattern, url);
-  } else if (typeof url === 'string' || isUrl(url)) {
+  } else if (typeof url === 'string' || isUrlLike(url)) {
     const expected = normalizeUrl(url, config.allowRelativeUrls);
     if (typeof url === 'string') config.url = expected;
     const isSame = (received: string): boolean =>

@@ -2,7 +2,7 @@ import { typeTag } from '../../base/validation.ts';
 import { isResponse } from '../../reply/response.ts';
 import { asBytes } from '../../request/bytes.ts';
 import { isInstance } from '../../request/web-body.ts';
-import { asJson, headOf, observe, resolveResponse, toConfig } from '../fetch-mock-shared/respond.ts';
+import { asJson, headOf, observe, resolveResponse, setLength, toConfig } from '../fetch-mock-shared/respond.ts';
 import type { CallLog, FetchMockConfig } from './types.ts';
 
 /** Undefined where fetch-mock sets no length. For text it counts characters, not bytes. */
@@ -37,8 +37,7 @@ export async function buildResponse(
   if (!isBodyInit(given) && typeof given !== 'object')
     throw new TypeError('Invalid body provided to construct response');
   const body = isBodyInit(given) ? given : asJson(given, head.headers);
-  const length = config.includeContentLength && !head.headers.has('content-length') ? lengthOf(body) : undefined;
-  if (length !== undefined) head.headers.set('content-length', String(length));
+  if (config.includeContentLength) setLength(head.headers, lengthOf(body));
   const response = observe(new config.Response(body as BodyInit | null, head), log.url, described, onRead);
   if (described.status === 0) Object.defineProperties(response, { status: { value: 0 }, statusText: { value: '' } });
   return [response, body];

@@ -1,7 +1,7 @@
-import { hasMethod, isRegExp, isUrl } from '../../base/validation.ts';
+import { isRegExp } from '../../base/validation.ts';
 import { type HeaderList, listHeaders } from '../../request/headers.ts';
 import { isRequest } from '../../transport/fetch/arguments.ts';
-import { parseLoosely, unreadableInput } from '../fetch-mock-shared/input.ts';
+import { headerEntries, isUrlLike, parseLoosely, unreadableInput } from '../fetch-mock-shared/input.ts';
 
 export interface CallLog {
   url: string;
@@ -25,27 +25,23 @@ export function normalizeUrl<Matcher>(url: Matcher): Matcher | string {
   return /^([a-z]+:)?\/\//i.test(String(url)) ? parsed.href : parsed.pathname + parsed.search;
 }
 
-/** node-fetch's Headers keep each value in an array. */
-export function headerEntries(headers: object = {}): [string, unknown][] {
-  if (hasMethod(headers, 'raw')) return Object.entries(headers.raw() as object);
-  return hasMethod(headers, Symbol.iterator) ? [...(headers as Iterable<[string, unknown]>)] : Object.entries(headers);
-}
-
 export function headerList({ options }: CallLog): HeaderList {
   return listHeaders(Object.fromEntries(headerEntries(options?.headers ?? undefined)));
 }
 
 async function textOf(request: Request): Promise<string | undefined> {
   try {
-    return request.body === null ? undefined : await request.clone().text();
+    if (request.body === null) return undefined;
+    return 'clone' in Object(request) ? await request.clone().text() : request.body?.toString();
   } catch {
     return undefined;
   }
 }
 
-export function createLog(input: unknown, init: RequestInit | undefined): CallLog {
-  if (isRequest(input) && 'clone' in input) {
-    const headers = headerEntries(input.headers);
+export function createLog(given: unknown, init: RequestInit | undefined, RequestClass: NewableFunction): CallLog {
+  if ((typeof RequestClass === 'function' && given instanceof RequestClass) || (isRequest(given) && 'clone' in given)) {
+    const input = given as Request;
+    const headers = headerEntries(input.headers ?? undefined);
     const options = {
       method: input.method,
       body: textOf(input),
@@ -54,6 +50,6 @@ export function createLog(input: unknown, init: RequestInit | undefined): CallLo
     };
     return { url: normalizeUrl(input.url), options, request: input };
   }
-  if (typeof input === 'string' || isUrl(input)) return { url: normalizeUrl(String(input)), options: init };
-  throw unreadableInput(input);
+  if (typeof given === 'string' || isUrlLike(given)) return { url: normalizeUrl(String(given)), options: init };
+  throw unreadableInput(given);
 }

@@ -1,3 +1,4 @@
+import { readFilter } from '../fetch-mock-shared/checks.ts';
 import { isDone } from '../fetch-mock-shared/respond.ts';
 import type { Router } from '../fetch-mock-shared/router.ts';
 import { type CallLog, normalizeUrl } from './call-log.ts';
@@ -31,13 +32,10 @@ export function inspectionOf(router: Router<Route, CallLog>, owner: () => FetchM
   const logs = (filter?: InspectionFilter, options?: InspectionOptions): CallLog[] => {
     let among = (_log: CallLog): boolean => true;
     let matcher: unknown = '*';
-    if (filter === true || filter === 'matched') among = (log) => !log.isUnmatched;
-    else if (filter === false || filter === 'unmatched') among = (log) => Boolean(log.isUnmatched);
-    else if (
-      typeof filter === 'string' &&
-      (/^[\da-z-]+$/i.test(filter) || router.routes.some(({ name }) => name === filter))
-    )
-      among = (log) => log.identifier === filter;
+    const kind =
+      readFilter(filter) ??
+      (filter && router.routes.some(({ name }) => name === filter) ? { name: filter } : undefined);
+    if (kind) among = (log) => ('name' in kind ? log.identifier === kind.name : !log.isUnmatched === kind.isMatched);
     else if (filter !== undefined) {
       matcher = filter === '*' ? filter : normalizeUrl(filter);
       if (router.routes.some(({ identifier }) => identifier === matcher)) among = (log) => log.identifier === matcher;

@@ -101,7 +101,7 @@ export class Instance {
   }
 
   fetch(input: unknown, init: RequestInit | undefined): Promise<Response> {
-    const log = createLog(input, init);
+    const log = createLog(input, init, this.self.config.Request);
     const { options } = log;
     if (!log.request || !options || !this.router.routes.some(({ usesBody }) => usesBody)) return this.route(log);
     const pending = Promise.resolve(options.body).then((body) => this.route({ ...log, options: { ...options, body } }));

@@ -1,5 +1,5 @@
 import { type Key, pathToRegexp } from 'path-to-regexp';
-import { isRecord, isRegExp, isUrl } from '../../base/validation.ts';
+import { isRecord, isRegExp } from '../../base/validation.ts';
 import { compare } from '../../pattern/compare.ts';
 import type { CompiledPattern } from '../../pattern/compiled.ts';
 import { expressPath, splitPrefix } from '../../pattern/fields/url-prefix.ts';
@@ -18,10 +18,11 @@ import {
   jsonBody,
   patternShowing,
 } from '../fetch-mock-shared/checks.ts';
+import { headerEntries, isUrlLike } from '../fetch-mock-shared/input.ts';
 import { delayed } from '../fetch-mock-shared/respond.ts';
 import { logOf, type RouteSource, routeSite } from '../fetch-mock-shared/router.ts';
 import { addCheck, addMethod, addPredicate } from '../scope.ts';
-import { type CallLog, headerEntries, normalizeUrl, PREFIXED } from './call-log.ts';
+import { type CallLog, normalizeUrl, PREFIXED } from './call-log.ts';
 import type { FetchMockStatic, MatcherDefinition, MockMatcherFunction, MockOptions } from './types.ts';
 
 export interface Route extends RouteSource {
@@ -59,7 +60,7 @@ function addPrefixed(pattern: CompiledPattern, prefix: string, text: string): vo
 
 /** Returns the URL as it identifies the route. */
 function addUrl(pattern: CompiledPattern, url: string | RegExp | URL, hasQuery: boolean): unknown {
-  pattern.target = isUrl(url) ? url.href : url;
+  pattern.target = isUrlLike(url) ? url.href : url;
   if (isRegExp(url)) addRegExp(pattern, url);
   else if (typeof url === 'string' && PREFIXED.test(url))
     addPrefixed(pattern, ...(splitPrefix(url) as [string, string]));
@@ -98,6 +99,7 @@ function callWithLog(test: MockMatcherFunction): (reading: Reading) => unknown {
 }
 
 export function configOf(matcher: unknown, response: unknown, options: MockOptions | undefined): MockOptions {
+  if (matcher === null) throw new TypeError("fetch-mock: A matcher cannot be null. To match all calls use '*'");
   const given = isUrlMatcher(matcher) || typeof matcher === 'function' ? { matcher } : (matcher as object);
   const { matcher: found, ...config }: MockOptions = {
     ...given,

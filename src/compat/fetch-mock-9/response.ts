@@ -1,6 +1,6 @@
 import { isBodiless } from '../../reply/plan.ts';
 import { isResponse } from '../../reply/response.ts';
-import { asJson, headOf, observe, resolveResponse, toConfig } from '../fetch-mock-shared/respond.ts';
+import { asJson, headOf, observe, resolveResponse, setLength, toConfig } from '../fetch-mock-shared/respond.ts';
 import type { CallLog } from './call-log.ts';
 import type { MockConfig } from './types.ts';
 
@@ -14,15 +14,14 @@ export async function buildResponse(
   const resolved = await resolveResponse(source, [log.url, log.options, log.request]);
   const { throws } = resolved as { throws?: unknown };
   if (throws) throw throws;
-  if (isResponse(resolved)) return [resolved];
+  if (isResponse(resolved) || resolved instanceof config.Response) return [resolved as Response];
   const described = toConfig(resolved, Reflect.get);
   const head = headOf(described, config.Headers as typeof Headers);
   const body =
     config.sendAsJson && typeof described.body === 'object' && described.body !== null
       ? asJson(described.body, head.headers)
       : described.body;
-  if (config.includeContentLength && typeof body === 'string' && !head.headers.has('content-length'))
-    head.headers.set('content-length', String(body.length));
+  if (config.includeContentLength && typeof body === 'string') setLength(head.headers, body.length);
   // Unlike node-fetch's, the platform's Response refuses a body with such a status.
   const content = isBodiless(head.status) && !('buffer' in config.Response.prototype) ? null : body;
   const response: Response = Reflect.construct(config.Response, [

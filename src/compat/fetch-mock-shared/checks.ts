@@ -7,6 +7,7 @@ import { type ExpressPath, URL_TESTS } from '../../pattern/fields/url-prefix.ts'
 import { lookUp } from '../../pattern/fields/values.ts';
 import type { Reading } from '../../request/reading.ts';
 import { addCheck } from '../scope.ts';
+import { isUrlLike } from './input.ts';
 import { logOf } from './router.ts';
 
 // The checks that fetch-mock 9 and 12 share. They read the URL as the call log has it, which may be relative.
@@ -82,9 +83,7 @@ export function jsonBody(reading: Reading): unknown {
 }
 
 export function isUrlMatcher(value: unknown): value is string | RegExp | URL {
-  return (
-    typeof value === 'string' || isRegExp(value) || (typeof value === 'object' && value !== null && 'href' in value)
-  );
+  return typeof value === 'string' || isRegExp(value) || isUrlLike(value);
 }
 
 export function assertRoute(config: object, criteria: readonly string[]): void {
@@ -99,4 +98,11 @@ export function assertRoute(config: object, criteria: readonly string[]): void {
 /** A pattern with no checks yet, which messages print as the criteria that the route sets. */
 export function patternShowing<Config>(config: Config, criteria: readonly (keyof Config)[]): CompiledPattern {
   return emptyPattern(Object.fromEntries(criteria.flatMap((key) => (config[key] ? [[key, config[key]]] : []))));
+}
+
+/** Reads the filters of a history that are no route: by whether calls matched, or by what looks like a name. */
+export function readFilter(filter: unknown): { isMatched: boolean } | { name: string } | undefined {
+  if (typeof filter === 'boolean') return { isMatched: filter };
+  if (filter === 'matched' || filter === 'unmatched') return { isMatched: filter === 'matched' };
+  return typeof filter === 'string' && /^[\da-z-]+$/i.test(filter) ? { name: filter } : undefined;
 }

@@ -3,6 +3,8 @@ import { ambient } from '../../base/platform/ambient.ts';
 import { isThenable } from '../../base/validation.ts';
 import type { CallRecord } from '../../engine/call.ts';
 import { copyBytes } from '../../request/bytes.ts';
+import { listHeaders } from '../../request/headers.ts';
+import { headerEntries } from './input.ts';
 
 export interface ResponseConfig {
   body?: unknown;
@@ -63,6 +65,10 @@ export function asJson(body: unknown, headers: Headers): string {
   return JSON.stringify(body);
 }
 
+export function setLength(headers: Headers, length: number | undefined): void {
+  if (length !== undefined && !headers.has('content-length')) headers.set('content-length', String(length));
+}
+
 /** Gives a response its URL, and tells `onRead` of each reading of its body, for `flush(true)`. */
 export function observe(
   response: Response,
@@ -108,7 +114,9 @@ export function settle(
       .then(([response, body]) => {
         call.response = {
           status: response.status,
-          headers: [...response.headers],
+          headers: headerEntries(response.headers ?? undefined).flatMap(([name, value]) =>
+            listHeaders({ [name]: value }),
+          ),
           body: typeof body === 'string' ? copyBytes(body) : undefined,
         };
         resolve(response);

@@ -8,6 +8,7 @@ import { awaitScript } from '../../server/scenario.ts';
 import { createFetchMock, defaultConfig } from '../fetch-mock-9/api.ts';
 import type { MockResponse } from '../fetch-mock-9/types.ts';
 import { dropInScope } from '../scope.ts';
+import { readMock, withNodeBody } from './response.ts';
 
 type Mock = ((url: string, options: RequestInit) => unknown) | MockResponse;
 
@@ -24,10 +25,9 @@ async function play(scenario: () => unknown, mocks: readonly Mock[]): Promise<[u
   if (typeof scenario !== 'function')
     throw invalid('The first argument of withMock()', 'a function that makes the requests', scenario);
   const site = captureSite();
-  const fetchMock = createFetchMock(
-    { config: { ...defaultConfig(), overwriteRoutes: false }, routes: [], fallback: undefined },
-    true,
-  );
+  const config = { ...defaultConfig(), overwriteRoutes: false };
+  config.Response = withNodeBody(config.Response as typeof Response);
+  const fetchMock = createFetchMock({ config, routes: [], fallback: undefined }, true);
   latest = scopeOfSubject(fetchMock) ?? latest;
   const results: Promise<unknown>[] = [];
   let given: unknown[] = [];
@@ -37,7 +37,7 @@ async function play(scenario: () => unknown, mocks: readonly Mock[]): Promise<[u
         const result = (async () => (typeof mock === 'function' ? Reflect.apply(mock, undefined, given) : mock))();
         results.push(result);
         result.catch(reject);
-        return result.then((response) => response ?? 200);
+        return result.then(readMock);
       });
     }
   });
