@@ -10,6 +10,7 @@ import { mocksOfServer, requestHandlersOf } from './msw-handlers.ts';
 import { readPolicy } from './options.ts';
 import { candidates } from './precedence.ts';
 import type { Scope } from './scope.ts';
+import type { MswHandler } from './types.ts';
 import { UnmatchedRequestError } from './unmatched-request-error.ts';
 
 export const NETWORK = 'network';
@@ -103,6 +104,21 @@ function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined):
   );
 }
 
+async function askServer(
+  scope: Scope,
+  call: CallRecord,
+  run: HandlerRun,
+  handlers: readonly MswHandler[],
+): Promise<Decision | undefined> {
+  for (const handler of handlers) {
+    const result = await run.ask(handler, false);
+    if (!result) continue;
+    claim(scope, call, undefined, result.params);
+    return result.decide();
+  }
+  return undefined;
+}
+
 async function askHandlers(
   scope: Scope,
   call: CallRecord,
@@ -126,13 +142,7 @@ async function askHandlers(
     claim(scope, call, mock, result.params);
     return result.decide();
   }
-  for (const handler of requestHandlersOf(scope.option('msw'))) {
-    const result = await run.ask(handler, false);
-    if (!result) continue;
-    claim(scope, call, undefined, result.params);
-    return result.decide();
-  }
-  return unmatched(scope, call, site);
+  return (await askServer(scope, call, run, requestHandlersOf(scope.option('msw')))) ?? unmatched(scope, call, site);
 }
 
 const IN_HEAD = ['method', 'url', 'origin', 'host', 'path', 'params', 'query', 'headers', 'cookies'];
@@ -156,6 +166,19 @@ export function passesOnSight(scope: Scope, head: WireRequest): boolean {
 
 /** Decides what a recorded call gets. Whatever this throws came from user code. */
 export function decide(
+  scope: Scope,
+  call: CallRecord,
+  site: Site | undefined,
+  caller: Caller,
+): Decision | Promise<Decision> {
+  const ahead = scope.rules.handlersAhead?.(scope.read(call));
+  if (!ahead?.length) return askMocks(scope, call, site, caller);
+  return askServer(scope, call, new HandlerRun(scope, call.wire, caller), ahead).then(
+    (decision) => decision ?? askMocks(scope, call, site, caller),
+  );
+}
+
+function askMocks(
   scope: Scope,
   call: CallRecord,
   site: Site | undefined,

@@ -6,6 +6,7 @@ import { CallRecord, type Miss } from './call.ts';
 import { isPassthrough, type Mock, type MockDefinition } from './mock.ts';
 import { MockTable } from './mock-table.ts';
 import { DEFAULTS, type Settings } from './options.ts';
+import type { MswHandler } from './types.ts';
 
 /** The words for errors that a client gets at once. They are handed in, because the engine lays out no report. */
 export interface Wording {
@@ -28,6 +29,12 @@ export interface ScopeRules {
   suggest?(reading: Reading): string;
   /** Decides about an unmatched request, in place of `onUnmatched`. No reply lets it reach the network. */
   unmatched?(request: WireRequest): { reply: Replier | undefined; fate: string };
+  /** True for the URL of a server in this process that is to be treated as any other host. */
+  takesOwnPort?(url: string): boolean;
+  /** The msw handlers to ask before any mock. */
+  handlersAhead?(reading: Reading): readonly MswHandler[];
+  /** True where a listening msw must see requests first, whichever of the two was set up later. */
+  isBehindMsw?(): boolean;
   /** Takes each miss, in place of the scope's own list. */
   onMiss?(miss: Miss): void;
   /** Takes each error of user code, in place of the scope's own list. */

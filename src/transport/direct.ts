@@ -1,4 +1,5 @@
 import { isOwnTraffic } from '#own-traffic';
+import { platform } from '#platform';
 import type { Mock } from '../engine/mock.ts';
 import type { Scope } from '../engine/scope.ts';
 import { Reading } from '../request/reading.ts';
@@ -12,7 +13,7 @@ function isListenPort(scope: Scope, url: string): boolean {
 export function goesDirect(scope: Scope, url: string): boolean {
   // The port records it.
   if (isListenPort(scope, url)) return true;
-  if (!isOwnTraffic(url)) return false;
+  if (!isOwnTraffic(url) || (!platform.isBrowser && scope.rules.takesOwnPort?.(url))) return false;
   const baseUrl = scope.option('baseUrl');
   const reading = new Reading({ method: 'GET', url, headers: [], body: undefined }, baseUrl);
   const isUnderBase = baseUrl !== undefined && reading.relativePath !== undefined;

@@ -34,6 +34,7 @@ export function mockAhead(scope: Scope | undefined): OtherMock | undefined {
 
 /** False in a test that was written for another mock, which may then have requests that would reach us first. */
 export function isInUse(scope: Scope): boolean {
+  if (scope.rules.isBehindMsw?.()) return false;
   const declares = (owner: Scope | undefined): unknown => owner?.table.all.length || owner?.fallback;
   return Boolean(
     declares(scope) || declares(scope.parent) || scope.option('msw') || scope.rules.unmatched || scope.rules.refuse,
@@ -42,5 +43,6 @@ export function isInUse(scope: Scope): boolean {
 
 /** A DOM emulator's own clients end in node:http, where the other mock waits. They obey CORS, which our mocks need not. */
 export function leavesDomClients(scope: Scope): boolean {
-  return !platform.isBrowser && !isInUse(scope) && (mockAhead(scope)?.level ?? 'clients') !== 'clients';
+  if (platform.isBrowser || isInUse(scope)) return false;
+  return scope.rules.isBehindMsw?.() ?? (mockAhead(scope)?.level ?? 'clients') !== 'clients';
 }

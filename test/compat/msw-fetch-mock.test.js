@@ -1,6 +1,15 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { HttpResponse, http } from 'msw';
 import { setupServer } from 'msw/node';
-import { createFetchMock, FetchMock, fetchMock, NativeFetchAdapter } from 'nearmiss/compat/msw-fetch-mock';
+import {
+  createFetchMock,
+  FetchMock,
+  fetchMock,
+  MockCallHistory,
+  MockCallHistoryLog,
+  NativeFetchAdapter,
+} from 'nearmiss/compat/msw-fetch-mock';
 import { API as A, httpRequest, json, messageOf, rejection } from '../support/helpers.js';
 import { startRemote } from '../support/remote.js';
 
@@ -16,7 +25,10 @@ afterEach(() => fetchMock.deactivate());
 
 test.each([
   [{ path: '/a' }, ['/a?x=1'], ['/a', { method: 'POST' }]],
-  [{ path: '/u/:id', method: 'put' }, ['/u/1', { method: 'PUT' }], ['/u/1']],
+  [{ path: '/u/1', method: 'put' }, ['/u/1', { method: 'PUT' }], ['/u/1']],
+  [{ path: '/u/:id' }, ['/u/:id'], ['/u/1']],
+  [{ path: '/v/*' }, ['/v/*'], ['/v/1']],
+  [{ path: '/é a?q=*&r=/:x' }, ['/é a?r=/:x&q=*'], ['/é a?q=1&r=/:x']],
   [{ path: /^\/a\?x=1$/ }, ['/a?x=1'], ['/a']],
   [{ path: (path) => path.startsWith('/a') }, ['/ab'], ['/b']],
   [
@@ -101,7 +113,7 @@ test('the call history', async () => {
   fetchMock.disableCallHistory();
   await ask('/a');
   fetchMock.enableCallHistory();
-  const fullUrl = `${A}/a?x=1#top`;
+  const fullUrl = `${A}/a?x=1`;
   expect(calls.firstCall()).toEqual({
     method: 'GET',
     path: '/a',
@@ -219,3 +231,93 @@ test.each([[() => new FetchMock(new NativeFetchAdapter())], [() => createFetchMo
     own.deactivate();
   },
 );
+
+test('a server in this process is a host like any other', async () => {
+  let arrived = 0;
+  const local = createServer((_, response) => response.end(String(++arrived))).listen(0, '127.0.0.1');
+  await once(local, 'listening');
+  const url = `http://127.0.0.1:${local.address().port}`;
+  const tryBoth = async () => (await Promise.allSettled([fetch(url), httpRequest(url)])).map(({ status }) => status);
+  fetchMock.disableNetConnect();
+  expect([await tryBoth(), arrived]).toEqual([['rejected', 'rejected'], 0]);
+  fetchMock.get(/127/).intercept({ path: '/' }).reply(201);
+  expect((await fetch(url)).status).toBe(201);
+  fetchMock.enableNetConnect(/^127/);
+  expect([await tryBoth(), arrived]).toEqual([['fulfilled', 'fulfilled'], 2]);
+  fetchMock.disableNetConnect();
+  local.close().closeAllConnections();
+});
+
+test('a reply chains on to the next interceptor of its origin', async () => {
+  on().reply(201).times(1).intercept({ path: '/b' }).reply(202);
+  expect([await ask('/b'), await ask('/')]).toEqual(['202', '201']);
+});
+
+test('under a RegExp origin, a path may be the tail', async () => {
+  fetchMock.get(/127/).intercept({ path: '/users?a=1' }).reply(201).persist();
+  const paths = ['/users?a=1', '/v1/users?a=1', '/v1/myusers?a=1', '/users/7?a=1', '/users'];
+  expect(await Promise.all(paths.map((path) => ask(path)))).toEqual([
+    '201',
+    '201',
+    'TypeError',
+    'TypeError',
+    'TypeError',
+  ]);
+});
+
+test('an interceptor with no reply is pending, and answers nothing', async () => {
+  const interceptor = on();
+  expect([fetchMock.pendingInterceptors().length, await ask('/')]).toEqual([1, 'TypeError']);
+  expect(messageOf(() => fetchMock.assertNoPendingInterceptors())).toContain('This interceptor was given no reply().');
+  interceptor.reply(201);
+  interceptor.reply(202);
+  expect([await ask('/'), await ask('/'), fetchMock.pendingInterceptors()]).toEqual(['201', '202', []]);
+});
+
+test('a query may be given only once', () => {
+  expect(() => on({ path: '/a?x=1', query: { y: '2' } })).toThrow(
+    'Cannot use both a query string in "path" and "query". Put all parameters into one of them.',
+  );
+  expect(fetchMock.pendingInterceptors()).toEqual([]);
+});
+
+test('JSON has a length, and a reply that throws gives a 500', async () => {
+  const log = vi.spyOn(console, 'error').mockImplementation(() => {});
+  const error = new RangeError('mine');
+  on().reply(200, { é: 1 });
+  on().reply(200, () => Promise.reject(error));
+  on().reply(() => {
+    throw error;
+  });
+  expect((await fetch(A)).headers.get('content-length')).toBe('8');
+  for (const response of [await fetch(A), await fetch(A)])
+    expect([response.status, await response.json()]).toMatchObject([500, { name: 'RangeError', message: 'mine' }]);
+  expect(log.mock.calls).toEqual([[error], [error]]);
+  log.mockRestore();
+});
+
+test('a HEAD with a body reaches onUnhandledRequest', async () => {
+  const seen = [];
+  await fetchMock.activate({ onUnhandledRequest: ({ method }, print) => seen.push(method) && print.error() });
+  await rejection(httpRequest(A, { method: 'HEAD', headers: { 'content-length': '1' }, body: 'a' }));
+  expect(seen).toEqual(['HEAD']);
+});
+
+test('a history of your own', () => {
+  const address = { protocol: 'https:', host: 'a.test', port: '', origin: 'https://a.test', path: '/a', hash: '' };
+  const data = { ...address, method: 'PUT', fullUrl: 'https://a.test/a', body: '[1]', headers: {}, searchParams: {} };
+  const history = new MockCallHistory();
+  history.record(data);
+  const either = { method: 'PUT', path: '/other' };
+  const found = [history.firstCall(either), history.lastCall(either), history.nthCall(1, either)];
+  expect(found).toStrictEqual(Array(3).fill(new MockCallHistoryLog(data)));
+  expect([history.called(either), history.called(/\[1\]/), found[0].json(), String(found[0])]).toEqual([
+    true,
+    false,
+    [1],
+    'method->PUT|protocol->https:|host->a.test|port->|origin->https://a.test|path->/a|hash->|fullUrl->https://a.test/a',
+  ]);
+  expect(Object.fromEntries(found[0].toMap())).toEqual(data);
+  history.clear();
+  expect(history).toHaveLength(0);
+});

@@ -1,12 +1,6 @@
-import { platform } from '#platform';
 import { isRegExp } from '../../base/validation.ts';
 import { testRegExp } from '../../pattern/compare.ts';
-import { Reading } from '../../request/reading.ts';
-import type { WireRequest } from '../../request/wire.ts';
-
-const FIELDS = ['method', 'path', 'origin', 'protocol', 'host', 'port', 'hash', 'fullUrl'] as const;
-
-type Field = (typeof FIELDS)[number];
+import { FIELDS, type Field, MockCallHistoryLog, type MockCallHistoryLogData } from './call-log.ts';
 
 export type CallHistoryFilterCriteria = Partial<Record<Field, string | RegExp>>;
 
@@ -14,61 +8,23 @@ type Criteria = CallHistoryFilterCriteria | RegExp | ((log: MockCallHistoryLog) 
 
 type FilterBy = (value: string | RegExp) => MockCallHistoryLog[];
 
-export interface MockCallHistoryLog extends Readonly<Record<Field | 'url', string>> {
-  readonly body: string | null;
-  readonly headers: Record<string, string>;
-  readonly searchParams: Record<string, string>;
-  /** Null where there is no body. */
-  json(): unknown;
-  toMap(): Map<string, unknown>;
-  toString(): string;
-}
-
-export function bodyText(wire: WireRequest): string | null {
-  return new Reading(wire).text || null;
-}
-
-export function logOf(wire: WireRequest): MockCallHistoryLog {
-  const url = new platform.web.URL(wire.url + (wire.fragment ?? ''));
-  const { protocol, host, port, origin, pathname: path, hash, href: fullUrl } = url;
-  const headers = Object.fromEntries(
-    Object.entries(new Reading(wire).headers).map(([name, value]) => [name, [value].flat().join(', ')]),
-  );
-  const fields = {
-    protocol,
-    host,
-    port,
-    origin,
-    path,
-    hash,
-    searchParams: Object.fromEntries(url.searchParams),
-    fullUrl,
-    method: wire.method,
-    body: bodyText(wire),
-    headers,
-  };
-  const text = (value: unknown): string =>
-    typeof value === 'object' && value !== null ? JSON.stringify(value) : String(value);
-  const methods = {
-    json: () => (fields.body === null ? null : JSON.parse(fields.body)),
-    toMap: () => new Map(Object.entries(fields)),
-    toString: () =>
-      Object.entries(fields)
-        .map(([key, value]) => `${key}->${text(value)}`)
-        .join('|'),
-  };
-  // On the prototype, so that a log equals a plain object of its fields.
-  return Object.assign(Object.create(methods), fields, { url: fullUrl });
-}
-
 function fieldMatches(log: MockCallHistoryLog, field: Field, expected: string | RegExp): boolean {
   return isRegExp(expected) ? testRegExp(expected, log[field]) : log[field] === expected;
 }
 
-/** undici's call history, read from the engine's. */
+/**
+ * The calls that interceptors answered, as undici's mock lists them.
+ * @example fetchMock.calls.filterCalls({ method: 'POST' })
+ */
 export class MockCallHistory implements Iterable<MockCallHistoryLog> {
-  readonly all: () => MockCallHistoryLog[];
-  readonly clear: () => void;
+  #logs: MockCallHistoryLog[] = [];
+  readonly #onClear: (() => void) | undefined;
+
+  readonly all = (): MockCallHistoryLog[] => [...this.#logs];
+  readonly clear = (): void => {
+    this.#logs = [];
+    this.#onClear?.();
+  };
 
   readonly filterCallsByMethod: FilterBy = (method) => this.filterCalls({ method });
   readonly filterCallsByPath: FilterBy = (path) => this.filterCalls({ path });
@@ -79,13 +35,16 @@ export class MockCallHistory implements Iterable<MockCallHistoryLog> {
   readonly filterCallsByHash: FilterBy = (hash) => this.filterCalls({ hash });
   readonly filterCallsByFullUrl: FilterBy = (fullUrl) => this.filterCalls({ fullUrl });
 
-  constructor(all: () => MockCallHistoryLog[], clear: () => void) {
-    this.all = all;
-    this.clear = clear;
+  constructor(onClear?: () => void) {
+    this.#onClear = onClear;
+  }
+
+  record(data: MockCallHistoryLogData): void {
+    this.#logs.push(new MockCallHistoryLog(data));
   }
 
   get length(): number {
-    return this.all().length;
+    return this.#logs.length;
   }
 
   [Symbol.iterator](): Iterator<MockCallHistoryLog> {
@@ -110,7 +69,7 @@ export class MockCallHistory implements Iterable<MockCallHistoryLog> {
   }
 
   #narrowed(criteria: Criteria | undefined): MockCallHistoryLog[] {
-    return criteria === undefined ? this.all() : this.filterCalls(criteria, { operator: 'AND' });
+    return criteria === undefined ? this.all() : this.filterCalls(criteria);
   }
 
   called(criteria?: Criteria): boolean {

@@ -1,45 +1,64 @@
 import '../../../matchers/declarations.ts';
-import { platform } from '#platform';
-import { ambient } from '../../base/platform/ambient.ts';
 import { hasMethod } from '../../base/validation.ts';
-import type { CallRecord } from '../../engine/call.ts';
 import type { Mock } from '../../engine/mock.ts';
-import type { ScopeRules } from '../../engine/scope.ts';
+import { requestHandlersOf } from '../../engine/msw-handlers.ts';
 import { markAsSubject } from '../../engine/subject.ts';
-import { compare } from '../../pattern/compare.ts';
-import { failingPlan } from '../../reply/plan.ts';
-import { requestLine } from '../../report/call-line.ts';
+import type { MswHandler } from '../../engine/types.ts';
+import { matches } from '../../pattern/compiled.ts';
 import { PLAIN } from '../../report/style.ts';
 import { literal } from '../../report/suggestion.ts';
 import { unusedLines } from '../../report/unused.ts';
-import { copyBytes } from '../../request/bytes.ts';
-import type { WireRequest } from '../../request/wire.ts';
+import type { Reading } from '../../request/reading.ts';
 import { applyOptions } from '../../server/server.ts';
 import { intercept } from '../../transport/interception.ts';
 import { otherMock } from '../../transport/other-mocks.ts';
 import { dropInScope } from '../scope.ts';
-import { logOf, MockCallHistory } from './history.ts';
 import {
-  createInterceptor,
-  type InterceptOptions,
-  type MockInterceptor,
-  type Owner,
-  type Target,
-  type TextMatcher,
+  adapterOf,
+  BrowserMswAdapter,
+  isWorker,
+  LegacyAdapter,
+  type MswAdapter,
+  NativeFetchAdapter,
+  NodeMswAdapter,
+  type SetupServerLike,
+  type SetupWorkerLike,
+} from './adapters.ts';
+import { dataOf } from './call-log.ts';
+import { handlerOf, legacyHandlerOf } from './handlers.ts';
+import { MockCallHistory } from './history.ts';
+import { createInterceptor, type MockPool, type Owner } from './interceptor.ts';
+import { NetConnect, type OnUnhandledRequest } from './net-connect.ts';
+import type { Target, TextMatcher } from './pattern.ts';
+
+export {
+  BrowserMswAdapter,
+  type MswAdapter,
+  NativeFetchAdapter,
+  NodeMswAdapter,
+  type SetupServerLike,
+} from './adapters.ts';
+export { MockCallHistoryLog, type MockCallHistoryLogData } from './call-log.ts';
+export type { HandlerFactory } from './handlers.ts';
+export { type CallHistoryFilterCriteria, MockCallHistory } from './history.ts';
+export type {
+  MockInterceptor,
+  MockPool,
+  MockReplyChain,
+  ReplyCallback,
+  ReplyOptions,
+  SingleReplyCallback,
+  SingleReplyResult,
 } from './interceptor.ts';
-
-export type { CallHistoryFilterCriteria, MockCallHistory, MockCallHistoryLog } from './history.ts';
-export type { InterceptOptions, MockInterceptor, MockReplyChain, ReplyOptions } from './interceptor.ts';
-
-export type OnUnhandledRequest =
-  'error' | 'warn' | 'bypass' | ((request: Request, print: { warning(): void; error(): void }) => void);
+export type { OnUnhandledRequest } from './net-connect.ts';
+export type { InterceptOptions } from './pattern.ts';
 
 export interface ActivateOptions {
   onUnhandledRequest?: OnUnhandledRequest;
-}
-
-export interface MockPool {
-  intercept(options: InterceptOptions): MockInterceptor;
+  /** Has no effect. */
+  timeout?: number;
+  /** Has no effect. */
+  forceConnectionClose?: boolean;
 }
 
 export interface PendingInterceptor {
@@ -52,81 +71,48 @@ export interface PendingInterceptor {
   persist: boolean;
 }
 
-/** All three adapters lead to the one engine. They differ only in whether they bring an msw server or worker. */
-export class NodeMswAdapter {
-  readonly msw: object | undefined;
-
-  constructor(msw?: object) {
-    this.msw = msw;
-  }
-}
-
-export class BrowserMswAdapter extends NodeMswAdapter {}
-
-export class NativeFetchAdapter extends NodeMswAdapter {}
-
-/** msw 1, whose handlers only msw itself can run. */
-class LegacyAdapter extends NodeMswAdapter {}
-
-function asRequest({ url, method, headers, body }: WireRequest): Request {
-  const init = {
-    method,
-    headers: headers as [string, string][],
-    body: body?.length && method !== 'GET' ? copyBytes(body) : null,
-  };
-  return new (ambient('Request'))(url, init);
-}
-
 /** A drop-in for the class of msw-fetch-mock. */
 export class FetchMock {
   readonly calls: MockCallHistory;
-  readonly #adapter: NodeMswAdapter | undefined;
+  readonly #adapter: MswAdapter;
   readonly #owner: Owner;
-  readonly #unlisted = new WeakSet<CallRecord>();
+  readonly #net = new NetConnect();
+  /** The handlers that a shared server had when each interceptor was added. */
+  readonly #older = new WeakMap<Mock, Set<MswHandler>>();
   #isRecording = true;
-  #netConnect: TextMatcher | undefined;
-  #onUnhandled: OnUnhandledRequest = 'error';
   #release: (() => void) | undefined;
 
-  constructor(adapter?: NodeMswAdapter) {
+  constructor(serverOrAdapter?: MswAdapter | SetupServerLike | SetupWorkerLike) {
+    const adapter = adapterOf(serverOrAdapter);
+    const isCarried = adapter instanceof LegacyAdapter ? Boolean(adapter.msw) : !(adapter instanceof NodeMswAdapter);
     const scope = dropInScope({
-      unmatched: (wire) => this.#unmatched(wire),
+      unmatched: (wire) => this.#net.unmatched(wire),
+      takesOwnPort: (url) => !this.#net.isOpenTo(url),
+      handlersAhead: (reading) => this.#newerHandlers(reading),
+      isBehindMsw: () => isCarried && otherMock()?.name === 'msw',
       suggest: ({ wire, origin, path }) =>
         `fetchMock.get(${literal(origin)}).intercept({ path: ${literal(path)}, method: ${literal(wire.method)} }).reply(200);`,
     });
+    const onReply = (mock: Mock): void => {
+      if (!isCarried) this.#older.set(mock, new Set(requestHandlersOf(scope.option('msw'))));
+      else if (adapter instanceof LegacyAdapter) adapter.use(legacyHandlerOf(scope, mock, adapter.rest));
+      else adapter.use(handlerOf(scope, mock));
+    };
     this.#adapter = adapter;
-    this.#owner = { scope, targets: new WeakMap(), defaultHeaders: {} };
-    scope.callListeners.add((call) => this.#isRecording || this.#unlisted.add(call));
-    const listed = (): CallRecord[] => scope.calls.filter((call) => call.mock && !this.#unlisted.has(call));
-    this.calls = new MockCallHistory(
-      () => listed().map(({ wire }) => logOf(wire)),
-      () => scope.resetCalls(),
-    );
+    this.#owner = { scope, targets: new WeakMap(), defaultHeaders: {}, onReply };
+    this.calls = new MockCallHistory(() => scope.resetCalls());
+    scope.callListeners.add(({ mock, wire }) => mock && this.#isRecording && this.calls.record(dataOf(wire)));
     markAsSubject(this, () => scope);
-    if (adapter?.msw && !(adapter instanceof LegacyAdapter)) applyOptions(scope, { msw: adapter.msw });
+    if (!isCarried && adapter instanceof NodeMswAdapter && adapter.msw) applyOptions(scope, { msw: adapter.msw });
   }
 
-  #unmatched(wire: WireRequest): ReturnType<NonNullable<ScopeRules['unmatched']>> {
-    const { host } = new platform.web.URL(wire.url);
-    const isLegacyServers = this.#adapter instanceof LegacyAdapter && this.#adapter.msw;
-    let isBlocked = false;
-    const print = {
-      warning: (): void =>
-        console.warn(`Warning: no interceptor matched ${requestLine(wire)}, so it goes to the network.`),
-      error: (): void => {
-        isBlocked = true;
-      },
-    };
-    if (!isLegacyServers && (this.#netConnect === undefined || compare(this.#netConnect, host))) {
-      const policy = this.#onUnhandled;
-      if (typeof policy === 'function') policy(asRequest(wire), print);
-      else if (policy !== 'bypass') print[policy === 'warn' ? 'warning' : 'error']();
-    }
-    if (!isBlocked) return { reply: undefined, fate: 'sent to the network' };
-    return {
-      reply: () => failingPlan(new TypeError(`Failed to fetch: no interceptor matched ${requestLine(wire)}`)),
-      fate: 'rejected',
-    };
+  /** In msw, the handler that was added last wins, and there an interceptor is one of them. */
+  #newerHandlers(reading: Reading): MswHandler[] {
+    const { scope } = this.#owner;
+    const handlers = requestHandlersOf(scope.option('msw'));
+    if (!handlers.length) return [];
+    const mock = scope.table.all.find((own) => !scope.isUsedUp(own) && matches(own.pattern, reading));
+    return mock ? handlers.filter((handler) => !this.#older.get(mock)?.has(handler)) : [];
   }
 
   #pending(): Mock[] {
@@ -138,17 +124,24 @@ export class FetchMock {
     if (typeof onUnhandledRequest !== 'function' && !['error', 'warn', 'bypass'].includes(onUnhandledRequest)) {
       throw new TypeError("onUnhandledRequest must be 'error', 'warn', 'bypass' or a function.");
     }
-    if (!this.#adapter?.msw && !(this.#adapter instanceof NativeFetchAdapter) && otherMock()?.name === 'msw') {
+    const adapter = this.#adapter;
+    const isAlone = adapter instanceof NodeMswAdapter && !adapter.msw && !(adapter instanceof NativeFetchAdapter);
+    if (isAlone && otherMock()?.name === 'msw')
       throw new Error('Another MSW server is already active. Pass it to createFetchMock(server).');
-    }
-    this.#onUnhandled = onUnhandledRequest;
-    this.#release ??= intercept(() => this.#owner.scope);
+    this.#net.policy = onUnhandledRequest;
+    if (this.#release) return;
+    this.#release = intercept(() => this.#owner.scope);
+    await adapter.activate({
+      // What an msw in this process lets through comes to the engine, and is judged there.
+      onUnhandledRequest: (request, print) => otherMock() ?? this.#net.judge(request.url, () => request, print),
+    });
   }
 
   deactivate(): void {
+    this.reset();
+    if (this.#release) this.#adapter.deactivate();
     this.#release?.();
     this.#release = undefined;
-    this.reset();
   }
 
   get(origin: TextMatcher): MockPool {
@@ -160,11 +153,11 @@ export class FetchMock {
   }
 
   enableNetConnect(matcher: TextMatcher = () => true): void {
-    this.#netConnect = matcher;
+    this.#net.hosts = matcher;
   }
 
   disableNetConnect(): void {
-    this.#netConnect = undefined;
+    this.#net.hosts = undefined;
   }
 
   pendingInterceptors(): PendingInterceptor[] {
@@ -211,6 +204,7 @@ export class FetchMock {
 
   reset(): void {
     this.#owner.scope.resetMocks();
+    if (!(this.#adapter instanceof NodeMswAdapter)) this.#adapter.resetHandlers();
     this.#owner.defaultHeaders = {};
     this.calls.clear();
   }
@@ -218,7 +212,8 @@ export class FetchMock {
 
 /** Takes an msw server or worker to share; or, for msw 1, its `rest` and then the server. */
 export function createFetchMock(mswOrRest?: object, legacyServer?: object): FetchMock {
-  return new FetchMock(hasMethod(mswOrRest, 'post') ? new LegacyAdapter(legacyServer) : new NodeMswAdapter(mswOrRest));
+  if (hasMethod(mswOrRest, 'post')) return new FetchMock(new LegacyAdapter(mswOrRest, legacyServer));
+  return new FetchMock(isWorker(mswOrRest) ? new BrowserMswAdapter(mswOrRest) : new NodeMswAdapter(mswOrRest));
 }
 
 export const fetchMock: FetchMock = new FetchMock();

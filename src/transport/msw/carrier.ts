@@ -32,7 +32,8 @@ function isBeingForwarded(scope: Scope, method: string, url: string): boolean {
   );
 }
 
-async function answer(scope: Scope, request: Request): Promise<Response> {
+/** The engine's answer to a request that msw has taken. */
+export async function relay(scope: Scope, request: Request): Promise<Response> {
   const url = wireUrl(new platform.web.URL(request.url));
   if (goesDirect(scope, url) || isBeingForwarded(scope, request.method, url)) {
     return new Response(null, { status: 302, headers: { [PASSTHROUGH_HEADER]: 'passthrough' } });
@@ -65,21 +66,29 @@ function scopeOf({ owners }: Carrier, forRequest: boolean): Scope | undefined {
   return forRequest ? lifecycle.forRequest() : lifecycle.current();
 }
 
-/** Keeps one handler of ours in front of all of the user's, whatever they add or reset. */
-function attach(msw: MswServer): Carrier {
-  const carrier: Carrier = { owners: [], patches: [] };
-  const catchAll = {
+/** A handler for msw 2 and 3. Where `answer` gives nothing, the next handler is asked. */
+export function relayHandler(answer: (request: Request) => Promise<Response | undefined> | undefined): object {
+  const handler = {
     kind: 'request',
     __kind: 'RequestHandler',
     info: { header: 'nearmiss' },
-    // What msw 2 and 3 call on every handler.
+    // What msw calls on every handler.
     ...Object.fromEntries(['log', 'reset', 'restore', 'dispose'].map((name) => [name, () => {}])),
     async run({ request, requestId }: { request: Request; requestId: string }): Promise<object | null> {
-      const scope = scopeOf(carrier, true);
-      if (scope?.option('msw') !== msw) return null;
-      return { handler: catchAll, request, requestId, parsedResult: {}, response: await answer(scope, request) };
+      const response = await answer(request);
+      return response ? { handler, request, requestId, parsedResult: {}, response } : null;
     },
   };
+  return handler;
+}
+
+/** Keeps one handler of ours in front of all of the user's, whatever they add or reset. */
+function attach(msw: MswServer): Carrier {
+  const carrier: Carrier = { owners: [], patches: [] };
+  const catchAll = relayHandler((request) => {
+    const scope = scopeOf(carrier, true);
+    return scope?.option('msw') === msw ? relay(scope, request) : undefined;
+  });
   const putFirst = msw.use.bind(msw, catchAll as never);
   const thenPutFirst =
     (original: unknown) =>

@@ -2,6 +2,7 @@ import { HttpResponse, http } from 'msw';
 import { setupWorker } from 'msw/browser';
 import { server as ambient } from 'nearmiss';
 import fetchMock from 'nearmiss/compat/fetch-mock';
+import { createFetchMock, FetchMock } from 'nearmiss/compat/msw-fetch-mock/browser';
 import { test } from 'nearmiss/vitest';
 import { describe, expect, vi } from 'vitest';
 
@@ -91,3 +92,26 @@ test("the user's own worker", async ({ server }) => {
   expect(worker).toHaveBeenCalledTimesWith(3, '*');
   await worker.stop();
 });
+
+test.for([createFetchMock, (worker) => new FetchMock(worker)])(
+  'the msw-fetch-mock drop-in on a worker %#',
+  async (create) => {
+    const worker = setupWorker(http.get('/theirs', () => HttpResponse.text('msw')));
+    const start = vi.spyOn(worker, 'start');
+    const mock = create(worker);
+    await mock.activate();
+    const ask = (path) =>
+      fetch(path).then(
+        (response) => response.text(),
+        () => 'rejected',
+      );
+    mock.get(location.origin).intercept({ path: '/ours' }).reply(200, 1).persist();
+    const answers = [await ask('/theirs'), await ask('/ours'), await ask('/hello.txt')];
+    worker.use(http.get('/ours', () => HttpResponse.text('later')));
+    mock.enableNetConnect();
+    answers.push(await ask('/ours'), await ask('/hello.txt'));
+    mock.deactivate();
+    expect(answers).toEqual(['msw', '1', 'rejected', 'later', 'hello']);
+    expect(start).toHaveResolvedWith(expect.any(ServiceWorkerRegistration));
+  },
+);

@@ -2,7 +2,8 @@ import { type Call, createServer, defineField, type MockRequest, server } from '
 import fetchMock from 'nearmiss/compat/fetch-mock';
 import fetchMock9 from 'nearmiss/compat/fetch-mock-9';
 import { MockServer } from 'nearmiss/compat/mocaron';
-import { createFetchMock } from 'nearmiss/compat/msw-fetch-mock/node';
+import type * as Mfm from 'nearmiss/compat/msw-fetch-mock';
+import { createFetchMock, FetchMock, NodeMswAdapter } from 'nearmiss/compat/msw-fetch-mock/node';
 import { helpers, http } from 'nearmiss/compat/wirepig';
 import withMock from 'nearmiss/compat/with-fetch-mock';
 import * as matchers from 'nearmiss/matchers';
@@ -68,3 +69,23 @@ withMock(
   200,
   (url) => url.length,
 ).then(([result]) => result.toFixed());
+
+export function throughAdapters(
+  msw: Mfm.SetupServerLike,
+  body: unknown,
+  data: Mfm.MockCallHistoryLogData,
+  _: Mfm.HandlerFactory,
+) {
+  const adapter: Mfm.MswAdapter = new NodeMswAdapter(msw);
+  const echo: Mfm.ReplyCallback = (request) => request.body;
+  const whole: Mfm.SingleReplyCallback = (): Mfm.SingleReplyResult => ({ statusCode: 200 });
+  const pool = new FetchMock(adapter).get('https://a.test');
+  pool.intercept({ path: '/' }).reply(200, body).intercept({ path: '/' }).reply(200, echo);
+  pool
+    .intercept({ path: '/' })
+    .reply(200, (request) => request.body?.length)
+    .intercept({ path: '/' })
+    .reply(whole);
+  new FetchMock(msw).calls.record(data);
+  return new FetchMock().activate({ timeout: 1, forceConnectionClose: true });
+}

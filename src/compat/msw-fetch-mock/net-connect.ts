@@ -1,0 +1,45 @@
+import { platform } from '#platform';
+import type { ScopeRules } from '../../engine/scope.ts';
+import { compare } from '../../pattern/compare.ts';
+import { failingPlan } from '../../reply/plan.ts';
+import { requestLine } from '../../report/call-line.ts';
+import { requestOf } from '../../request/web-request.ts';
+import type { WireRequest } from '../../request/wire.ts';
+import type { OnUnhandledCallback } from './adapters.ts';
+import type { TextMatcher } from './pattern.ts';
+
+export type OnUnhandledRequest = 'error' | 'warn' | 'bypass' | OnUnhandledCallback;
+
+/** Decides what becomes of a request that no interceptor answers. */
+export class NetConnect {
+  hosts: TextMatcher | undefined;
+  policy: OnUnhandledRequest = 'error';
+
+  isOpenTo(url: string): boolean {
+    return (
+      this.policy === 'bypass' || (this.hosts !== undefined && !compare(this.hosts, new platform.web.URL(url).host))
+    );
+  }
+
+  judge(url: string, request: () => Request, print: Parameters<OnUnhandledCallback>[1]): void {
+    const { policy } = this;
+    if (this.isOpenTo(url)) return;
+    if (typeof policy === 'function') policy(request(), print);
+    else print[policy === 'warn' ? 'warning' : 'error']();
+  }
+
+  unmatched(wire: WireRequest): ReturnType<NonNullable<ScopeRules['unmatched']>> {
+    let isBlocked = false;
+    this.judge(wire.url, () => requestOf(wire), {
+      warning: () => console.warn(`Warning: no interceptor matched ${requestLine(wire)}, so it goes to the network.`),
+      error() {
+        isBlocked = true;
+      },
+    });
+    if (!isBlocked) return { reply: undefined, fate: 'sent to the network' };
+    return {
+      reply: () => failingPlan(new TypeError(`Failed to fetch: no interceptor matched ${requestLine(wire)}`)),
+      fate: 'rejected',
+    };
+  }
+}
