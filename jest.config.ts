@@ -5,7 +5,7 @@ import type { Config } from 'jest';
 const config: Config = {
   setupFiles: ['./dist/jest.cjs'],
   testMatch: [
-    '**/{server,reports}/*.test.js',
+    '**/{server,reports,websocket}/*.test.js',
     '**/patterns/{patterns,bodies,false-passes}.test.js',
     '**/clients/port.test.js',
   ],

@@ -18,12 +18,14 @@ export interface Assertion {
   verdict(pass: boolean, explain: (style: Style) => string[], passMeansAbsent?: boolean): MatcherResult;
 }
 
-function wrongSubject(name: string, subject: unknown): UsageError {
+export function scopeOf(name: string, subject: unknown, wanted = 'a nearmiss server'): Scope {
+  const scope = scopeOfSubject(subject);
+  if (scope) return scope;
   let fix = "Pass the server fixture, or `server` from 'nearmiss'.";
   if (hasMethod(subject, 'listHandlers')) fix = 'Pass an msw server to configure({ msw }) first.';
   else if (isThenable(subject)) fix = 'Await it first.';
   else if (Array.isArray(subject)) fix = 'Pass the server itself, not its calls.';
-  return new UsageError(`${name} needs a nearmiss server in expect(…), but got ${nameOf(subject)}. ${fix}`);
+  throw new UsageError(`${name} needs ${wanted} in expect(…), but got ${nameOf(subject)}. ${fix}`);
 }
 
 /** What every matcher starts with. A mistake throws, so that `.not` cannot turn it into a pass. */
@@ -34,8 +36,7 @@ export function begin(
   parameters: readonly string[],
   extra: readonly unknown[],
 ): Assertion {
-  const scope = scopeOfSubject(subject);
-  if (!scope) throw wrongSubject(name, subject);
+  const scope = scopeOf(name, subject);
   if (extra.length) {
     const takes = parameters.length
       ? `${plural(parameters.length, 'argument')} (${parameters.join(', ')})`
@@ -44,6 +45,17 @@ export function begin(
       `${name} takes ${takes}, but got ${parameters.length + extra.length}.${parameters.length ? ' Put all that you expect of a request into one pattern: { url, method, body }.' : ''}`,
     );
   }
+  return beginOn(context, name, scope, parameters, 'server');
+}
+
+/** For a matcher that has checked its subject and arguments itself. */
+export function beginOn(
+  context: unknown,
+  name: string,
+  scope: Scope,
+  parameters: readonly string[],
+  label: string,
+): Assertion {
   const { isNot = false, promise = '' } = Object(context) as { isNot?: boolean; promise?: string };
   const result: Assertion['result'] = (pass, explain) => ({
     pass,
@@ -55,7 +67,7 @@ export function begin(
       // The hint comes dimmed if this copy of the library sees a terminal, whatever the runner decided.
       const hint = platform
         .load('formatting')
-        .matcherHint(name, 'server', parameters.join(', '), options)
+        .matcherHint(name, label, parameters.join(', '), options)
         .replace(/\p{Cc}\[\d+m/gu, '');
       return style.message([style.dim(hint), '', ...explain(style), ...(hidden ? ['', hidden] : [])]);
     },

@@ -1,4 +1,4 @@
-import type { CallPattern } from '../src/pattern/types.ts';
+import type { CallPattern, DataPattern } from '../src/pattern/types.ts';
 
 export interface MatcherResult {
   pass: boolean;
@@ -29,4 +29,10 @@ export interface ServerMatchers<Result> {
   toHaveNoUnmatchedCalls(): Result;
   /** Every mock has answered, and every counted mock as often as its count. */
   toHaveUsedAllMocks(): Result;
+  /**
+   * The subject is a socket, or a server for any of its sockets. The value compares as the field `body` does.
+   *
+   * @example expect(socket).toHaveReceivedMessage({ type: 'ping' })
+   */
+  toHaveReceivedMessage(expected: DataPattern): Result;
 }

@@ -72,7 +72,7 @@ const common = {
   fixedExtension: true,
   checks: { pluginTimings: false, mixedExports: false },
   plugins: [equalityOnly, collectBundled],
-  deps: { neverBundle: [/^vitest/, '@jest/globals', 'expect'], onlyBundle: false },
+  deps: { neverBundle: [/^vitest/, '@jest/globals', 'expect', 'bufferutil', 'utf-8-validate'], onlyBundle: false },
 };
 
 // One file for all that a setup file loads, since each further file costs time in every test file.

@@ -10,3 +10,4 @@ export type { MockRequest, UploadedFile } from './request/types.ts';
 export { configure, server } from './runner/ambient.ts';
 export { createServer } from './server/server.ts';
 export type { MockInfo, MockOptions, Server } from './server/types.ts';
+export type { MockSocket, SocketMessage } from './websocket/types.ts';

@@ -3,6 +3,7 @@ import type { Site } from '../base/site.ts';
 import { invalid, knownKeys, wholeNumber } from '../base/validation.ts';
 import { compilePattern } from '../pattern/compile.ts';
 import type { Replier } from '../reply/prepare.ts';
+import type { Mock } from './mock.ts';
 import type { Scope } from './scope.ts';
 
 export interface Declaration {
@@ -18,14 +19,14 @@ export interface Declaration {
 const NO_OPTIONS: Record<string, unknown> = {};
 
 /** Validates the whole declaration before anything is added. */
-export function declareMock(scope: Scope, { pattern, reply, options, method, once, site }: Declaration): void {
+export function declareMock(scope: Scope, { pattern, reply, options, method, once, site }: Declaration): Mock {
   const { times, name } =
     options === undefined ? NO_OPTIONS : knownKeys('options of the mock', options, ['times', 'name']);
   if (once && times !== undefined)
     throw new UsageError('once() answers one request. For another count use mock(pattern, reply, { times }).');
   if (name !== undefined && (typeof name !== 'string' || !name))
     throw invalid('The name of a mock', 'a non-empty string', name);
-  scope.add({
+  return scope.add({
     pattern: compilePattern(pattern, { hasBaseUrl: scope.option('baseUrl') !== undefined }, method),
     reply,
     times: once ? 1 : times === undefined ? undefined : wholeNumber('"times" (leave it out for no limit)', times, 1),

@@ -12,6 +12,7 @@ import type { Caller } from './handler-run.ts';
 import { withParser } from './parsers.ts';
 import { type Decision, decide, NETWORK, passesOnSight } from './routing.ts';
 import type { Scope } from './scope.ts';
+import type { Channel, UpgradePlan } from './upgrade.ts';
 
 /** What a transport must do: send this response, or send the request to the network. A failure is thrown. */
 export type Answer = OutgoingResponse | typeof NETWORK;
@@ -43,6 +44,8 @@ export class Exchange implements Caller {
   hasFailedTest = false;
   isMalformed = false;
   fetchOptions: Caller['fetchOptions'];
+  /** There once a mock has accepted a handshake. The transport calls it with the connection. */
+  upgrade: ((channel: Channel) => void) | undefined;
   private abort: ((reason: unknown) => void) | undefined;
   private isBusy = true;
   private cancelTimer: (() => void) | undefined;
@@ -92,6 +95,16 @@ export class Exchange implements Caller {
   /** Whether the head alone shows that the request is for the network, so that its body need not be waited for. */
   passesOnSight(head: Omit<WireRequest, 'body'>): boolean {
     return passesOnSight(this.scope, { ...head, body: undefined });
+  }
+
+  /** False for a reconnection that the end of its test has set off. It is to get no answer, which ends its loop. */
+  admitsHandshake(url: string): boolean {
+    const { scope } = this;
+    const [address = url] = url.split('?');
+    scope.handshakes = (scope.handshakes ?? new Set<string>()).add(address);
+    if (!scope.rules.ignoresHandshake?.(address)) return true;
+    this.finish();
+    return false;
   }
 
   /** Adds the body to a call that passed on sight. */
@@ -169,6 +182,7 @@ export class Exchange implements Caller {
   send(plan: Plan, call: CallRecord = this.call as CallRecord): OutgoingResponse {
     if (plan.error) return this.fail(faultOf(plan.error, call.wire.url));
     const { status, statusText, headers, trailers, body, bodyDelay, bodyError } = plan;
+    if ('takeOver' in plan) this.upgrade = (channel) => (plan as UpgradePlan).takeOver(channel, this.scope, call);
     const isEmpty = call.wire.method === 'HEAD' || isBodiless(status);
     if (isEmpty || (typeof body !== 'function' && !bodyDelay && !bodyError)) {
       const content = isEmpty ? undefined : (body as Exclude<typeof body, () => Chunks>);

@@ -66,8 +66,17 @@ export function selectMock(scope: Scope, call: CallRecord): Mock | undefined {
   return nextMock(scope, call, reading, candidates(scope, reading));
 }
 
+function furtherMocks(scope: Scope): Mock[] {
+  return (scope.mocksOfMsw ?? scope.parent?.mocksOfMsw)?.(scope).map((mock) => ({ ...mock, id: -1 })) ?? [];
+}
+
 export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefined, site?: Site): Miss {
-  const mocks = [mocksOfServer(scope.option('msw')), scope.parent?.table.all ?? [], scope.table.all];
+  const mocks = [
+    mocksOfServer(scope.option('msw')),
+    furtherMocks(scope),
+    scope.parent?.table.all ?? [],
+    scope.table.all,
+  ];
   call.miss = { call, scope, mocks, nextId: scope.nextId, baseUrl: scope.option('baseUrl'), site, fate };
   if (scope.rules.onMiss) scope.rules.onMiss(call.miss);
   else scope.misses.push(call.miss);
@@ -141,6 +150,11 @@ async function askHandlers(
     if (!result) continue;
     claim(scope, call, mock, result.params);
     return result.decide();
+  }
+  const further = furtherMocks(scope).find(({ pattern }) => matches(pattern, reading));
+  if (further?.reply) {
+    claim(scope, call, undefined, reading.params);
+    return further.reply(call.wire, call.params);
   }
   return (await askServer(scope, call, run, requestHandlersOf(scope.option('msw')))) ?? unmatched(scope, call, site);
 }

@@ -29,6 +29,8 @@ export interface ScopeRules {
   suggest?(reading: Reading): string;
   /** Decides about an unmatched request, in place of `onUnmatched`. No reply lets it reach the network. */
   unmatched?(request: WireRequest): { reply: Replier | undefined; fate: string };
+  /** True for a handshake that is only the reconnection of a socket whose test has ended. */
+  ignoresHandshake?(address: string): boolean;
   /** True for the URL of a server in this process that is to be treated as any other host. */
   takesOwnPort?(url: string): boolean;
   /** The msw handlers to ask before any mock. */
@@ -86,6 +88,12 @@ export class Scope {
   readonly exchanges = new Set<OpenExchange>();
   readonly callListeners = new Set<(call: CallRecord) => void>();
   readonly cleanups = new Set<() => unknown>();
+  /** What features keep for this scope, each under a symbol of its own. */
+  readonly features = new Map<symbol, unknown>();
+  /** Gives further mocks of the named msw server, which are asked before its request handlers. */
+  mocksOfMsw: ((scope: Scope) => MockDefinition[]) | undefined;
+  /** The addresses, with no query, to which WebSockets were opened. */
+  handshakes: Set<string> | undefined;
   port: { url: Promise<string>; number?: number } | undefined;
   /** What async code carries to find this scope. Runners keep it for the whole file, so it lets go when a test ends. */
   readonly context: Context = { scope: () => this, isOver: false };
@@ -207,6 +215,7 @@ export class Scope {
   forget(): void {
     this.resetMocks();
     this.uses.clear();
+    this.features.clear();
     [this.calls, this.misses, this.errors] = [[], [], []];
   }
 

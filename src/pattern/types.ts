@@ -30,7 +30,8 @@ type ValuesPattern =
   | AsymmetricMatcher;
 
 /** Data in which any value may be a RegExp, a predicate or an asymmetric matcher. */
-type DataPattern = Predicate<unknown> | NestedData | object | string | number | bigint | boolean | null | undefined;
+export type DataPattern =
+  Predicate<unknown> | NestedData | object | string | number | bigint | boolean | null | undefined;
 
 type UrlPattern = string | RegExp | URL | Predicate<MockRequest> | AsymmetricMatcher;
 

@@ -1,11 +1,16 @@
 import { clip, escapeText, firstOf, indent } from '../base/text.ts';
 import type { CallRecord } from '../engine/call.ts';
+import { asSocketUrl } from '../request/handshake.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { maskUrl } from './mask.ts';
 import type { Style } from './style.ts';
 
-export function requestLine({ method, url }: Pick<WireRequest, 'method' | 'url'>, methodWidth = 0): string {
-  return escapeText(`${clip(method, 20).padEnd(methodWidth)} ${clip(maskUrl(url), 120)}`);
+export function requestLine(
+  request: Pick<WireRequest, 'method' | 'url'> & Partial<WireRequest>,
+  methodWidth = 0,
+): string {
+  const url = maskUrl(asSocketUrl(request.url, request));
+  return escapeText(`${clip(request.method, 20).padEnd(methodWidth)} ${clip(url, 120)}`);
 }
 
 function outcomeOf({ response, error, miss }: CallRecord): string {

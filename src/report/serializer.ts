@@ -83,13 +83,21 @@ function printMessage({ headers, body }: Pick<Call, 'headers' | 'body'>): Record
   };
 }
 
+/** Only for a handshake that a mock accepted, which no snapshot of an earlier release can hold. */
+function withoutRandomKey(call: Call): Call {
+  const { status, headers } = call.response ?? {};
+  const isAccepted = status === 101 && headers?.upgrade === 'websocket' && !headers['sec-websocket-accept'];
+  if (!isAccepted || !call.headers['sec-websocket-key']) return call;
+  return { ...call, headers: { ...call.headers, 'sec-websocket-key': '<varies>' } };
+}
+
 function printCall(call: Call): string {
   const { response, error, mock } = call;
   const { code, name } = Object(error) as { code?: unknown; name?: unknown };
   return `Call ${printFields({
     method: print(call.method),
     url: print(stablePorts(maskStoredUrl(call.url))),
-    ...printMessage(call),
+    ...printMessage(withoutRandomKey(call)),
     matched: print(call.matched),
     mock: mock && print(mock),
     response: response && printFields({ status: print(response.status), ...printMessage(response) }),

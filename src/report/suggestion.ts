@@ -1,5 +1,6 @@
 import { quote } from '../base/text.ts';
 import { readOperations } from '../request/graphql.ts';
+import { asSocketUrl, isHandshake } from '../request/handshake.ts';
 import type { Reading } from '../request/reading.ts';
 import { maskUrl } from './mask.ts';
 import { stablePorts } from './serializer.ts';
@@ -25,7 +26,8 @@ function urlPattern({ origin: given, path, search }: Reading): string {
 /** Code to paste that mocks this request. Request data appears only within string literals. */
 export function suggestMock(reading: Reading): string {
   const { method } = reading.wire;
-  const url = literal(urlPattern(reading));
+  const url = literal(asSocketUrl(urlPattern(reading), reading.wire));
+  if (isHandshake(reading.wire)) return `server.websocket(${url});`;
   const name = readOperations(reading)[0]?.operationName;
   const graphql = name && name.length < LONGEST ? `, graphql: { operationName: ${literal(name)} }` : '';
   if (SHORTHANDS.includes(method))

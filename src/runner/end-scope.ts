@@ -13,13 +13,15 @@ interface Remains {
   readonly owner: string;
   readonly file: Scope | undefined;
   readonly settings: Partial<Settings>;
+  readonly handshakes: ReadonlySet<string> | undefined;
   readonly reportLate: (error: unknown) => void;
 }
 
-function endedRules({ owner, file, settings, reportLate }: Remains): ScopeRules {
+function endedRules({ owner, file, settings, handshakes, reportLate }: Remains): ScopeRules {
   const report = (error: Error): void => (file ? file.report(error) : reportLate(error));
   return {
     isReported: true,
+    ignoresHandshake: (address) => handshakes?.has(address) === true,
     onMiss({ call, fate, site }) {
       if (!fate)
         report(
@@ -59,7 +61,7 @@ function standIn(remains: Remains): () => Scope {
 
 /** From here on the scope answers nothing, and what still reaches it is reported under the name of its owner. */
 export function endScope(scope: Scope, owner: string, reportLate: Remains['reportLate']): Promise<unknown> {
-  const remains = { owner, file: scope.parent, settings: scope.settings, reportLate };
+  const remains = { owner, file: scope.parent, settings: scope.settings, handshakes: scope.handshakes, reportLate };
   scope.rules = endedRules(remains);
   Object.assign(scope.context, { scope: standIn(remains), isOver: true });
   const released = scope.release();
@@ -69,6 +71,7 @@ export function endScope(scope: Scope, owner: string, reportLate: Remains['repor
 
 /** What serves a request after its file, such as one from the teardown of a worker's fixture. Only the file's passthroughs still hold. */
 export function afterFile(file: Scope, reportLate: Remains['reportLate']): () => Scope {
+  const { handshakes } = file;
   const passthroughs = file.table.all.filter(isPassthrough);
   const [baseUrl, onUnmatched] = [file.option('baseUrl'), file.option('onUnmatched')];
   const refuse: ScopeRules['refuse'] = (request, site) => {
@@ -85,7 +88,8 @@ export function afterFile(file: Scope, reportLate: Remains['reportLate']): () =>
     return error;
   };
   return () => {
-    const scope = new Scope(WORDING, { refuse, onError: reportLate });
+    const ignoresHandshake = (address: string): boolean => handshakes?.has(address) === true;
+    const scope = new Scope(WORDING, { refuse, ignoresHandshake, onError: reportLate });
     Object.assign(scope.settings, { baseUrl, onUnmatched });
     scope.setMocks(passthroughs);
     return scope;

@@ -5,6 +5,7 @@ import {
   toHaveBeenLastCalledWithRequest,
   toHaveBeenNthCalledWithRequest,
   toHaveNoUnmatchedCalls,
+  toHaveReceivedMessage,
   toHaveUsedAllMocks,
 } from '../../matchers/index.ts';
 import { serializer } from '../report/serializer.ts';
@@ -24,6 +25,7 @@ export function extendExpect(expect: Expect): void {
     toHaveBeenLastCalledWithRequest,
     toHaveBeenNthCalledWithRequest,
     toHaveNoUnmatchedCalls,
+    toHaveReceivedMessage,
     toHaveUsedAllMocks,
   } as never);
   expect.addSnapshotSerializer(serializer as never);

@@ -16,18 +16,22 @@ import { urlOfPort } from '../request/url.ts';
 import { fetchThrough } from '../transport/fetch/fetch.ts';
 import { intercept } from '../transport/interception.ts';
 import { carryThroughMsw } from '../transport/msw/carrier.ts';
+import { declareSocket } from '../websocket/declare.ts';
+import { isLinkHandler, linksOfServer, mockOfLink } from '../websocket/msw-link.ts';
 import { assertNoExtra, assertNoPattern } from './arguments.ts';
 import { flush, search } from './history.ts';
 import { listen, portOf } from './listen.ts';
 import { scenario } from './scenario.ts';
 import type { MockInfo, Server } from './types.ts';
 import { verify } from './verify.ts';
-import { waitForCall } from './wait.ts';
+import { waitForCall, waitForSocket } from './wait.ts';
 
 export function applyOptions(scope: Scope, options: unknown): void {
   const settings = readOptions(options);
   Object.assign(scope.settings, settings);
-  if (settings.msw) carryThroughMsw(settings.msw, scope);
+  if (!settings.msw) return;
+  scope.mocksOfMsw = linksOfServer;
+  carryThroughMsw(settings.msw, scope);
 }
 
 /** How many arguments each method takes. Undefined is for those that ignore what a runner passes. */
@@ -38,6 +42,7 @@ const TAKES: Record<string, number | undefined> = {
   lastCall: 1,
   called: 1,
   waitForCall: 2,
+  waitForSocket: 2,
   done: 1,
   mocks: 0,
   pending: 0,
@@ -90,7 +95,18 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     catch: chain((scope, reply?: unknown) => {
       scope.fallback = prepareReply(reply);
     }),
-    use: chain((scope, ...handlers: unknown[]) => addHandlers(scope, handlers)),
+    websocket(pattern, onOpen, options, ...extra: unknown[]) {
+      assertNoExtra('websocket', 3, [pattern, onOpen, options, ...extra]);
+      declareSocket(current(), captureSite(), pattern, onOpen, options);
+      return server;
+    },
+    use: chain((scope, ...handlers: unknown[]) => {
+      addHandlers(
+        scope,
+        handlers.filter((handler) => !isLinkHandler(handler)),
+      );
+      for (const handler of handlers.filter(isLinkHandler).reverse()) scope.add(mockOfLink(handler, captureSite()));
+    }),
     configure: chain(applyOptions),
     scenario: (run, ...replies) => scenario(current(), run, replies) as Promise<never>,
 
@@ -101,6 +117,7 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     },
     called: (pattern) => search(current(), pattern, (calls, test) => calls.some(test)),
     waitForCall: (pattern, options) => waitForCall(current(), pattern, options),
+    waitForSocket: (pattern, options) => waitForSocket(current(), pattern, options),
     flush: () => flush(current()),
     mocks() {
       const scope = current();

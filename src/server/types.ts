@@ -1,6 +1,7 @@
 import type { Call, MswHandler, Options } from '../engine/types.ts';
 import type { CallPattern, Pattern } from '../pattern/types.ts';
 import type { Reply } from '../reply/types.ts';
+import type { MockSocket, MswSocketHandler } from '../websocket/types.ts';
 
 export interface MockOptions {
   /** Answers this many requests, before mocks with no count. */
@@ -41,8 +42,18 @@ export interface Server {
   readonly catch: (reply?: Reply) => Server;
   /** Lets matching requests reach the network, and records them with their responses. */
   readonly passthrough: (pattern: Pattern) => Server;
+  /**
+   * Accepts WebSockets. `protocol` defaults to the first that the client offers.
+   *
+   * @example server.websocket('wss://chat.test/rooms/:id', (socket) => socket.send({ type: 'welcome' }))
+   */
+  readonly websocket: (
+    pattern: Pattern,
+    onOpen?: (socket: MockSocket) => unknown,
+    options?: MockOptions & { protocol?: string },
+  ) => Server;
   /** Takes msw handlers as mocks. */
-  readonly use: (...handlers: MswHandler[]) => Server;
+  readonly use: (...handlers: (MswHandler | MswSocketHandler)[]) => Server;
   /**
    * Gives one reply to each request that `run` makes, in order. Rejects if a reply throws or is left unused.
    *
@@ -57,6 +68,12 @@ export interface Server {
   readonly called: (pattern?: CallPattern) => boolean;
   /** The first matching call, made already or within `timeout` real milliseconds (1,000 by default). */
   readonly waitForCall: (pattern: CallPattern, options?: { timeout?: number }) => Promise<Call>;
+  /**
+   * The next matching socket that no earlier wait took, so a second wait gives the reconnection.
+   *
+   * @example const socket = await server.waitForSocket('wss://chat.test/*')
+   */
+  readonly waitForSocket: (pattern?: CallPattern, options?: { timeout?: number }) => Promise<MockSocket>;
   /** Resolves when every request under way has been answered. */
   readonly flush: () => Promise<void>;
   readonly mocks: () => MockInfo[];

@@ -1,10 +1,11 @@
 import { UsageError } from '../base/errors.ts';
 import type { Scope } from '../engine/scope.ts';
+import { patchWebSocket } from './browser-socket/patch.ts';
 import type { FindScope, Installed, OpenPort } from './types.ts';
 
-/** Fetch and XMLHttpRequest are all that a browser has, and those are patched on every platform. */
-export function installTransports(_find: FindScope): Installed[] {
-  return [];
+/** Fetch and XMLHttpRequest are patched on every platform. */
+export function installTransports(find: FindScope): Installed[] {
+  return patchWebSocket(find);
 }
 
 export function openPort(_scope: () => Scope, _port: number): Promise<OpenPort> {

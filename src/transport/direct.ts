@@ -2,6 +2,7 @@ import { isOwnTraffic } from '#own-traffic';
 import { platform } from '#platform';
 import type { Mock } from '../engine/mock.ts';
 import type { Scope } from '../engine/scope.ts';
+import type { HeaderList } from '../request/headers.ts';
 import { Reading } from '../request/reading.ts';
 import { urlOfPort } from '../request/url.ts';
 
@@ -10,12 +11,13 @@ function isListenPort(scope: Scope, url: string): boolean {
 }
 
 /** True for a request that no transport should take: to a port of this process, or the runner's own. */
-export function goesDirect(scope: Scope, url: string): boolean {
+export function goesDirect(scope: Scope, url: string, opensSocket = false): boolean {
   // The port records it.
   if (isListenPort(scope, url)) return true;
   if (!isOwnTraffic(url) || (!platform.isBrowser && scope.rules.takesOwnPort?.(url))) return false;
   const baseUrl = scope.option('baseUrl');
-  const reading = new Reading({ method: 'GET', url, headers: [], body: undefined }, baseUrl);
+  const headers: HeaderList = opensSocket ? [['upgrade', 'websocket']] : [];
+  const reading = new Reading({ method: 'GET', url, headers, body: undefined }, baseUrl);
   const isUnderBase = baseUrl !== undefined && reading.relativePath !== undefined;
   const namesOrigin = ({ pattern }: Mock): unknown =>
     pattern.namesOrigin?.(reading) || (isUnderBase && pattern.route?.().relative);

@@ -22,6 +22,8 @@ export class Interception {
   private fetch: GlobalFetch | undefined;
   private Xhr: typeof XMLHttpRequest | undefined;
   private isOverOther = false;
+  /** The global class that leads to us. */
+  WebSocket: typeof WebSocket | undefined;
 
   readonly find: FindScope = () => (isBypassing() ? undefined : this.claims.at(-1)?.());
 
@@ -33,6 +35,7 @@ export class Interception {
     }
     this.isOverOther = otherMock() !== undefined;
     this.inHost = installTransports(this.find);
+    this.WebSocket = globalThis.WebSocket;
     const shims = installDomShims();
     this.fetch = new GlobalFetch(this.find);
     this.Xhr = globalThis.XMLHttpRequest;
@@ -96,6 +99,10 @@ const current: Shared<Interception> = new Shared('interception');
 
 export function interception(): Interception {
   return current.getOrCreate(() => new Interception());
+}
+
+export function coveredWebSocket(): typeof WebSocket | undefined {
+  return current.get()?.WebSocket;
 }
 
 /** Sends the traffic of every client to the scopes that `find` gives. Returns the function that ends this. */

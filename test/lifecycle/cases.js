@@ -70,14 +70,19 @@ export function writeCases(folder, names, { runner, commonjs = false, extension 
       : "export { default } from 'nearmiss/compat/fetch-mock';",
     'msw-version.js':
       msw === 2
-        ? "export { graphql } from 'msw';\nexport const major = 2;"
-        : "import { graphql as links } from 'msw/graphql';\nexport const graphql = links.link('*');\nexport const major = 3;",
+        ? "export { graphql, ws } from 'msw';\nexport const major = 2;"
+        : "import { graphql as links } from 'msw/graphql';\nexport { ws } from 'msw/ws';\nexport const graphql = links.link('*');\nexport const major = 3;",
+    'socket-scenarios.js': convert(supportSource('socket-scenarios.js')),
+    // Under a DOM, Jest would resolve ws to its stub for browsers.
+    'ws.cjs':
+      "module.exports = { ...require(require.resolve('ws/package.json').replace('package.json', 'index.js')), undici: () => require('undici').WebSocket };",
     'early.cjs': 'globalThis.earlyFetch ??= globalThis.fetch;',
   };
   for (const name of names) {
     const [base, environment] = name.split('@');
     const source = caseSource(`${base}.js`);
-    const pragma = environment ? `/** @${runner}-environment ${environment} */\n` : '';
+    const module = runner === 'jest' && environment === 'happy-dom' ? '@happy-dom/jest-environment' : environment;
+    const pragma = module ? `/** @${runner}-environment ${module} */\n` : '';
     files[`${name.replace('@', '-')}.test.${extension}`] = pragma + convert(source);
   }
   rmSync(join(folder, 'cases'), { recursive: true, force: true });
@@ -142,3 +147,5 @@ export const COMMON_CASES = [
   'unawaited',
   'dom@jsdom',
 ];
+
+export const SOCKET_CASES = ['sockets', 'sockets@jsdom', 'socket-parity', 'socket-parity@jsdom'];

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { COMMON_CASES, expectCases, run, write, writeCases } from '../lifecycle/cases.js';
+import { COMMON_CASES, expectCases, run, SOCKET_CASES, write, writeCases } from '../lifecycle/cases.js';
 import { checkTypes, createProject, heapGrowth } from './project.js';
 
 // docs/compatibility.md states this table.
@@ -94,6 +94,8 @@ describe.each(PROJECTS)('Jest $jest, Node $node', ({ jest, node, typescript, typ
       `typescript@${typescript}`,
       `@types/node@${node}`,
       'axios',
+      'ws',
+      '@happy-dom/jest-environment',
       `undici@${node === 24 ? 8 : 7}`,
       ...extra,
     ];
@@ -103,6 +105,7 @@ describe.each(PROJECTS)('Jest $jest, Node $node', ({ jest, node, typescript, typ
   test.each(modes)('%s', (mode) => {
     const { names: own = [], cases, config, type, env } = MODES[mode];
     const names = [...COMMON_CASES, ...own, ...(jest > 29 && own.includes('styles') ? ['concurrent-styles'] : [])];
+    if (mode === modes[0]) names.push(...SOCKET_CASES, 'sockets@happy-dom');
     writeCases(project.folder, names, { runner: 'jest', ...cases });
     configure(config, type);
     expectCases(project.folder, names, ['jest', '--json', '--runInBand'], { ...project.options, env });

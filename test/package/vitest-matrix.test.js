@@ -1,6 +1,15 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { COMMON_CASES, expectCases, run, succeed, supportSource, write, writeCases } from '../lifecycle/cases.js';
+import {
+  COMMON_CASES,
+  expectCases,
+  run,
+  SOCKET_CASES,
+  succeed,
+  supportSource,
+  write,
+  writeCases,
+} from '../lifecycle/cases.js';
 import { checkTypes, createProject, heapGrowth } from './project.js';
 
 // docs/compatibility.md states this table.
@@ -50,6 +59,7 @@ describe.each(PROJECTS)(
         'axios',
         `undici@${node === 20 ? 6 : 8}`,
         'graphql@16',
+        'ws',
       ];
       const forBrowser = browser ? [`@vitest/browser-playwright@${vitest}`, 'playwright'] : [];
       project = createProject(`vitest-${vitest}`, {
@@ -63,6 +73,7 @@ describe.each(PROJECTS)(
     test.each(modes)('%s', (mode) => {
       const [pool, notIsolated] = mode.split(', ');
       const names = [...COMMON_CASES, 'dom@happy-dom', 'fixture', 'msw', 'vitest-features'];
+      if (mode === modes[0]) names.push(...SOCKET_CASES, 'socket-links');
       writeCases(project.folder, names, { runner: 'vitest', msw });
       configure({
         setupFiles: ['./cases/early.cjs', 'nearmiss/vitest'],
@@ -127,7 +138,7 @@ describe.each(PROJECTS)(
         '--disable-component-update',
         '--disable-sync',
       ];
-      const names = ['browser', 'xhr-in-browser'];
+      const names = ['browser', 'xhr-in-browser', 'sockets-in-browser'];
       writeCases(project.folder, names, { runner: 'vitest' });
       write(project.folder, {
         ...Object.fromEntries(
@@ -136,7 +147,13 @@ describe.each(PROJECTS)(
         'public/hello.txt': 'hello',
         'vitest.config.mjs': `import { playwright } from '@vitest/browser-playwright';
         import { playXhrRoute } from './cases/xhr-oracle.js';
-        const plugins = [{ name: 'oracle', configureServer: ({ middlewares }) => void middlewares.use('/oracle', playXhrRoute) }];
+        import { playOnRealServer } from './cases/socket-scenarios.js';
+        import { WebSocketServer } from 'ws';
+        function configureServer({ middlewares, httpServer }) {
+          middlewares.use('/oracle', playXhrRoute);
+          httpServer?.on('upgrade', (request, ...rest) => request.url.startsWith('/real/') && playOnRealServer(WebSocketServer)(request, ...rest));
+        }
+        const plugins = [{ name: 'oracle', configureServer }];
         const provider = playwright(${JSON.stringify({ launchOptions: { executablePath: chromium(), args } })});
         const browser = { enabled: true, headless: true, screenshotFailures: false, provider, instances: [{ browser: 'chromium' }] };
         export default { plugins, test: { dir: 'cases', setupFiles: ['nearmiss/vitest'], browser } };`,

@@ -5,7 +5,7 @@ import * as formatting from '../libraries/formatting.ts';
 import * as multipart from '../libraries/multipart.ts';
 import type { Coding, Libraries, Platform } from './types.ts';
 
-const libraries: Libraries = { equality, formatting, multipart };
+const libraries = { equality, formatting, multipart } as Libraries;
 const { setTimeout, clearTimeout } = globalThis;
 const SLICE = 4096;
 

@@ -3,6 +3,8 @@ export interface Libraries {
   equality: typeof import('../libraries/equality.ts');
   formatting: typeof import('../libraries/formatting.ts');
   multipart: typeof import('../libraries/multipart.ts');
+  /** In Node only. */
+  websocket: typeof import('../libraries/websocket.ts');
 }
 
 export type Coding = 'gzip' | 'deflate' | 'br' | 'zstd';

@@ -1,10 +1,12 @@
 import { platform } from '#platform';
 import { invalid } from '../../base/validation.ts';
+import type { Reading } from '../../request/reading.ts';
 import { isTest } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
 import { type Field, matches } from '../compiled.ts';
 import { assertTextTest } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
+import { spellingFor } from '../spelling.ts';
 import { compileWildcard } from '../wildcard.ts';
 
 /** Mocks come in runs with one origin, and parsing it is a quarter of the cost of declaring one. */
@@ -14,7 +16,7 @@ function literalOrigin(value: string): string {
   if (latest?.[0] === value) return latest[1];
   const { URL } = platform.web;
   const url = URL.canParse(value) ? new URL(value) : undefined;
-  if (url && /^https?:$/.test(url.protocol) && url.pathname === '/' && !url.search) {
+  if (url && /^(http|ws)s?:$/.test(url.protocol) && url.pathname === '/' && !url.search) {
     latest = [value, url.origin];
     return url.origin;
   }
@@ -25,28 +27,30 @@ function wildcardTest(value: string): (origin: string) => boolean {
   const test = compileWildcard(value.toLowerCase().replace(/\/$/, ''), false);
   // An origin leaves out its default port, which ':*' and ':443' should still find.
   return (origin) =>
-    Boolean(test(origin) ?? (!/:\d+$/.test(origin) && test(`${origin}:${origin.startsWith('https') ? 443 : 80}`)));
+    Boolean(test(origin) ?? (!/:\d+$/.test(origin) && test(`${origin}:${/^(https|wss)/.test(origin) ? 443 : 80}`)));
 }
 
 export const origin: Field = (value, pattern) => {
+  const spell = spellingFor(value);
+  const originOf = (reading: Reading): string => spell(reading.origin, reading.wire);
   if (typeof value === 'string' && !value.includes('*')) {
     const expected = literalOrigin(value);
     pattern.checks.push({
       field: 'origin',
-      compare: (reading) => (reading.origin === expected ? undefined : leaf(expected, reading.origin)),
+      compare: (reading) => (originOf(reading) === expected ? undefined : leaf(expected, originOf(reading))),
     });
-    pattern.namesOrigin = (reading) => reading.origin === expected;
+    pattern.namesOrigin = (reading) => originOf(reading) === expected;
     return;
   }
   if (typeof value === 'string') {
     const test = wildcardTest(value);
     pattern.checks.push({
       field: 'origin',
-      compare: (reading) => (test(reading.origin) ? undefined : leaf(value, reading.origin)),
+      compare: (reading) => (test(originOf(reading)) ? undefined : leaf(value, originOf(reading))),
     });
   } else if (isTest(value)) {
     assertTextTest('origin', value);
-    pattern.checks.push({ field: 'origin', compare: (reading) => compare(value, reading.origin) });
+    pattern.checks.push({ field: 'origin', compare: (reading) => compare(value, originOf(reading)) });
   } else {
     throw invalid('"origin"', 'a string, a RegExp or a predicate', value);
   }

@@ -6,6 +6,7 @@ import { canonical, decodeLeniently } from '../../request/url.ts';
 import type { CompiledPattern } from '../compiled.ts';
 import { couldStartUrl } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
+import { spellingFor } from '../spelling.ts';
 import { compileWildcard } from '../wildcard.ts';
 import { addPath, assertPath } from './path.ts';
 
@@ -117,12 +118,13 @@ function addUrlTest(prefix: keyof typeof URL_TESTS, text: string, pattern: Compi
     throw new UsageError(
       `No URL starts with ${quote(start)}. Add the scheme, as in ${quote(`${prefix}:https://${text}`)}, or start a path with "/".`,
     );
-  const subjectOf = (reading: Reading): string => (isRelative ? reading.path + reading.search : reading.wire.url);
+  const spell = spellingFor(text);
+  const subjectOf = ({ path, search, wire }: Reading): string => (isRelative ? path + search : spell(wire.url, wire));
   pattern.checks.push({
     field: 'url',
     compare: (reading) => (test(subjectOf(reading)) ? undefined : leaf(`${prefix}:${text}`, subjectOf(reading))),
   });
-  if (/^https?:\/\/[^*]/.test(text)) pattern.namesOrigin = (reading) => test(reading.wire.url);
+  if (/^(http|ws)s?:\/\/[^*]/.test(text)) pattern.namesOrigin = (reading) => test(subjectOf(reading));
 }
 
 export const PREFIXES: readonly string[] = ['begin', 'end', 'include', 'host', 'path', 'glob', 'express'];

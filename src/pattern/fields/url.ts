@@ -8,6 +8,7 @@ import { compare, testRegExp } from '../compare.ts';
 import type { CompiledPattern, Field, PatternContext } from '../compiled.ts';
 import { anchoredStart, assertTextTest } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
+import { spellingFor } from '../spelling.ts';
 import { compileWildcard, paramNames } from '../wildcard.ts';
 import { method } from './method.ts';
 import { origin } from './origin.ts';
@@ -26,9 +27,10 @@ function fieldsOf({ source }: CompiledPattern): Record<string, unknown> {
 /** One that starts at a slash can only mean the path. */
 function addUrlTest(value: unknown, pattern: CompiledPattern): void {
   assertTextTest('url', value);
+  const spell = spellingFor(value);
   const isPath = anchoredStart(value).startsWith('/');
   const subjectsOf = ({ wire, path, relativePath, search }: Reading): string[] =>
-    isPath ? [path + search, path, relativePath ?? path] : [wire.url];
+    isPath ? [path + search, path, relativePath ?? path] : [spell(wire.url, wire)];
   const fits = (text: string): boolean =>
     !compare(value, text) || (isRegExp(value) && testRegExp(value, canonical(text)));
   pattern.checks.push({

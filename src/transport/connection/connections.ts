@@ -19,23 +19,23 @@ export class Connections implements Installed {
   }
 
   /** A tunnel is judged by its target. */
-  isOurs(origin: string, method: string, target: string, scope = this.find()): boolean {
+  isOurs(origin: string, method: string, target: string, scope = this.find(), opensSocket = false): boolean {
     const url = method === 'CONNECT' ? urlOfTarget(origin, `http://${target}/`) : urlOfTarget(origin, target);
-    return scope !== undefined && !goesDirect(scope, url);
+    return scope !== undefined && !goesDirect(scope, url, opensSocket);
   }
 
-  readonly issue: IssueTicket = (origin, method, target): Ticket => {
+  readonly issue: IssueTicket = (origin, method, target, upgrade): Ticket => {
     const scope = this.find();
-    const isOurs = scope && this.isOurs(origin, method, target, scope);
+    const isOurs = scope && this.isOurs(origin, method, target, scope, upgrade === 'websocket');
     const exchange = isOurs ? new Exchange(scope, captureSite(REQUEST_FRAMES)) : undefined;
-    return { exchange, origin, method, target, context: platform.context() };
+    return { exchange, origin, method, target, upgrade, context: platform.context() };
   };
 
   /** Another mock answers first. What it lets through comes with a connection of its own, and gets a new ticket. */
-  leaveToOtherMock({ exchange, context, origin, method, target }: Ticket): () => Ticket {
+  leaveToOtherMock({ exchange, context, origin, method, target, upgrade }: Ticket): () => Ticket {
     exchange?.finish();
     return () => {
-      const ticket = platform.runInContext(context, () => this.issue(origin, method, target));
+      const ticket = platform.runInContext(context, () => this.issue(origin, method, target, upgrade));
       if (ticket.exchange) ticket.exchange.site = exchange?.site;
       return ticket;
     };

@@ -84,7 +84,7 @@ class HttpRouter {
     const isOwnPath = options.socketPath && isOwnSocketPath(options.socketPath);
     const issued = isOwnPath
       ? undefined
-      : this.connections.issue(originOf(client, options), client.method, client.path);
+      : this.connections.issue(originOf(client, options), client.method, client.path, client.getHeader('upgrade'));
     if (!issued?.exchange) {
       const { createConnection } = options;
       const own = agent ?? Object.assign(agentToRun(undefined, 'http:'), createConnection && { createConnection });

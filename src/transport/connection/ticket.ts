@@ -13,6 +13,8 @@ export interface Ticket {
   readonly origin: string;
   readonly method: string;
   readonly target: string;
+  /** The protocol that the request asks to switch to. */
+  readonly upgrade?: unknown;
   readonly context: unknown;
   /** Ends the connection after the reply. */
   readonly isLast?: boolean;
@@ -24,4 +26,4 @@ export interface Ticket {
   via?: RequestOptions | ClientHttp2Session;
 }
 
-export type IssueTicket = (origin: string, method: string, target: string) => Ticket;
+export type IssueTicket = (origin: string, method: string, target: string, upgrade?: unknown) => Ticket;

@@ -105,7 +105,9 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
   const onCreate = ({ request }: Message): void => {
     if (!request.origin) return;
     const origin = originOf(request);
-    const ticket = asCaller(request, () => connections.issue(namedOriginOf(request), request.method, request.path));
+    const ticket = asCaller(request, () =>
+      connections.issue(namedOriginOf(request), request.method, request.path, request.upgrade),
+    );
     tickets.set(request, ticket);
     if (ticket.exchange) unsent.set(origin, (unsent.get(origin) ?? new Set<UndiciRequest>()).add(request));
     if (isClockFake() || sockets.yields) closeIdle();

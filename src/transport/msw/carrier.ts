@@ -5,19 +5,22 @@ import { runningTests } from '../../engine/running-tests.ts';
 import type { Scope } from '../../engine/scope.ts';
 import { markAsSubject } from '../../engine/subject.ts';
 import type { MswServer } from '../../engine/types.ts';
+import { isHandshake } from '../../request/handshake.ts';
 import { headerValue, withoutHeaders } from '../../request/headers.ts';
 import { wireUrl } from '../../request/url.ts';
 import { isBypassing } from '../bypass.ts';
 import { goesDirect } from '../direct.ts';
 import { fetchThrough } from '../fetch/fetch.ts';
 import { rememberBypass } from '../fetch/msw-bypass.ts';
+import type { Installed } from '../types.ts';
+import { keepWebSocket } from './websocket.ts';
 
 const CARRIER = Symbol.for('nearmiss.carrier');
 
 interface Carrier {
   /** The scopes that named this msw server, latest last. */
   readonly owners: Scope[];
-  readonly patches: Patch[];
+  readonly patches: Installed[];
 }
 
 /** A request that the engine sent on to the network can pass through msw again on its way. A worker has no async context. */
@@ -35,7 +38,12 @@ function isBeingForwarded(scope: Scope, method: string, url: string): boolean {
 /** The engine's answer to a request that msw has taken. */
 export async function relay(scope: Scope, request: Request): Promise<Response> {
   const url = wireUrl(new platform.web.URL(request.url));
-  if (goesDirect(scope, url) || isBeingForwarded(scope, request.method, url)) {
+  // A handshake comes again by its connection, which alone can carry a WebSocket.
+  if (
+    isHandshake({ headers: [...request.headers] }) ||
+    goesDirect(scope, url) ||
+    isBeingForwarded(scope, request.method, url)
+  ) {
     return new Response(null, { status: 302, headers: { [PASSTHROUGH_HEADER]: 'passthrough' } });
   }
   try {
@@ -103,6 +111,7 @@ function attach(msw: MswServer): Carrier {
     new Patch(msw, 'resetHandlers', thenPutFirst),
     new Patch(msw, 'listHandlers', withoutOurs),
     new Patch(msw, CARRIER, () => carrier),
+    ...keepWebSocket(msw),
   );
   (Reflect.get(msw, 'events') as { on(name: string, listener: unknown): void } | undefined)?.on(
     'request:start',

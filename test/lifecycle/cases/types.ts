@@ -89,3 +89,13 @@ export function throughAdapters(
   new FetchMock(msw).calls.record(data);
   return new FetchMock().activate({ timeout: 1, forceConnectionClose: true });
 }
+
+server.websocket(
+  'wss://a.test/:id',
+  (socket) => socket.onMessage(({ text }) => socket.send([text, socket.request.params.id])),
+  { protocol: 'a', times: 1 },
+);
+server.waitForSocket().then(async (socket) => {
+  expect(socket).toHaveReceivedMessage({ type: /ping/ });
+  socket.close((await socket.waitForMessage({ n: expect.any(Number) }, { timeout: 1 })).bytes.length);
+});

@@ -1,8 +1,12 @@
 import http from 'node:http';
 import type { Http2Server } from 'node:http2';
+import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { platform } from '#platform';
+import { isHandshake } from '../../../request/handshake.ts';
+import { pairUp } from '../../../request/headers.ts';
 import { type NodeRequest, type NodeResponse, refuseAsMalformed, serve, type Visit } from './serve.ts';
+import { upgrade } from './websocket.ts';
 
 /** One connection's way in: in memory, or through a port. */
 export interface Entrance {
@@ -23,8 +27,9 @@ interface Latest {
 const entrances = new WeakMap<object, Entrance>();
 const latest = new WeakMap<Entrance, Latest>();
 
-function onRequest(entrance: Entrance, request: NodeRequest, response: NodeResponse): void {
+function onRequest(entrance: Entrance, request: NodeRequest, response: NodeResponse, accept?: Visit['accept']): void {
   const visit = entrance.admit(request.method as string, request.url ?? '', request, response);
+  if (accept) visit.accept = accept;
   if (!entrance.isReal) response.sendDate = false;
   if (visit.isLast) Object.assign(response, { shouldKeepAlive: false });
   else if (!entrance.isReal && request.httpVersionMajor === 1) response.removeHeader('connection');
@@ -72,13 +77,41 @@ const listener = (request: http.IncomingMessage, response: http.ServerResponse):
   onRequest(entrances.get(request.socket) as Entrance, request, response);
 
 /** It never listens: every connection is handed to it. */
-const http1 = Object.assign(
-  http.createServer({ maxHeaderSize: 2 ** 20, requestTimeout: 0, requireHostHeader: false }, listener),
-  { maxHeadersCount: 0 },
-)
-  .on('checkExpectation', listener)
-  .on('clientError', onUnparsable)
-  .on('connect', (request, end) => entrances.get(end)?.tunnel(request, end));
+function createHttp1(): http.Server {
+  const options = { maxHeaderSize: 2 ** 20, requestTimeout: 0, requireHostHeader: false };
+  return Object.assign(http.createServer(options, listener), { maxHeadersCount: 0 })
+    .on('checkExpectation', listener)
+    .on('clientError', onUnparsable)
+    .on('connect', (request, end) => entrances.get(end)?.tunnel(request, end));
+}
+
+let withoutUpgrades: http.Server | undefined;
+
+/** Node has let go of the connection. Any upgrade but a WebSocket may have a body, so it is read again as a request. */
+function onUpgrade(request: http.IncomingMessage, end: Duplex, rest: Buffer): void {
+  const { method, url, httpVersion, rawHeaders } = request;
+  const headers = pairUp(rawHeaders);
+  if (rest.length) end.unshift(rest);
+  if (!isHandshake({ headers })) {
+    const lines = [`${method} ${url} HTTP/${httpVersion}`, ...headers.map((header) => header.join(': ')), '', ''];
+    end.unshift(Buffer.from(lines.join('\r\n'), 'latin1'));
+    withoutUpgrades ??= createHttp1();
+    withoutUpgrades.emit('connection', end);
+    return void end.resume();
+  }
+  const entrance = entrances.get(end) as Entrance;
+  const response = Object.assign(new http.ServerResponse(request), { shouldKeepAlive: false });
+  const hangUp = (): unknown => end.destroy();
+  response.assignSocket(end as Socket);
+  response.once('finish', () => end.end());
+  end.once('end', hangUp).on('drain', () => response.emit('drain'));
+  onRequest(entrance, request, response, (exchange, head) => {
+    end.off('end', hangUp);
+    return upgrade(exchange, request, end, head, !entrance.isReal);
+  });
+}
+
+const http1 = createHttp1().on('upgrade', onUpgrade);
 
 /** One for each connection, since a request knows its socket only through a stand-in. */
 function createHttp2(entrance: Entrance): Http2Server {

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { platform } from '#platform';
-import type { Answer } from '../../../engine/exchange.ts';
+import type { Answer, Exchange } from '../../../engine/exchange.ts';
 import type { Head, OutgoingResponse } from '../../../reply/plan.ts';
 import type { Content } from '../../../request/bytes.ts';
 import { BodyBuffer, type Chunks, isChunks } from '../../../request/chunks.ts';
@@ -19,6 +19,8 @@ export interface Visit extends Ticket {
   readonly keepsOriginal?: boolean | undefined;
   /** In memory, an HTTP/2 client would get a body before its "response" event if both came at once. */
   readonly headArrived?: Promise<unknown> | undefined;
+  /** There for a WebSocket's handshake. Completes it, or gives the cause why it is not valid. */
+  accept?(exchange: Exchange, head: Head): string | undefined;
   fail(error: unknown): void;
   /** Frees the connection of a request whose test has ended. */
   drop(): void;
@@ -107,13 +109,24 @@ export function serve(visit: Visit, request: NodeRequest, response: NodeResponse
   const { exchange } = visit;
   if (!exchange) return void visit.forward(request, response);
   const head = { ...headOf(visit, request), ...(visit.keepsOriginal && { original: request }) };
+  if (visit.accept && !exchange.admitsHandshake(head.url)) return void visit.drop();
   let buffer: BodyBuffer | undefined;
   const fail = (error: unknown): void => {
     exchange.finish(error);
     visit.fail(error);
   };
-  const deliver = (answer: Answer, body: Uint8Array | undefined): Promise<void> | undefined =>
-    typeof answer === 'string' ? void visit.forward(request, response, body) : send(visit, response, answer);
+  const deliver = (answer: Answer, body: Uint8Array | undefined): Promise<void> | undefined => {
+    if (typeof answer === 'string') return void visit.forward(request, response, body);
+    if (!exchange.upgrade) return send(visit, response, answer);
+    const problem = visit.accept?.(exchange, answer);
+    if (problem || !visit.accept)
+      refuseAsMalformed(
+        visit,
+        request,
+        problem ?? 'a WebSocket needs "connection: upgrade", on a connection that has asked for no other upgrade',
+      );
+    return undefined;
+  };
   const respond = (body: Uint8Array | undefined, forwarded: Uint8Array | undefined): void => {
     try {
       const answer = exchange.answer({ ...head, body });

@@ -1,0 +1,58 @@
+import { UsageError } from '../src/base/errors.ts';
+import { count, plural } from '../src/base/text.ts';
+import { matches } from '../src/pattern/compiled.ts';
+import type { DataPattern } from '../src/pattern/types.ts';
+import { callList } from '../src/report/call-line.ts';
+import type { Style } from '../src/report/style.ts';
+import { isHandshake } from '../src/request/handshake.ts';
+import {
+  expectedLines,
+  explainNoMessage,
+  type MessageRecord,
+  messageList,
+  messagePattern,
+  readMessage,
+} from '../src/websocket/message.ts';
+import { socketOfSubject, socketsOf } from '../src/websocket/socket.ts';
+import { beginOn, scopeOf } from './assertion.ts';
+import type { MatcherResult } from './types.ts';
+
+const NAME = 'toHaveReceivedMessage';
+
+export function toHaveReceivedMessage(
+  this: unknown,
+  subject: unknown,
+  expected: DataPattern,
+  ...extra: unknown[]
+): MatcherResult {
+  const only = socketOfSubject(subject);
+  const scope = only?.scope ?? scopeOf(NAME, subject, 'a nearmiss server or socket');
+  if (expected === undefined || extra.length)
+    throw new UsageError(`${NAME} takes one argument, the message. For any message, use expect.anything().`);
+  const { result, verdict } = beginOn(this, NAME, scope, ['expected'], only ? 'socket' : 'server');
+  const pattern = messagePattern(expected);
+  const sockets = only ? [only] : socketsOf(scope).items.filter(({ isInHistory }) => isInHistory);
+  const records = sockets.flatMap(({ received }) => received.items);
+  const test = (record: MessageRecord): boolean => matches(pattern, readMessage(record));
+  const handshakes = only ? [only.call] : scope.calls.filter(({ wire }) => isHandshake(wire));
+  const isFound = records.some(test);
+  const isUnread = handshakes.filter(({ response }) => response?.status === 101).length > sockets.length;
+  if (isUnread && !isFound && Object(this).isNot)
+    throw new UsageError(
+      'nearmiss cannot tell that no such message was sent: it does not read a socket that was passed through. Assert on a mock socket, which server.waitForSocket() gives.',
+    );
+  const explainNone = (style: Style): string[] => [
+    ...expectedLines('Expected', pattern, style),
+    '',
+    ...(handshakes.length
+      ? ['No message was received on:', ...callList(handshakes, style)]
+      : ['No WebSocket was opened.']),
+    style.dim('A message takes a moment to arrive: await socket.waitForMessage(expected).'),
+  ];
+  return (only ? result : verdict)(isFound, (style) => {
+    if (!isFound) return records.length ? explainNoMessage(pattern, records, style) : explainNone(style);
+    const matching = records.filter(test);
+    const title = `${count(matching.length)} of ${plural(records.length, 'message')} matched:`;
+    return [...expectedLines('Expected no message like', pattern, style), '', title, ...messageList(matching)];
+  });
+}

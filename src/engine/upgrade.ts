@@ -1,0 +1,26 @@
+import type { Plan } from '../reply/plan.ts';
+import type { CallRecord } from './call.ts';
+import type { Scope } from './scope.ts';
+
+export interface ChannelEvents {
+  message(data: string | Uint8Array): void;
+  close(code: number, reason: string): void;
+  /** The client broke the protocol. With no cause, its message was past `maxBodyBytes`. */
+  refused(cause?: string): void;
+}
+
+/** A connection that has left HTTP and carries messages, whichever transport it came by. */
+export interface Channel {
+  readonly isOpen: boolean;
+  listen(events: ChannelEvents): void;
+  send(data: string | Uint8Array): void;
+  close(code?: number, reason?: string): void;
+  terminate(): void;
+  /** Ends it with its scope, in a way that cannot reach a later test. */
+  drop(): unknown;
+}
+
+/** A reply with status 101. The transport completes the handshake, and hands over the connection. */
+export interface UpgradePlan extends Plan {
+  takeOver(channel: Channel, scope: Scope, call: CallRecord): void;
+}

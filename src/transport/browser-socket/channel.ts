@@ -1,0 +1,80 @@
+import type { WebSocketClientConnection } from '@mswjs/interceptors/WebSocket';
+import { platform } from '#platform';
+import type { Channel } from '../../engine/upgrade.ts';
+import { asBytes, copyBytes } from '../../request/bytes.ts';
+import { sizeOf } from '../../request/wire.ts';
+
+/** As a browser reports a connection that was refused or cut. */
+export function cut(client: WebSocketClientConnection, wasRefused: boolean): void {
+  const { socket } = client;
+  if (socket.readyState > socket.OPEN) return;
+  const markUnclean = (event: Event): unknown => Object.defineProperty(event, 'wasClean', { value: false });
+  socket.addEventListener('close', markUnclean, { capture: true });
+  client.close(1006, '');
+  if (wasRefused) socket.dispatchEvent(new Event('error'));
+}
+
+/** With no async context, a reconnection would count as the next test's. So the client's listeners hear nothing. */
+export function closeUnheard(client: WebSocketClientConnection): void {
+  for (const type of ['message', 'close'])
+    client.socket.addEventListener(type, (event) => event.stopImmediatePropagation(), { capture: true });
+  client.close(1001, '');
+}
+
+/** Runs steps in order, each in a task of its own, as a network would. */
+function createLane(): (step: () => unknown) => void {
+  let last: Promise<unknown> = Promise.resolve();
+  return (step) => {
+    last = last.then(platform.nextTask).then(step);
+  };
+}
+
+export function channelOf(client: WebSocketClientConnection, limit: number): Channel {
+  const { socket } = client;
+  const [toClient, toServer] = [createLane(), createLane()];
+  let isOpen = true;
+  const end = (step: () => void): void => {
+    isOpen = false;
+    toClient(step);
+  };
+  const channel: Channel = {
+    get isOpen() {
+      return isOpen;
+    },
+    listen({ message, close, refused }) {
+      const receive = (data: string | Uint8Array): void => {
+        if (sizeOf(data) <= limit) return void message(data);
+        refused();
+        channel.close(1009);
+      };
+      client.addEventListener('message', ({ data }) => {
+        const bytes = asBytes(data);
+        const sent =
+          data instanceof Blob
+            ? data.arrayBuffer().then((buffer) => new Uint8Array(buffer))
+            : bytes
+              ? copyBytes(bytes)
+              : String(data);
+        toServer(async () => receive(await sent));
+      });
+      client.addEventListener('close', ({ code, reason }) =>
+        toServer(() => {
+          isOpen = false;
+          close(code, reason);
+        }),
+      );
+    },
+    send(data) {
+      const asBinary = (bytes: Uint8Array<ArrayBuffer>): Blob | ArrayBuffer =>
+        socket.binaryType === 'blob' ? new Blob([bytes]) : bytes.buffer;
+      toClient(() => client.send(typeof data === 'string' ? data : asBinary(copyBytes(data))));
+    },
+    close: (code = 1005, reason = '') => end(() => client.close(code, reason)),
+    terminate: () => end(() => cut(client, false)),
+    drop() {
+      isOpen = false;
+      closeUnheard(client);
+    },
+  };
+  return channel;
+}

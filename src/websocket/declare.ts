@@ -1,0 +1,59 @@
+import { UsageError } from '../base/errors.ts';
+import { type Site, withSite } from '../base/site.ts';
+import { quote } from '../base/text.ts';
+import { invalid, knownKeys } from '../base/validation.ts';
+import { declareMock } from '../engine/declare.ts';
+import type { Scope } from '../engine/scope.ts';
+import type { UpgradePlan } from '../engine/upgrade.ts';
+import type { Check } from '../pattern/compiled.ts';
+import { refusal } from '../pattern/difference.ts';
+import { requestLine } from '../report/call-line.ts';
+import { isHandshake, offeredProtocols } from '../request/handshake.ts';
+import type { WireRequest } from '../request/wire.ts';
+import { Socket } from './socket.ts';
+
+export const IS_HANDSHAKE: Check = {
+  field: 'websocket',
+  compare: ({ wire }) => (isHandshake(wire) ? undefined : refusal('a handshake', 'The request opens no WebSocket.')),
+};
+
+export function accepting(wire: WireRequest, onOpen: (socket: Socket) => unknown, chosen?: string): UpgradePlan {
+  const protocol = chosen ?? offeredProtocols(wire)[0];
+  return {
+    status: 101,
+    statusText: 'Switching Protocols',
+    headers: [
+      ['upgrade', 'websocket'],
+      ['connection', 'Upgrade'],
+      ...(protocol ? [['sec-websocket-protocol', protocol] as const] : []),
+    ],
+    body: undefined,
+    takeOver(...args) {
+      const socket = new Socket(...args);
+      socket.guard(() => onOpen(socket));
+    },
+  };
+}
+
+function assertOffered(protocol: string, wire: WireRequest, site: Site): void {
+  const offered = offeredProtocols(wire);
+  if (offered.includes(protocol)) return;
+  const message = `The mock answers with the protocol ${quote(protocol)}, but ${requestLine(wire)} offered ${offered.map(quote).join(', ') || 'none'}. Name one that the client offers, or leave "protocol" out.`;
+  throw withSite(new UsageError(message), site);
+}
+
+export function declareSocket(scope: Scope, site: Site, pattern: unknown, onOpen: unknown, given: unknown = {}): void {
+  if (onOpen !== undefined && typeof onOpen !== 'function')
+    throw new UsageError(
+      `${invalid('The second argument of websocket()', 'a function of the socket', onOpen).message} Options come third. To refuse a handshake, use server.mock(pattern, reply).`,
+    );
+  const { protocol, ...options } = knownKeys('options of websocket()', given, ['times', 'name', 'protocol']);
+  if (protocol !== undefined && (typeof protocol !== 'string' || !protocol))
+    throw invalid('"protocol"', 'the name of one protocol', protocol);
+  const reply = (wire: WireRequest): UpgradePlan => {
+    if (protocol) assertOffered(protocol, wire, site);
+    return accepting(wire, ({ face }) => onOpen?.(face), protocol);
+  };
+  // First, so that the user's predicates see only handshakes.
+  declareMock(scope, { site, pattern, reply, options }).pattern.checks.unshift(IS_HANDSHAKE);
+}

@@ -1,0 +1,101 @@
+import { UsageError } from '../base/errors.ts';
+import { count, firstOf, indent, plural } from '../base/text.ts';
+import { isThenable, nameOf, typeTag } from '../base/validation.ts';
+import type { CallRecord } from '../engine/call.ts';
+import { compilePattern } from '../pattern/compile.ts';
+import type { CompiledPattern } from '../pattern/compiled.ts';
+import { requestLine } from '../report/call-line.ts';
+import { diffLines, legend } from '../report/diff.ts';
+import { maskText } from '../report/mask.ts';
+import { maskNothing, printValue } from '../report/print.ts';
+import { assess, closest } from '../report/rank.ts';
+import type { Style } from '../report/style.ts';
+import { asBytes, copyBytes } from '../request/bytes.ts';
+import { Reading } from '../request/reading.ts';
+import type { SocketMessage } from './types.ts';
+
+export interface MessageRecord {
+  readonly data: string | Uint8Array;
+  /** Its place among those of its socket, from 1. */
+  readonly number: number;
+  readonly handshake: CallRecord;
+}
+
+const AS_JSON = [['content-type', 'application/json']] as const;
+const OTHERS = 3;
+
+/** As the body of a request, so that one set of rules reads and compares both. */
+export function readMessage({ data, handshake }: MessageRecord): Reading {
+  return new Reading({
+    method: 'POST',
+    url: handshake.wire.url,
+    headers: typeof data === 'string' ? AS_JSON : [],
+    body: data,
+  });
+}
+
+export function messageOf(record: MessageRecord): SocketMessage {
+  const { body, text } = readMessage(record);
+  const bytes = copyBytes(record.data);
+  const empty = typeof record.data === 'string' ? text : bytes;
+  return { body: body.kind === 'none' ? empty : body.value, text, bytes };
+}
+
+export function messagePattern(expected: unknown): CompiledPattern {
+  return compilePattern(expected === undefined ? {} : { body: expected }, { hasBaseUrl: false, isAboutCalls: true });
+}
+
+export function encodeMessage(data: unknown): string | Uint8Array {
+  if (typeof data === 'string') return data;
+  const bytes = asBytes(data);
+  if (bytes) return copyBytes(bytes);
+  const refusal = (fix: string, cause?: unknown): Error =>
+    new UsageError(`send() takes text, bytes or data for JSON, but got ${nameOf(data)}. ${fix}`, { cause });
+  if (isThenable(data)) throw refusal('Await it first.');
+  if (/^(Blob|File|Map|Set|Error|Function|Symbol|Undefined)$/.test(typeTag(data)))
+    throw refusal('Convert it to one of those.');
+  try {
+    return JSON.stringify(data);
+  } catch (error) {
+    throw refusal(`JSON cannot carry it: ${String((error as Error).message).split('\n')[0]}.`, error);
+  }
+}
+
+function messageLine(record: MessageRecord): string {
+  const { body, text } = readMessage(record);
+  const shown = body.kind === 'text' ? maskText(text.slice(0, 2000)) : (body.value ?? text);
+  const line = printValue(shown)
+    .map((part) => part.trim())
+    .join(' ')
+    .replace(/, ([}\]])/g, ' $1');
+  return line.length > 100 ? `${line.slice(0, 100)}…` : line;
+}
+
+export function messageList(records: readonly MessageRecord[]): string[] {
+  const row = (record: MessageRecord): string =>
+    `call ${record.handshake.number}, message ${record.number}: ${messageLine(record)}`;
+  return indent(firstOf(records, 8, (shown) => shown.map(row)));
+}
+
+export function expectedLines(title: string, { source }: CompiledPattern, style: Style): string[] {
+  if (!('body' in Object(source))) return [`${title}: any message`];
+  const [first, ...rest] = printValue(Object(source).body, maskNothing).map(style.expected);
+  return [`${title}: ${first}`, ...rest];
+}
+
+/** The closest of `records`, none of which matches, with its diff and the runners-up. */
+export function explainNoMessage(pattern: CompiledPattern, records: readonly MessageRecord[], style: Style): string[] {
+  const [best, ...others] = closest(records, OTHERS + 1, (record) => assess(pattern, readMessage(record)));
+  if (!best) return [];
+  const { number, handshake } = best.item;
+  const lead =
+    records.length === 1
+      ? 'The only message did not match. It is'
+      : `None of ${plural(records.length, 'message')} matched. Closest is`;
+  const title = style.bold(`message ${number} of call ${handshake.number}: ${requestLine(handshake.wire)}`);
+  const lines = [`${lead} ${title}`, '', ...legend(style), '', ...diffLines(best, style, 30)];
+  const rest = records.length - others.length - 1;
+  if (!others.length) return lines;
+  const rows = messageList(others.map(({ item }) => item));
+  return [...lines, '', 'Other messages, closest first:', ...rows, ...(rest ? [`  … and ${count(rest)} more`] : [])];
+}

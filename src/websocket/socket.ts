@@ -1,0 +1,184 @@
+import { platform } from '#platform';
+import { BodyTooLargeError, UsageError, VerificationError } from '../base/errors.ts';
+import { withSite } from '../base/site.ts';
+import { escapeText } from '../base/text.ts';
+import { invalid, isThenable } from '../base/validation.ts';
+import type { CallRecord } from '../engine/call.ts';
+import type { Scope } from '../engine/scope.ts';
+import type { Channel } from '../engine/upgrade.ts';
+import { waitFor } from '../engine/wait.ts';
+import { matches } from '../pattern/compiled.ts';
+import { requestLine } from '../report/call-line.ts';
+import { PLAIN } from '../report/style.ts';
+import { viewOf } from '../request/reading.ts';
+import {
+  encodeMessage,
+  expectedLines,
+  explainNoMessage,
+  type MessageRecord,
+  messageList,
+  messageOf,
+  messagePattern,
+  readMessage,
+} from './message.ts';
+import { Queue } from './queue.ts';
+import type { MockSocket, SocketMessage } from './types.ts';
+
+const SOCKET = Symbol.for('nearmiss.socket');
+const SOCKETS = Symbol.for('nearmiss.sockets');
+const LONGEST_REASON = 123;
+
+/** Kept on the scope, since the package may be loaded twice. */
+export function socketsOf(scope: Scope): Queue<Socket> {
+  if (!scope.features.has(SOCKETS)) scope.features.set(SOCKETS, new Queue());
+  return scope.features.get(SOCKETS) as Queue<Socket>;
+}
+
+export function socketOfSubject(subject: unknown): Socket | undefined {
+  return Object(subject)[SOCKET];
+}
+
+export function maySendCode(code: number): boolean {
+  return (
+    Number.isInteger(code) &&
+    ((code >= 1000 && code <= 1014 && (code < 1004 || code > 1006)) || (code >= 3000 && code < 5000))
+  );
+}
+
+function assertClose(code: unknown, reason: unknown): void {
+  if (code !== undefined && !maySendCode(code as number)) {
+    const fix = code === 1006 ? ' For 1006, use terminate().' : code === 1005 ? ' For 1005, leave the code out.' : '';
+    throw new UsageError(invalid('A close code', '1000 to 1003, 1007 to 1014, or 3000 to 4999', code).message + fix);
+  }
+  if (reason !== undefined && (typeof reason !== 'string' || platform.byteLength(reason) > LONGEST_REASON))
+    throw invalid('The reason of close()', `text of at most ${LONGEST_REASON} bytes`, reason);
+}
+
+/** One open WebSocket. `face` is what the user holds. */
+export class Socket {
+  readonly scope: Scope;
+  readonly call: CallRecord;
+  readonly channel: Channel;
+  readonly face: MockSocket;
+  readonly received = new Queue<MessageRecord>();
+  readonly listeners: ((record: MessageRecord) => unknown)[] = [];
+  private closeCode: number | undefined;
+  private hasScopeEnded = false;
+
+  constructor(channel: Channel, scope: Scope, call: CallRecord) {
+    this.channel = channel;
+    this.scope = scope;
+    this.call = call;
+    const closed: MockSocket['closed'] = new Promise((resolve) =>
+      this.listen((code, reason) => resolve({ code, reason })),
+    );
+    this.face = {
+      request: viewOf(call.wire, call.params),
+      send: (data) => this.send(data),
+      onMessage: (listener) => {
+        if (typeof listener !== 'function') throw invalid('The argument of onMessage()', 'a function', listener);
+        this.listeners.push((record) => listener(messageOf(record)));
+      },
+      messages: () => this.received.items.map(messageOf),
+      waitForMessage: (expected, options = {}) => this.waitForMessage(expected, options),
+      close(code, reason) {
+        assertClose(code, reason);
+        if (channel.isOpen) channel.close(code ?? (reason ? 1000 : undefined), reason);
+      },
+      terminate: () => channel.terminate(),
+      closed,
+    };
+    Object.defineProperty(this.face, SOCKET, { value: this });
+    socketsOf(scope).announce(this);
+  }
+
+  /** False once the calls have been reset. */
+  get isInHistory(): boolean {
+    return this.scope.calls[this.call.number - 1] === this.call;
+  }
+
+  private listen(onClose: (code: number, reason: string) => void): void {
+    const { scope, channel, call, received } = this;
+    const drop = (): unknown => {
+      this.hasScopeEnded = true;
+      onClose(1001, '');
+      return channel.drop();
+    };
+    scope.cleanups.add(drop);
+    channel.listen({
+      message: (data) => {
+        if (this.hasScopeEnded) return;
+        const record = { data, number: received.items.length + 1, handshake: call };
+        received.announce(record);
+        for (const listener of [...this.listeners]) this.guard(() => listener(record));
+      },
+      close: (code, reason) => {
+        scope.cleanups.delete(drop);
+        this.closeCode = code;
+        onClose(code, reason);
+        received.announce();
+      },
+      refused: (cause) => this.hasScopeEnded || scope.report(withSite(this.refusal(cause), call.mock?.site ?? null)),
+    });
+  }
+
+  private refusal(cause: string | undefined): Error {
+    const subject = `A message to ${requestLine(this.call.wire)}`;
+    return cause
+      ? new VerificationError(`${subject} could not be read: ${escapeText(cause)}.`)
+      : new BodyTooLargeError(
+          `${subject} is past maxBodyBytes (${this.scope.option('maxBodyBytes')} bytes). If it is meant to be this large, raise the limit: configure({ maxBodyBytes }).`,
+        );
+  }
+
+  /** Runs the user's code. Its error fails the test, and closes the socket so that the client does not wait in vain. */
+  guard(run: () => unknown): void {
+    const { scope, channel } = this;
+    const fail = (error: unknown): void => {
+      scope.report(error);
+      if (channel.isOpen) channel.close(1011);
+    };
+    try {
+      const result = scope.rules.isReported ? platform.runInContext(scope.context, run) : run();
+      if (isThenable(result)) result.then(undefined, fail);
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  private send(data: unknown): void {
+    const encoded = encodeMessage(data);
+    // A timer that the test left running must not throw into the next.
+    if (this.hasScopeEnded) return;
+    if (!this.channel.isOpen)
+      throw new UsageError(
+        `send() was called after the socket of ${requestLine(this.call.wire)} had closed. Send before close(), stop on socket.closed, or get the reconnection with server.waitForSocket().`,
+      );
+    this.channel.send(encoded);
+  }
+
+  private waitForMessage(expected: unknown, options: unknown): Promise<SocketMessage> {
+    const pattern = messagePattern(expected);
+    const { items, taken } = this.received;
+    const fits = (record: MessageRecord): boolean => expected === undefined || matches(pattern, readMessage(record));
+    const explain = (): string[] => {
+      const free = items.filter((record) => !taken.has(record));
+      const earlier = [...taken].filter(fits);
+      const none = items.length ? 'No message is left.' : 'The socket has received no message.';
+      return [
+        ...(free.length
+          ? explainNoMessage(pattern, free, PLAIN)
+          : [...expectedLines('Expected', pattern, PLAIN), '', none]),
+        ...(earlier.length ? ['', 'These match, but earlier waits took them:', ...messageList(earlier)] : []),
+      ];
+    };
+    return waitFor(this.scope, options, {
+      name: 'waitForMessage',
+      noun: 'message',
+      ...this.received.taking(fits),
+      whyOver: () => (this.closeCode === undefined ? undefined : `the socket closed with code ${this.closeCode}`),
+      resultOf: messageOf,
+      explain,
+    });
+  }
+}
