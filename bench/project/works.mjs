@@ -117,6 +117,21 @@ export const works = {
       expect(api.verify).toThrow('requests matched no mock');
     });
   },
+  async messages(_, count) {
+    const server = await ambient();
+    const { WebSocket } = await import('ws');
+    server.websocket('*');
+    return timed(async () => {
+      const client = new WebSocket(ORIGIN);
+      await new Promise((resolve) => client.once('open', resolve));
+      const socket = await server.waitForSocket();
+      for (let id = 0; id < count; id++) client.send(`{"id":${id}}`);
+      for (let id = 0; id < count; id++) await socket.waitForMessage({ id }, { timeout: 60_000 });
+      client.close();
+      await socket.closed;
+      server.resetCalls();
+    });
+  },
   async 'body items'(_, count, expect) {
     const server = await ambient();
     const body = Array.from({ length: count }, (_, id) => ({ id, text: 'a'.repeat(80) }));

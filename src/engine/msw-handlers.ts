@@ -68,7 +68,7 @@ export function addHandlers(scope: Scope, handlers: readonly unknown[]): void {
     if (!isRequestHandler(handler))
       throw invalid(
         'Each argument of use()',
-        'an http or graphql handler of msw (spread an array: use(...handlers))',
+        'an http, graphql or ws.link handler of msw (spread an array: use(...handlers))',
         handler,
       );
     const times = (handler as unknown as Handler).options?.once ? 1 : undefined;

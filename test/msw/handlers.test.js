@@ -46,6 +46,6 @@ test('a handler that returns nothing leaves the request unmatched, and passthrou
 
 test('use() refuses what is no handler', () => {
   expect(messageOf(() => server.use([once]))).toBe(
-    'Each argument of use() must be an http or graphql handler of msw (spread an array: use(...handlers)), but got an array.',
+    'Each argument of use() must be an http, graphql or ws.link handler of msw (spread an array: use(...handlers)), but got an array.',
   );
 });

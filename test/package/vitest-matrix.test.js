@@ -73,7 +73,8 @@ describe.each(PROJECTS)(
     test.each(modes)('%s', (mode) => {
       const [pool, notIsolated] = mode.split(', ');
       const names = [...COMMON_CASES, 'dom@happy-dom', 'fixture', 'msw', 'vitest-features'];
-      if (mode === modes[0]) names.push(...SOCKET_CASES, 'socket-links');
+      // The WebSocket of the latest jsdom works only in a vm pool, with or without us.
+      if (mode === (jsdom === 'latest' ? 'vmThreads' : modes[0])) names.push(...SOCKET_CASES, 'socket-links');
       writeCases(project.folder, names, { runner: 'vitest', msw });
       configure({
         setupFiles: ['./cases/early.cjs', 'nearmiss/vitest'],

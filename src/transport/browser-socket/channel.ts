@@ -3,23 +3,7 @@ import { platform } from '#platform';
 import type { Channel } from '../../engine/upgrade.ts';
 import { asBytes, copyBytes } from '../../request/bytes.ts';
 import { sizeOf } from '../../request/wire.ts';
-
-/** As a browser reports a connection that was refused or cut. */
-export function cut(client: WebSocketClientConnection, wasRefused: boolean): void {
-  const { socket } = client;
-  if (socket.readyState > socket.OPEN) return;
-  const markUnclean = (event: Event): unknown => Object.defineProperty(event, 'wasClean', { value: false });
-  socket.addEventListener('close', markUnclean, { capture: true });
-  client.close(1006, '');
-  if (wasRefused) socket.dispatchEvent(new Event('error'));
-}
-
-/** With no async context, a reconnection would count as the next test's. So the client's listeners hear nothing. */
-export function closeUnheard(client: WebSocketClientConnection): void {
-  for (const type of ['message', 'close'])
-    client.socket.addEventListener(type, (event) => event.stopImmediatePropagation(), { capture: true });
-  client.close(1001, '');
-}
+import type { Outcome } from './outcome.ts';
 
 /** Runs steps in order, each in a task of its own, as a network would. */
 function createLane(): (step: () => unknown) => void {
@@ -29,7 +13,7 @@ function createLane(): (step: () => unknown) => void {
   };
 }
 
-export function channelOf(client: WebSocketClientConnection, limit: number): Channel {
+export function channelOf(client: WebSocketClientConnection, outcome: Outcome, limit: number): Channel {
   const { socket } = client;
   const [toClient, toServer] = [createLane(), createLane()];
   let isOpen = true;
@@ -70,10 +54,10 @@ export function channelOf(client: WebSocketClientConnection, limit: number): Cha
       toClient(() => client.send(typeof data === 'string' ? data : asBinary(copyBytes(data))));
     },
     close: (code = 1005, reason = '') => end(() => client.close(code, reason)),
-    terminate: () => end(() => cut(client, false)),
+    terminate: () => end(() => outcome.end(client, 'cut')),
     drop() {
       isOpen = false;
-      closeUnheard(client);
+      outcome.end(client, 'unheard');
     },
   };
   return channel;

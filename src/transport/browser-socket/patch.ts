@@ -7,7 +7,8 @@ import { NETWORK } from '../../engine/routing.ts';
 import { type HeaderList, headerValue } from '../../request/headers.ts';
 import { wireUrl } from '../../request/url.ts';
 import type { FindScope, Installed } from '../types.ts';
-import { channelOf, closeUnheard, cut } from './channel.ts';
+import { channelOf } from './channel.ts';
+import { Outcome } from './outcome.ts';
 
 type Protocols = string | string[] | undefined;
 
@@ -47,11 +48,11 @@ function passThrough({ server }: WebSocketConnectionData, exchange: Exchange): P
 }
 
 /** The socket opens when this resolves, unless it has been closed. */
-async function answer(connection: WebSocketConnectionData, exchange: Exchange): Promise<void> {
+async function answer(connection: WebSocketConnectionData, exchange: Exchange, outcome: Outcome): Promise<void> {
   const { client, info } = connection;
   const { socket } = client;
   const url = wireUrl(new URL(socket.url.replace(/^ws/, 'http')));
-  exchange.onDrop = () => closeUnheard(client);
+  exchange.onDrop = () => outcome.end(client, 'unheard');
   socket.addEventListener('close', () => exchange.finish(new Error('The client closed the connection.')));
   try {
     const reply = await exchange.answer({
@@ -64,28 +65,30 @@ async function answer(connection: WebSocketConnectionData, exchange: Exchange): 
       reply === NETWORK
         ? await passThrough(connection, exchange)
         : headerValue(reply.headers, 'sec-websocket-protocol');
-    socket.addEventListener('open', () => Object.assign(socket, { protocol: protocol ?? '' }), { capture: true });
+    outcome.protocol = protocol ?? '';
     if (reply === NETWORK) return;
     await platform.nextTask();
     if (!exchange.upgrade) {
       exchange.finish();
-      return cut(client, true);
+      return outcome.end(client, 'refused');
     }
     if (socket.readyState === socket.CONNECTING)
-      exchange.upgrade(channelOf(client, exchange.scope.option('maxBodyBytes')));
+      exchange.upgrade(channelOf(client, outcome, exchange.scope.option('maxBodyBytes')));
   } catch (error) {
     exchange.finish(error);
     await platform.nextTask();
-    cut(client, true);
+    outcome.end(client, 'refused');
   }
 }
 
 export function patchWebSocket(find: FindScope): Installed[] {
   const Native = globalThis.WebSocket;
-  const exchanges = new WeakMap<object, Exchange>();
+  const started = new WeakMap<object, [Exchange, Outcome]>();
   const interceptor = new WebSocketInterceptor();
   interceptor.apply();
-  interceptor.on('connection', (connection) => answer(connection, exchanges.get(connection.client.socket) as Exchange));
+  interceptor.on('connection', (connection) =>
+    answer(connection, ...(started.get(connection.client.socket) as [Exchange, Outcome])),
+  );
   // The interceptor tells of a socket later, when the test and the line that made it are no longer known.
   const patch = new Patch<typeof WebSocket>(
     globalThis,
@@ -96,12 +99,12 @@ export function patchWebSocket(find: FindScope): Installed[] {
           const scope = isRunners(...args) ? undefined : find();
           if (!scope) return Reflect.construct(Native, args, newTarget);
           const socket = new Intercepted(...args);
-          exchanges.set(socket, new Exchange(scope, captureSite(REQUEST_FRAMES)));
+          started.set(socket, [new Exchange(scope, captureSite(REQUEST_FRAMES)), new Outcome(socket)]);
           return socket;
         },
         get: (_, key) =>
           key === Symbol.hasInstance
-            ? (value: object) => exchanges.has(value) || value instanceof Native
+            ? (value: object) => started.has(value) || value instanceof Native
             : Reflect.get(Native, key),
       }),
   );
