@@ -34,6 +34,8 @@ const PLAN = [
   ['waits', ['nearmiss'], [2000, 20_000], 'µs'],
   ['in order', ['nearmiss'], [500, 5000], 'µs'],
   ['misses', ['nearmiss'], [1000, 10_000], 'µs'],
+  ['replayed', ['nearmiss', 'nock back'], [10, 10_000], 'µs'],
+  ['loading', ['nearmiss'], [10_000, 100_000], 'µs'],
   ['messages', ['nearmiss'], [10_000, 100_000], 'µs'],
   ['body items', ['nearmiss'], [10_000, 100_000], 'µs'],
 ].filter(([work]) => values.only?.split(',').includes(work) ?? true);
@@ -95,6 +97,13 @@ const MARKS = [
   ['the in-order matcher, 5,000 named mocks to 500', growth('in order', 500, 5000), 12],
   ['unmatched calls among as many mocks, 10,000 to 1,000', growth('misses', 1000, 10_000), 12],
   ['WebSocket messages, each waited for, 100,000 to 10,000', growth('messages', 10_000, 100_000), 12],
+  ['a replayed fetch, 10 entries, to a mocked one', of('replayed', 'nearmiss', 10) / of('fetch', 'nearmiss', 10), 2],
+  [
+    'a replayed fetch, 10,000 entries, to the same',
+    of('replayed', 'nearmiss', 10_000) / of('fetch', 'nearmiss', 10),
+    2,
+  ],
+  ['loading 100,000 entries to 10,000', growth('loading', 10_000, 100_000), 12],
   ['a JSON body of 10 MB to one of 1 MB', growth('body items', 10_000, 100_000), 12],
 ];
 

@@ -5,6 +5,7 @@ export type { Call, Options } from './engine/types.ts';
 export { UnmatchedRequestError } from './engine/unmatched-request-error.ts';
 export { defineField } from './pattern/define-field.ts';
 export type { CallPattern, CustomFields, Pattern } from './pattern/types.ts';
+export type { ReplayOptions } from './recording/types.ts';
 export type { Reply, ReplyDescription } from './reply/types.ts';
 export type { MockRequest, UploadedFile } from './request/types.ts';
 export { configure, server } from './runner/ambient.ts';

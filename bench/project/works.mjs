@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import { promisify } from 'node:util';
 import { BODY, POST, timed, timeRequests, viaFetch, viaHttp } from './client.mjs';
+import { replaying } from './recordings.mjs';
 import { declareOn, ORIGIN, routesOf, subjects } from './subjects.mjs';
 
 const ambient = async () => (await import('nearmiss')).server;
@@ -116,6 +117,16 @@ export const works = {
       for (let id = 0; id < count; id++) await api.fetch(`${ORIGIN}/other/${id}`).catch(({ message }) => message);
       expect(api.verify).toThrow('requests matched no mock');
     });
+  },
+  async replayed(subject, count) {
+    const routes = routesOf(count);
+    await replaying(subject, routes)();
+    return timeRequests(viaFetch, ORIGIN, routes);
+  },
+  async loading(subject, count) {
+    const load = replaying(subject, routesOf(count));
+    (await ambient()).replay({ log: { entries: [] } });
+    return timeOnce(load);
   },
   async messages(_, count) {
     const server = await ambient();

@@ -27,6 +27,8 @@ export class CallRecord {
   response: RecordedResponse | undefined = undefined;
   error: unknown = undefined;
   miss: Miss | undefined = undefined;
+  /** There for a call whose whole response is wanted, with what the history does not keep of it. */
+  declare kept?: { statusText?: string; isDecoded?: boolean; isCut?: boolean };
 
   constructor(wire: WireRequest, number: number) {
     this.wire = wire;
@@ -51,6 +53,8 @@ export interface Miss {
   /** The lists go on growing, so a mock from `nextId` on was declared too late. */
   readonly mocks: readonly (readonly Mock[])[];
   readonly nextId: number;
+  /** Further fixes, given the closest mock. */
+  advise(closest: Mock | undefined): string[];
   readonly baseUrl: string | undefined;
   readonly site: Site | undefined;
   /** What was done with the request, where that was not to fail the test. */

@@ -225,8 +225,12 @@ export class Exchange implements Caller {
   /** Keeps the start of a stream only, so that an endless one does not fill the memory. */
   recordChunk(chunk: Uint8Array): void {
     const body = this.call?.response?.body;
-    if (!Array.isArray(body) || this.recordedSize >= Math.min(RECORDED_STREAM_LIMIT, this.scope.option('maxBodyBytes')))
+    const kept = this.call?.kept;
+    if (!Array.isArray(body)) return;
+    if (this.recordedSize >= Math.min(kept ? Infinity : RECORDED_STREAM_LIMIT, this.scope.option('maxBodyBytes'))) {
+      if (kept) kept.isCut = true;
       return;
+    }
     body.push(chunk);
     this.recordedSize += chunk.length + CHUNK_OVERHEAD;
   }

@@ -25,7 +25,7 @@ export const DEFAULTS: Readonly<Settings> = {
 
 const POLICIES = ['fail', 'reject', 'warn', 'passthrough'] as const;
 
-function oneOf<Value extends string>(what: string, value: unknown, known: readonly Value[]): Value {
+export function oneOf<Value extends string>(what: string, value: unknown, known: readonly Value[]): Value {
   if (known.includes(value as Value)) return value as Value;
   throw new UsageError(
     `${invalid(what, known.map((name) => `'${name}'`).join(' or '), value).message}${typeof value === 'string' ? ` ${didYouMean(value, known)}` : ''}`,

@@ -71,17 +71,30 @@ function furtherMocks(scope: Scope): Mock[] {
 }
 
 export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefined, site?: Site): Miss {
-  const mocks = [
-    mocksOfServer(scope.option('msw')),
-    furtherMocks(scope),
-    scope.parent?.table.all ?? [],
-    scope.table.all,
-  ];
-  call.miss = { call, scope, mocks, nextId: scope.nextId, baseUrl: scope.option('baseUrl'), site, fate };
+  const sources = scope.allSources();
+  const ofMsw = [mocksOfServer(scope.option('msw')), furtherMocks(scope)];
+  const mocks = [...sources.map((source) => source.mocks()), ...ofMsw, scope.parent?.table.all ?? [], scope.table.all];
+  const advise: Miss['advise'] = (closest) => sources.flatMap((source) => source.advise(call, closest));
+  call.miss = { call, scope, mocks, advise, nextId: scope.nextId, baseUrl: scope.option('baseUrl'), site, fate };
   if (scope.rules.onMiss) scope.rules.onMiss(call.miss);
   else scope.misses.push(call.miss);
   announce(scope, call);
   return call.miss;
+}
+
+function askSources(scope: Scope, call: CallRecord): Decision | Promise<Decision> | undefined {
+  const sources = scope.allSources();
+  for (const source of sources) {
+    const mock = source.find(scope, call);
+    if (!mock) continue;
+    count(scope, mock, 1);
+    claim(scope, call, mock, call.params);
+    return mock.reply?.(call.wire, call.params);
+  }
+  if (!sources.some((source) => source.keeps(scope, call))) return undefined;
+  call.kept = {};
+  claim(scope, call, undefined, call.params);
+  return NETWORK;
 }
 
 function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined): Decision | Promise<Decision> {
@@ -156,7 +169,11 @@ async function askHandlers(
     claim(scope, call, undefined, reading.params);
     return further.reply(call.wire, call.params);
   }
-  return (await askServer(scope, call, run, requestHandlersOf(scope.option('msw')))) ?? unmatched(scope, call, site);
+  return (
+    (await askServer(scope, call, run, requestHandlersOf(scope.option('msw')))) ??
+    askSources(scope, call) ??
+    unmatched(scope, call, site)
+  );
 }
 
 const IN_HEAD = ['method', 'url', 'origin', 'host', 'path', 'params', 'query', 'headers', 'cookies'];
@@ -174,7 +191,8 @@ export function passesOnSight(scope: Scope, head: WireRequest): boolean {
     }
     return isPassthrough(mock) && checks.length === mock.pattern.checks.length;
   }
-  const hasOthers = scope.fallback ?? scope.parent?.fallback ?? scope.option('msw') ?? scope.rules.unmatched;
+  const hasOthers =
+    scope.fallback ?? scope.parent?.fallback ?? scope.option('msw') ?? scope.rules.unmatched ?? scope.allSources()[0];
   return !hasOthers && ['passthrough', 'warn'].includes(scope.option('onUnmatched') as string);
 }
 
@@ -204,5 +222,5 @@ function askMocks(
   if (mock && !mock.handler) return mock.reply?.(call.wire, call.params) ?? NETWORK;
   if (mock || scope.option('msw'))
     return askHandlers(scope, call, reading, mock, rest, site ?? captureSite(REQUEST_FRAMES), caller);
-  return unmatched(scope, call, site);
+  return askSources(scope, call) ?? unmatched(scope, call, site);
 }

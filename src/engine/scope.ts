@@ -6,6 +6,7 @@ import { CallRecord, type Miss } from './call.ts';
 import { isPassthrough, type Mock, type MockDefinition } from './mock.ts';
 import { MockTable } from './mock-table.ts';
 import { DEFAULTS, type Settings } from './options.ts';
+import type { Place, Source } from './source.ts';
 import type { MswHandler } from './types.ts';
 
 /** The words for errors that a client gets at once. They are handed in, because the engine lays out no report. */
@@ -47,6 +48,7 @@ export interface ScopeRules {
   incoming?(): Scope;
   /** Names another mock that may have answered requests, which are then not among the calls. */
   whyCallsAreHidden?(): string | undefined;
+  place?(): Place | undefined;
   /** True once the test's own function has ended. */
   isTearingDown?(): boolean;
   /** True where a runner prints the report of unmatched calls, so that their errors can be short. */
@@ -58,6 +60,8 @@ export interface Context {
   isOver: boolean;
 }
 
+const NO_SOURCES: readonly Source[] = [];
+
 /** The mocks, calls and options of one test, one file or one `createServer()`. */
 export class Scope {
   /** The file's scope, for a test. */
@@ -67,6 +71,10 @@ export class Scope {
   readonly settings: Partial<Settings> = {};
   table = new MockTable();
   fallback: Replier | undefined;
+  /** The latest first. */
+  sources: readonly Source[] = NO_SOURCES;
+  /** What is to be done only if the test passes. */
+  readonly whenPassed: (() => Promise<void>)[] = [];
   /** Kept here and not on the mocks, so that each test sees the file's mocks unused. */
   readonly uses = new Map<Mock, number>();
   readonly spent = new Map<readonly Mock[], number>();
@@ -142,6 +150,23 @@ export class Scope {
     return (this.parent?.table.all ?? []).concat(this.table.all);
   }
 
+  /** The test's sources, then the file's. */
+  allSources(): readonly Source[] {
+    return this.parent?.sources.length ? [...this.sources, ...this.parent.sources] : this.sources;
+  }
+
+  /** What this scope's own sources have not been asked for. */
+  unusedOfSources(): Mock[] {
+    return this.sources.flatMap((source) => source.mocks().filter((mock) => !this.used(mock)));
+  }
+
+  /** Does what was waiting for the test to pass, and gives the errors of that. */
+  async pass(): Promise<unknown[]> {
+    const errors: unknown[] = [];
+    for (const act of this.whenPassed.splice(0)) await act().catch((error) => errors.push(error));
+    return errors;
+  }
+
   mockNames(): ReadonlySet<string>[] {
     return this.parent ? [this.parent.names, this.names] : [this.names];
   }
@@ -190,7 +215,7 @@ export class Scope {
     const mustUse = this.option('mustUse');
     if (mustUse === 'none' || (this.rules.isReported && !this.parent)) return [];
     const isOwed = (mock: Mock): unknown => this.isPending(mock) && (mustUse === 'all' || mock.times);
-    return [...this.discarded, ...this.table.all].filter(isOwed);
+    return [...this.discarded, ...this.table.all, ...(mustUse === 'all' ? this.unusedOfSources() : [])].filter(isOwed);
   }
 
   /** A reset in a hook cannot hide an unused mock, unless `verify()` has already thrown for it. */
@@ -200,6 +225,7 @@ export class Scope {
     this.handlerStates = undefined;
     this.setMocks([]);
     this.fallback = undefined;
+    this.sources = NO_SOURCES;
   }
 
   /** Under a runner a reset cannot hide a failure: `afterEach(server.reset)` would turn every test green. */
@@ -216,6 +242,7 @@ export class Scope {
     this.resetMocks();
     this.uses.clear();
     this.features.clear();
+    this.whenPassed.length = 0;
     [this.calls, this.misses, this.errors] = [[], [], []];
   }
 

@@ -55,6 +55,9 @@ export function maskUrl(url: string, mask = MASK): string {
   return maskQuery(url, mask, (name, value) => isSecretParameter(name) || holdsSecret(decodeLeniently(value)));
 }
 
+/** YAML and headers, but also any sentence with a colon. */
+const IN_PROSE = /(?<![\w"-])(?<name>[\w-]{1,99}):[ \t]+(?<value>"[^"\r\n]*"|[^\r\n,)}]+)/dg;
+
 /** Each finds a name, and then the value that is to be masked. */
 const IN_TEXT: readonly RegExp[] = [
   /(?<![\w%.[\]-])(?<name>[\w%.[\]-]{1,99})=(?<value>[^&\s;"'<]+)/dg,
@@ -64,7 +67,7 @@ const IN_TEXT: readonly RegExp[] = [
   /\\"(?<name>[^"\\]{1,99})\\"\s*:\s*\\"(?<value>[^"]*)(?=\\")/dg,
   /<(?<name>[\w:.-]{1,99})(?:\s[^<>]{0,999})?>(?<value><!\[CDATA\[.{0,999}?\]\]>|[^<\r\n]+)/dg,
   /\bname="(?<name>[^"]{1,99})"\r\n\r\n(?<value>[^\r]+)/dg,
-  /(?<![\w"-])(?<name>[\w-]{1,99}):[ \t]+(?<value>"[^"\r\n]*"|[^\r\n,)}]+)/dg,
+  IN_PROSE,
   /:\/\/[^\s:/@]{0,999}:(?<value>[^\s/@]{1,999})@/dg,
 ];
 
@@ -73,7 +76,12 @@ function holdsSecret(text: string): boolean {
 }
 
 /** Masks the credentials within a text (a form, JSON, XML, a URL), but those whose names `named` has. */
-export function maskText(text: string, named = '', mask: (value: string) => string = () => MASK): string {
+export function maskText(
+  text: string,
+  named = '',
+  mask: (value: string) => string = () => MASK,
+  isSecretName: (name: string, form?: 'prose') => boolean = isSecret,
+): string {
   const spans: [number, number][] = [];
   for (const form of IN_TEXT) {
     for (const { groups, indices } of text.matchAll(form)) {
@@ -81,7 +89,7 @@ export function maskText(text: string, named = '', mask: (value: string) => stri
       const isNamed = name === undefined ? /:\\?\/\\?\/[^/]*@/.test(named) : named.includes(name);
       const hides =
         name === undefined ||
-        isSecret(decodeLeniently(name)) ||
+        isSecretName(decodeLeniently(name), form === IN_PROSE ? 'prose' : undefined) ||
         (value.includes('%') && holdsSecret(decodeLeniently(value).replaceAll('%', '')));
       if (hides && !isNamed && value) spans.push(indices?.groups?.value as [number, number]);
     }

@@ -32,6 +32,7 @@ export function mockLabel(mock: Mock): string {
 
 /** The mock with its name and the place where it was declared. */
 export function mockLine(mock: Mock, style: Style): string {
+  if (mock.place) return `${mockLabel(mock)}${style.dim(`, ${escapeText(mock.place)}`)}`;
   const location = locationOf(mock.site);
   const name = mock.name === undefined ? '' : ` named "${escapeText(mock.name)}"`;
   return `${mockLabel(mock)}${name}${location ? style.dim(`, declared at ${location}`) : ''}`;

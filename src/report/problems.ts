@@ -38,7 +38,8 @@ export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () 
   const shadowed = hasFailed ? shadowedMocks(scope) : [];
   const stray = misses.find((miss) => miss.fate === undefined);
   const owed = hasFailed || stray ? [] : scope.owed();
-  if (!stray && !owed.length && !shadowed.length && !(hasFailed && misses.length)) return errors;
+  if (!stray && !owed.length && !shadowed.length && !(hasFailed && (misses.length || scope.unusedOfSources().length)))
+    return errors;
   const report = new VerificationError(describeProblems(scope, misses, owed, shadowed, style()));
   // Where the rejection itself failed the test, the runner has already shown that line of code.
   const isShown = stray?.call.error instanceof UnmatchedRequestError && seen.has(stray.call.error.message);

@@ -1,4 +1,4 @@
-import { count, firstOf, indent, plural } from '../base/text.ts';
+import { count, escapeText, firstOf, indent, plural } from '../base/text.ts';
 import type { Miss } from '../engine/call.ts';
 import type { Mock } from '../engine/mock.ts';
 import type { Scope } from '../engine/scope.ts';
@@ -52,6 +52,7 @@ export function explainMiss(miss: Miss, style: Style, budget = DIFF_LINES): stri
   }
   return indent([
     ...lines,
+    ...miss.advise(best?.item).map(escapeText),
     `To mock it: ${style.bold((miss.scope.rules.suggest ?? suggestMock)(new Reading(miss.call.wire)))}`,
   ]);
 }
@@ -117,6 +118,8 @@ export function describeProblems(
     const unused = scope.table.all.filter((mock) => scope.isPending(mock) && !scope.used(mock) && !owed.includes(mock));
     if (unused.length) sections.push(['Mocks never used:', ...unusedLines(scope, unused, style, false)]);
   }
+  const unplayed = scope.unusedOfSources().filter((mock) => !owed.includes(mock));
+  if (unplayed.length) sections.push(['Recorded, but never asked for:', ...unusedLines(scope, unplayed, style, false)]);
   const untold = shadowed.filter((mock) => !misses.length || !scope.table.all.includes(mock));
   if (untold.length)
     sections.push([

@@ -38,11 +38,15 @@ class JestHooks implements Wrappers {
     for (const [other, run] of this.runs) {
       if (run.hasHooks || (run.test !== test && run.test?.status !== 'done')) continue;
       this.runs.delete(other);
-      void this.lifecycle.finishTest(run.scope, []);
+      void this.lifecycle.finishTest(run.scope, [], false);
     }
     const name = test ? fullName(test) : (this.globals.expect.getState().currentTestName ?? 'unknown');
     const run: Run = {
-      scope: this.lifecycle.beginTest(name, () => run.isTearingDown),
+      scope: this.lifecycle.beginTest(
+        name,
+        () => run.isTearingDown,
+        () => run.test ?? undefined,
+      ),
       hasHooks,
       test,
       isTearingDown: false,
@@ -57,7 +61,7 @@ class JestHooks implements Wrappers {
     if (!run) return;
     this.runs.delete(key);
     const { scope, test, hasHooks } = run;
-    const problems = await this.lifecycle.finishTest(scope, [...errorsOf(test), ...thrown]);
+    const problems = await this.lifecycle.finishTest(scope, [...errorsOf(test), ...thrown], !test?.failing);
     const errors = [...thrown, ...problems];
     // A test.failing has had its problems thrown from its function, where Jest expects them.
     if (!errors.length || (test?.failing && hasHooks)) return;
@@ -132,6 +136,7 @@ export function registerHooks(lifecycle: Lifecycle, globals: JestGlobals, onFile
     if (problems.length) throw combined(problems);
   };
   extendExpect(globals.expect);
+  lifecycle.source = { path: () => globals.expect.getState().testPath, root: () => circusState()?.rootDescribeBlock };
   globals.beforeAll(() => {
     const state = circusState();
     if (state) wrapAll(state, hooks, [beforeEach, afterEach, afterAll]);

@@ -1,15 +1,18 @@
 import { platform } from '#platform';
+import { hasRecordings, loadRecording } from '#recording';
 import { UsageError, VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
 import { quote } from '../base/text.ts';
 import { type RunningTests, runningTests } from '../engine/running-tests.ts';
 import { type Context, Scope, type ScopeRules } from '../engine/scope.ts';
+import type { Place } from '../engine/source.ts';
 import { requestLine } from '../report/call-line.ts';
 import { problemsOf } from '../report/problems.ts';
 import type { Style } from '../report/style.ts';
 import { WORDING } from '../report/wording.ts';
 import { interception } from '../transport/interception.ts';
 import { afterFile, endScope } from './end-scope.ts';
+import { namesOfTests, type Outline } from './outline.ts';
 import { awaitShortWork, awaitVerdicts } from './settle.ts';
 
 /** What the lifecycle needs from Vitest or Jest. */
@@ -29,6 +32,9 @@ export interface Runner {
 export class Lifecycle implements RunningTests {
   /** Undefined between files. */
   file: Scope | undefined;
+  /** The runner's hooks say where the file under test is, and once it is collected, which tests it has. */
+  source: { path(): string | undefined; root(): Outline | undefined } | undefined;
+  private outcome: 'passed' | 'failed' | undefined;
   private hasRunFile = false;
   /** Gives the scope of a request that comes after the latest file. */
   private afterFile: (() => Scope) | undefined;
@@ -58,7 +64,7 @@ export class Lifecycle implements RunningTests {
       : this.runner.whyNoHooks() === undefined;
   }
 
-  private createScope(parent?: Scope, isTearingDown?: () => boolean): Scope {
+  private createScope(parent?: Scope, isTearingDown?: () => boolean, test?: () => Outline | undefined): Scope {
     const scope: Scope = new Scope(
       WORDING,
       {
@@ -66,10 +72,24 @@ export class Lifecycle implements RunningTests {
         incoming: () => (parent ? scope : this.byElimination()),
         whyCallsAreHidden: () => interception().whyCallsAreHidden(scope),
         isTearingDown,
+        place: () => this.placeOf(test),
       },
       parent,
     );
     return scope;
+  }
+
+  private placeOf(test: (() => Outline | undefined) | undefined): Place | undefined {
+    const [file, root, node] = [this.source?.path(), this.source?.root(), test?.()];
+    const name = root && node && namesOfTests(root).get(node);
+    return file && (name || !test) ? { file, test: name } : undefined;
+  }
+
+  private listOrphans(): void {
+    const [file, root] = [this.source?.path(), this.source?.root()];
+    const notice =
+      file && root && hasRecordings(file) && loadRecording().orphanNotice(file, [...namesOfTests(root).values()]);
+    if (notice) console.warn(notice);
   }
 
   beginFile(): void {
@@ -78,6 +98,7 @@ export class Lifecycle implements RunningTests {
     if (this.hasRunFile) interception().reinstall();
     this.hasRunFile = true;
     this.running.clear();
+    this.outcome = undefined;
     this.file = this.createScope();
   }
 
@@ -85,10 +106,12 @@ export class Lifecycle implements RunningTests {
   async finishFile(): Promise<unknown[]> {
     const { file } = this;
     if (!file) return [];
-    for (const scope of [...this.running.keys()]) await this.finishTest(scope, []);
+    for (const scope of [...this.running.keys()]) await this.finishTest(scope, [], false);
     await awaitShortWork();
     await awaitVerdicts(file);
     const problems = this.problems(file, []);
+    if (!problems.length && this.outcome === 'passed') problems.push(...(await file.pass()));
+    this.listOrphans();
     this.file = undefined;
     this.afterFile = afterFile(file, this.runner.reportLate);
     await endScope(file, 'a test file', this.runner.reportLate);
@@ -96,9 +119,9 @@ export class Lifecycle implements RunningTests {
     return problems;
   }
 
-  beginTest(name: string, isTearingDown: () => boolean): Scope {
+  beginTest(name: string, isTearingDown: () => boolean, test: () => Outline | undefined): Scope {
     interception().refresh();
-    const scope = this.createScope(this.file, isTearingDown);
+    const scope = this.createScope(this.file, isTearingDown, test);
     this.running.set(scope, name);
     return scope;
   }
@@ -115,11 +138,15 @@ export class Lifecycle implements RunningTests {
   }
 
   /** Ends a test's scope, and gives the errors to add to its result. */
-  async finishTest(scope: Scope, earlier: readonly unknown[]): Promise<unknown[]> {
+  async finishTest(scope: Scope, earlier: readonly unknown[], ranToEnd = true): Promise<unknown[]> {
     const name = this.running.get(scope);
     if (name === undefined) return [];
     if (scope.exchanges.size) await awaitVerdicts(scope);
     const problems = this.problems(scope, earlier);
+    const hasPassed = ranToEnd && !earlier.length && !problems.length;
+    if (hasPassed && scope.whenPassed.length) problems.push(...(await scope.pass()));
+    if (earlier.length || problems.length) this.outcome = 'failed';
+    else this.outcome ??= 'passed';
     this.running.delete(scope);
     await endScope(scope, `the test ${quote(name)}`, this.runner.reportLate);
     return problems;

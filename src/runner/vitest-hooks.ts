@@ -51,15 +51,24 @@ function fullName(task: Task): string {
   return task.suite ? `${fullName(task.suite)} > ${task.name}` : task.name;
 }
 
+function sourceOf(root: Task | undefined): Lifecycle['source'] {
+  return { path: () => expect.getState().testPath, root: () => root };
+}
+
 /** Begins a test's scope, and returns the function that ends it. That gets the `onTestFailed` handlers that Vitest has passed over. */
 function begin(task: Task): (onFailed?: Task['onFailed']) => Promise<void> {
-  const scope = lifecycle.beginTest(fullName(task), () => task.result?.state !== 'run');
+  lifecycle.source = sourceOf(Reflect.get(task, 'file'));
+  const scope = lifecycle.beginTest(
+    fullName(task),
+    () => task.result?.state !== 'run',
+    () => task,
+  );
   scopes.set(task, scope);
   // A retry keeps the errors of earlier tries.
   const before = task.result?.errors?.length ?? 0;
   return async (onFailed = []) => {
     const own = task.result?.errors?.slice(before) ?? [];
-    const problems = await lifecycle.finishTest(scope, own);
+    const problems = await lifecycle.finishTest(scope, own, !task.result?.pending && task.result?.state !== 'skip');
     scopes.delete(task);
     try {
       if (!problems.length || task.result?.pending || task.result?.state === 'skip') return;
@@ -119,6 +128,7 @@ export function setUpFile(): void {
   if (lifecycle.file && Reflect.get(lifecycle, FILE_KEY) === currentFileKey()) return;
   Reflect.set(lifecycle, FILE_KEY, currentFileKey());
   lifecycle.beginFile();
+  lifecycle.source = sourceOf(undefined);
   fixtures.late = [];
   extendExpect(expect);
   if (aroundEach && aroundAll) {

@@ -21,6 +21,7 @@ import { isLinkHandler, linksOfServer, mockOfLink } from '../websocket/msw-link.
 import { assertNoExtra, assertNoPattern } from './arguments.ts';
 import { flush, search } from './history.ts';
 import { listen, portOf } from './listen.ts';
+import { replay } from './replay.ts';
 import { scenario } from './scenario.ts';
 import type { MockInfo, Server } from './types.ts';
 import { verify } from './verify.ts';
@@ -37,6 +38,7 @@ export function applyOptions(scope: Scope, options: unknown): void {
 /** How many arguments each method takes. Undefined is for those that ignore what a runner passes. */
 const TAKES: Record<string, number | undefined> = {
   catch: 1,
+  replay: 2,
   configure: 1,
   calls: 1,
   lastCall: 1,
@@ -107,6 +109,7 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
       );
       for (const handler of handlers.filter(isLinkHandler).reverse()) scope.add(mockOfLink(handler, captureSite()));
     }),
+    replay: chain(replay),
     configure: chain(applyOptions),
     scenario: (run, ...replies) => scenario(current(), run, replies) as Promise<never>,
 
@@ -155,7 +158,13 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
       // A runner's scopes have the traffic already.
       if (!scope.rules.isReported) scope.cleanups.add(intercept(() => scope));
     }),
-    close: async () => void (await current().release()),
+    async close() {
+      const scope = current();
+      // Under a runner, that waits for the test's result.
+      const passing = scope.rules.isReported ? [] : scope.pass();
+      await scope.release();
+      for (const error of await passing) throw error;
+    },
   };
   for (const [name, takes] of Object.entries(TAKES)) {
     const method = Reflect.get(server, name) as (...args: unknown[]) => unknown;

@@ -1,5 +1,6 @@
 import type { Call, MswHandler, Options } from '../engine/types.ts';
 import type { CallPattern, Pattern } from '../pattern/types.ts';
+import type { ReplayOptions } from '../recording/types.ts';
 import type { Reply } from '../reply/types.ts';
 import type { MockSocket, MswSocketHandler } from '../websocket/types.ts';
 
@@ -60,6 +61,15 @@ export interface Server {
    * @example await server.scenario(() => fetchWithRetry(url), 503, { body: { ok: true } })
    */
   readonly scenario: <Result>(run: () => Result, ...replies: Reply[]) => Promise<Awaited<Result>>;
+  /**
+   * Answers from a HAR file, by default the test's own under `__recordings__`. NEARMISS_RECORD=new records it.
+   *
+   * @example server.replay('checkout.har', { ignore: ['timestamp'] })
+   */
+  readonly replay: {
+    (source?: string | URL | { log: object }, options?: ReplayOptions): Server;
+    (options: ReplayOptions): Server;
+  };
   /** Sets options for this test only. */
   readonly configure: (options: Options) => Server;
 

@@ -21,5 +21,6 @@ export function goesDirect(scope: Scope, url: string, opensSocket = false): bool
   const isUnderBase = baseUrl !== undefined && reading.relativePath !== undefined;
   const namesOrigin = ({ pattern }: Mock): unknown =>
     pattern.namesOrigin?.(reading) || (isUnderBase && pattern.route?.().relative);
+  if (scope.allSources().some((source) => source.namesOrigin?.(reading))) return false;
   return !scope.table.all.some(namesOrigin) && !scope.parent?.table.all.some(namesOrigin);
 }

@@ -35,7 +35,8 @@ export function mockAhead(scope: Scope | undefined): OtherMock | undefined {
 /** False in a test that was written for another mock, which may then have requests that would reach us first. */
 export function isInUse(scope: Scope): boolean {
   if (scope.rules.isBehindMsw?.()) return false;
-  const declares = (owner: Scope | undefined): unknown => owner?.table.all.length || owner?.fallback;
+  const declares = (owner: Scope | undefined): unknown =>
+    owner?.table.all.length || owner?.fallback || owner?.sources.length;
   return Boolean(
     declares(scope) || declares(scope.parent) || scope.option('msw') || scope.rules.unmatched || scope.rules.refuse,
   );

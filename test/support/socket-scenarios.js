@@ -45,19 +45,17 @@ export function playClient(WebSocketClass, url, { protocols, binaryType = 'defau
   const socket = new WebSocketClass(url, protocols);
   if (binaryType !== 'default') socket.binaryType = binaryType;
   const events = [];
-  const note = (...facts) => events.push([socket.readyState, ...facts]);
   socket.addEventListener('open', () => {
-    note('open', socket.protocol);
+    events.push(['open', socket.protocol]);
     client?.(socket);
   });
-  // When a message is read, the close frame behind it may or may not have been.
   socket.addEventListener('message', ({ data }) =>
     events.push(typeof data === 'string' ? data : [Object.prototype.toString.call(data), data.size ?? data.byteLength]),
   );
   socket.addEventListener('error', () => events.push('error'));
   return new Promise((resolve) =>
     socket.addEventListener('close', ({ code, reason, wasClean }) => {
-      note('close', code, String(reason), wasClean);
+      events.push(['close', socket.readyState, code, String(reason), wasClean]);
       resolve(events);
     }),
   );

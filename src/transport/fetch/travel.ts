@@ -16,6 +16,7 @@ import { bypassing } from '../bypass.ts';
 import { goesDirect } from '../direct.ts';
 import type { FetchArguments } from './arguments.ts';
 import { isNodeFetch, nativeInit } from './dom.ts';
+import { prefetched } from './prefetch.ts';
 import { fetchFailed, followRedirect } from './redirect.ts';
 import { assertSendable } from './refusals.ts';
 import { type ResponseParts, untilAborted } from './response.ts';
@@ -85,6 +86,10 @@ async function forward(
     signal: args.signal,
   });
   const plan = await planOfResponse(await bypassing(() => network(url, options)), false);
+  if (exchange?.call?.kept) {
+    Object.assign(exchange.call.kept, { statusText: plan.statusText, isDecoded: true });
+    return exchange.send(await prefetched(plan, exchange.scope.option('maxBodyBytes')));
+  }
   if (exchange) return exchange.send(plan);
   return { ...plan, body: typeof plan.body === 'function' ? plan.body() : plan.body };
 }

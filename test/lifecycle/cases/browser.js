@@ -18,6 +18,16 @@ test('fetch, with a file and a gzipped body', async ({ server }) => {
   expect(ambient).toHaveBeenCalledWithRequestsInOrder([{ body: { file: { text: 'hi' } } }, { body: { a: 1 } }]);
 });
 
+test('a parsed HAR', async ({ server }) => {
+  const entry = {
+    request: { method: 'GET', url: `${location.origin}/a` },
+    response: { status: 200, content: { text: 'kept' } },
+  };
+  server.replay({ log: { entries: [entry] } });
+  expect(await (await fetch('/a')).text()).toBe('kept');
+  expect(() => server.replay('a.har')).toThrow('A browser has no files.');
+});
+
 test('XMLHttpRequest, under fake timers', async ({ server }) => {
   vi.useFakeTimers();
   server.put('/x', ({ text }) => text.toUpperCase());

@@ -99,3 +99,9 @@ server.waitForSocket().then(async (socket) => {
   expect(socket).toHaveReceivedMessage({ type: /ping/ });
   socket.close((await socket.waitForMessage({ n: expect.any(Number) }, { timeout: 1 })).bytes.length);
 });
+
+server
+  .replay()
+  .replay({ ignore: ['at'] })
+  .replay('a.har', { record: 'new', only: /a/, mask: ['pin'] })
+  .replay({ log: { entries: [] } });

@@ -160,6 +160,7 @@ export function relay(
       ? askHttp2(road, visit, headers, send)
       : askHttp1({ ...('pipe' in road ? { createConnection: () => road } : road), method, path }, headers, send));
     exchange?.recordHead(received.status, received.headers);
+    if (exchange?.call?.kept) exchange.call.kept.statusText = received.statusText;
     if (received.upgraded) {
       exchange?.finish();
       return splice(client, received, received.upgraded);
@@ -180,6 +181,7 @@ export function relay(
     platform.realTimer(() => {}, 2 ** 31 - 1),
   );
   bypassing(carry).catch((error: NodeJS.ErrnoException) => {
+    if (response.headersSent) exchange?.finish(error);
     // Each client has its own error for a server that hangs up.
     if (error.code === 'ECONNRESET' && !error.syscall && !('stream' in response)) return void request.socket.end();
     exchange?.finish(error);

@@ -1,0 +1,34 @@
+import type { Reading } from '../request/reading.ts';
+import type { CallRecord } from './call.ts';
+import type { Mock } from './mock.ts';
+
+/** What a source asks of the test that made a call. */
+export interface Asker {
+  readonly context: object;
+  used(mock: Mock): number;
+}
+
+/** Answers what no mock or msw handler does, before `catch()`. It has a mock's lifetime. */
+export interface Source {
+  find(scope: Asker, call: CallRecord): Mock | undefined;
+  /** True if the call is to go to the network, and its whole response is wanted. */
+  keeps(scope: Asker, call: CallRecord): boolean;
+  /** All that it could answer with, for reports. */
+  mocks(): readonly Mock[];
+  /** What to do about a call that it did not answer. */
+  advise(call: CallRecord, closest: Mock | undefined): string[];
+  readonly namesOrigin: ((reading: Reading) => boolean) | undefined;
+}
+
+export interface TestName {
+  /** Those of its groups, and then its own. */
+  readonly titles: readonly string[];
+  /** How many tests before it have the same titles. */
+  readonly twin: number;
+}
+
+/** Where under a runner a scope belongs. */
+export interface Place {
+  readonly file: string;
+  readonly test: TestName | undefined;
+}

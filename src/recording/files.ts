@@ -1,0 +1,130 @@
+import { platform } from '#platform';
+import { UsageError } from '../base/errors.ts';
+import { decodeText } from '../request/text.ts';
+import { type Har, parseHar } from './har.ts';
+
+const LARGEST_FILE = 256 * 2 ** 20;
+const STALE_LOCK_MILLISECONDS = 20_000;
+
+/** Asked for late, since a browser has this code and no files. */
+export const builtin: NodeJS.Process['getBuiltinModule'] = (name: string) =>
+  platform.host.process.getBuiltinModule(name) as never;
+
+export function digest(text: string): string {
+  return builtin('node:crypto').createHash('sha256').update(text, 'utf16le').digest('hex');
+}
+
+function tooLarge(name: string): UsageError {
+  return new UsageError(`The recording ${name} is past the limit of 256 MiB. Split it, or narrow it with "only".`);
+}
+
+/** One recording on disk. */
+export class HarFile {
+  readonly path: string;
+  /** As messages show it. */
+  readonly name: string;
+
+  constructor(path: string) {
+    const { relative, sep } = builtin('node:path');
+    const shown = relative(platform.cwd(), path);
+    this.path = path;
+    this.name = (shown.startsWith('..') ? path : shown).replaceAll(sep, '/');
+  }
+
+  /** Changes whenever the file does. Undefined if there is none. */
+  version(): string | undefined {
+    const stats = builtin('node:fs').statSync(this.path, { throwIfNoEntry: false, bigint: true });
+    if (stats && !stats.isFile()) throw new UsageError(`The recording ${this.name} is a folder. Name a HAR file.`);
+    return stats && `${stats.ino} ${stats.size} ${stats.mtimeNs} ${stats.ctimeNs}`;
+  }
+
+  read(): Har {
+    const { readFileSync, statSync } = builtin('node:fs');
+    if (statSync(this.path).size > LARGEST_FILE) throw tooLarge(this.name);
+    const bytes = readFileSync(this.path);
+    if (/^(1f8b|504b)/.test(bytes.toString('hex', 0, 2)))
+      throw new UsageError(`The recording ${this.name} is an archive. Unpack it, and name the HAR file within.`);
+    const { text, valid } = decodeText(bytes, 'application/json');
+    if (!valid) throw new UsageError(`The recording ${this.name} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
+    return parseHar(text, this.name);
+  }
+
+  /** A body that Playwright has put into a file of its own. */
+  readonly readBeside = (name: string): Uint8Array => {
+    const [{ existsSync, readFileSync, realpathSync }, { dirname, resolve, sep }] = [
+      builtin('node:fs'),
+      builtin('node:path'),
+    ];
+    const folder = realpathSync(dirname(this.path));
+    const path = resolve(folder, name);
+    if (existsSync(path) && realpathSync(path).startsWith(folder + sep)) return readFileSync(path);
+    throw new UsageError(
+      `The recording ${this.name} keeps a body in ${JSON.stringify(name)}, which is not within its folder. Put it there.`,
+    );
+  };
+
+  /** By a rename, so that the file is the old one or the new one whatever happens meanwhile. */
+  write(har: object): void {
+    const fs = builtin('node:fs');
+    const text = `${JSON.stringify(har, null, 2)}\n`;
+    if (platform.byteLength(text) > LARGEST_FILE) throw tooLarge(this.name);
+    const target = fs.existsSync(this.path) ? fs.realpathSync(this.path) : this.path;
+    const draft = `${target}.tmp`;
+    try {
+      fs.writeFileSync(draft, text, { flush: true });
+      fs.renameSync(draft, target);
+    } catch (error) {
+      fs.unlink(draft, () => {});
+      throw error;
+    }
+  }
+
+  /** Keeps other workers from writing the file between a reading and a writing of it. */
+  async locked(run: () => void): Promise<void> {
+    const fs = builtin('node:fs');
+    const lock = builtin('node:path').join(
+      builtin('node:os').tmpdir(),
+      `nearmiss-${digest(this.path).slice(0, 32)}.lock`,
+    );
+    const { performance } = builtin('node:perf_hooks');
+    const isStale = (): boolean =>
+      performance.timeOrigin + performance.now() - (fs.statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) >
+      STALE_LOCK_MILLISECONDS;
+    const take = (): boolean => {
+      try {
+        fs.mkdirSync(lock);
+        return true;
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+        if (isStale()) fs.rmSync(lock, { recursive: true, force: true });
+        return false;
+      }
+    };
+    while (!take()) await new Promise<void>((resolve) => platform.realTimer(resolve, 10));
+    try {
+      fs.mkdirSync(builtin('node:path').dirname(this.path), { recursive: true });
+      run();
+    } finally {
+      fs.rmSync(lock, { recursive: true, force: true });
+    }
+  }
+
+  /** Whether this run of the tests has already started the file afresh. Its workers share their parent process. */
+  wasStartedInThisRun(): boolean {
+    const fs = builtin('node:fs');
+    return fs.existsSync(this.runMark) && fs.readFileSync(this.runMark, 'utf8') === this.runState;
+  }
+
+  markStarted(): void {
+    builtin('node:fs').writeFileSync(this.runMark, this.runState);
+  }
+
+  private get runMark(): string {
+    return builtin('node:path').join(builtin('node:os').tmpdir(), `nearmiss-${digest(this.path).slice(0, 32)}.run`);
+  }
+
+  private get runState(): string {
+    const { send, pid, ppid } = platform.host.process;
+    return `${send && builtin('node:worker_threads').isMainThread ? ppid : pid} ${this.version()}`;
+  }
+}

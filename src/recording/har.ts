@@ -1,0 +1,116 @@
+import { UsageError } from '../base/errors.ts';
+import { isRecord } from '../base/validation.ts';
+
+// The parts of HAR 1.2 that are read or written. A name that starts with "_" is an extension, as the format allows.
+
+export interface Named {
+  name: string;
+  value?: string | string[];
+  fileName?: string;
+}
+
+export interface HarEntry {
+  request: {
+    method: string;
+    url: string;
+    headers?: Named[];
+    postData?: { mimeType?: string; text?: string; params?: Named[]; encoding?: string; _encoding?: string };
+  };
+  response: {
+    status: number;
+    statusText?: string;
+    headers?: Named[];
+    redirectURL?: string;
+    content?: {
+      size?: number;
+      mimeType?: string;
+      text?: string;
+      encoding?: string;
+      _file?: string;
+      _isBinary?: boolean;
+    };
+    /** With status 0, why no response came. With another, why its body broke off. */
+    _error?: string | null;
+  };
+  /** The format of an entry that nearmiss wrote. */
+  _nearmiss?: number;
+}
+
+export interface Har {
+  log: { entries: HarEntry[] };
+}
+
+export const FORMAT = 1;
+
+/** The `_error` of a request that the client gave up before any response. */
+export const UNANSWERED = 'UNANSWERED';
+
+export const RECORD_AFRESH = 'To record it afresh, run the test with NEARMISS_RECORD=all.';
+
+function refusal(name: string, problem: string): UsageError {
+  return new UsageError(`The recording ${name} ${problem}. ${RECORD_AFRESH}`);
+}
+
+function placeOf(text: string, at: number): string {
+  const before = text.slice(0, at);
+  return `line ${before.split('\n').length}, column ${at - before.lastIndexOf('\n')}`;
+}
+
+/** Not every error of JSON.parse has a position, so the longest start that could still become JSON is sought. */
+function firstFault(text: string): number {
+  const isViable = (length: number): boolean => {
+    try {
+      JSON.parse(text.slice(0, length));
+      return true;
+    } catch (error) {
+      const { message } = error as Error;
+      return /^Unexpected end/.test(message) || Number(/position (\d+)( \(line.*)?$/.exec(message)?.[1]) >= length;
+    }
+  };
+  let [low, high] = [0, text.length];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (isViable(middle)) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+export function parseHar(text: string, name: string): Har {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    const marker = text.search(/^(<{7}|={7}|>{7})( |\r?$)/m);
+    if (marker >= 0) throw refusal(name, `holds a merge marker at ${placeOf(text, marker)}. Finish the merge`);
+    if (!text.trim()) throw refusal(name, 'is empty');
+    const whole = text.trimEnd();
+    const at = firstFault(whole);
+    throw refusal(name, `${at === whole.length ? 'is cut short' : 'is not JSON'} at ${placeOf(whole, at)}`);
+  }
+  return checkHar(value, name);
+}
+
+function flawOf(entry: unknown): string | undefined {
+  const { request, response, _nearmiss: format } = Object(entry);
+  const isList = (list: unknown): boolean =>
+    !list || (Array.isArray(list) && list.every((item) => typeof item?.name === 'string'));
+  if (format > FORMAT) return `is in format ${format}, which needs a later nearmiss`;
+  if (typeof request?.method !== 'string' || typeof request.url !== 'string')
+    return 'has no request with a method and a url';
+  if (!Number.isInteger(response?.status)) return 'has no response with a status';
+  if (![request.headers, response.headers, request.postData?.params].every(isList))
+    return 'has headers or params that are no list of names and values';
+  const isText = (text: unknown): boolean => typeof (text ?? '') === 'string';
+  return isText(response.content?.text) && isText(request.postData?.text) ? undefined : 'has a body that is not text';
+}
+
+export function checkHar(value: unknown, name: string): Har {
+  const entries: unknown = isRecord(value) && Object(value.log).entries;
+  if (!Array.isArray(entries)) throw refusal(name, 'is not a HAR file: it has no list at log.entries');
+  for (const [at, entry] of entries.entries()) {
+    const flaw = flawOf(entry);
+    if (flaw) throw refusal(name, `is not usable: log.entries[${at}] ${flaw}`);
+  }
+  return value as unknown as Har;
+}

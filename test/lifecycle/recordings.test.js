@@ -1,0 +1,67 @@
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { ROOT, stage } from '../../scripts/stage.mjs';
+import { startEcho } from '../support/echo-server.js';
+import { run, write } from './cases.js';
+
+const folder = stage('recordings');
+const PATH = [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter);
+const ODD_NAMES = ['../../out', 'Same', 'same', 'twin', 'twin', 'con', 'é'.repeat(300)];
+
+const source = (url, tests) => `const { server } = require('nearmiss');
+  const get = async (path) => (await fetch('${url}' + path)).text();
+  ${tests}`;
+
+const OWN = `
+  test('lists users', async () => { server.replay(); expect(await get('/users')).toMatch('reply'); });
+  test('fails', async () => { server.replay(); await get('/a'); expect(1).toBe(2); });
+  describe('odd', () => ${JSON.stringify(ODD_NAMES)}.forEach((name, at) =>
+    test.concurrent(name, async () => { server.replay(); expect(await get('/' + at)).toMatch('reply'); })));`;
+
+const shared = (
+  path,
+) => `test('shares', async () => { server.replay('shared.har'); expect(await get('${path}')).toMatch('reply'); });
+  test.concurrent('leaves one unused', async () => { if (process.env.FAIL) { server.replay('shared.har'); throw new Error('mine'); } });`;
+
+const WHOLE = `server.replay();
+  for (const name of 'ab') test(name, async () => expect(await get('/same')).toMatch('reply'));`;
+
+test.each([
+  ['vitest', 'jest'],
+  ['jest', 'vitest'],
+])('recorded under %s, and replayed under %s', async (first, second) => {
+  const echo = await startEcho();
+  rmSync(join(folder, 'cases'), { recursive: true, force: true });
+  const files = { own: OWN, one: shared('/one'), two: shared('/two'), whole: WHOLE };
+  write(folder, {
+    'package.json': { name: 'cases' },
+    'vitest.config.mjs': "export default { test: { globals: true, maxWorkers: 2, setupFiles: ['nearmiss/vitest'] } };",
+    'jest.config.json': { setupFiles: ['nearmiss/jest'], maxWorkers: 2 },
+    'cases/shared.har': 'stale',
+    ...Object.fromEntries(
+      Object.entries(files).map(([name, tests]) => [`cases/${name}.test.js`, source(echo.url, tests)]),
+    ),
+  });
+  const launch = (runner, env, ...args) =>
+    run(folder, [runner, ...(runner === 'jest' ? [] : ['run']), ...args], { env: { PATH, ...env } }).output;
+  const own = () => readdirSync(join(folder, 'cases/__recordings__/own.test.js'));
+  const entriesOf = (path) => JSON.parse(readFileSync(join(folder, 'cases', path), 'utf8')).log.entries;
+
+  expect(launch(first, { NEARMISS_RECORD: 'all' })).toMatch(/1 failed(,| \|) 14 passed/);
+  await echo.stop();
+  expect(new Set(own().map((name) => name.toLowerCase())).size).toBe(ODD_NAMES.length + 1);
+  expect(own().filter((name) => !/^odd[\w ]*~[\da-f]{10}\.har$/.test(name))).toEqual(['lists users.har']);
+  expect([entriesOf('shared.har').length, entriesOf('__recordings__/whole.test.js/_file.har').length]).toEqual([2, 1]);
+
+  write(folder, { 'cases/__recordings__/own.test.js/renamed.har': '{}' });
+  const output = launch(second, { FAIL: '1' }, '-u');
+  expect(output).toMatch(/3 failed(,| \|) 12 passed/);
+  expect(output).toContain(
+    'cases/__recordings__/own.test.js/fails.har does not exist. To make it, run the test with NEARMISS_RECORD=new.',
+  );
+  expect(output).toMatch(/Recorded, but never asked for:\s+GET \S+\/one, entry 1 of cases\/shared.har/);
+  expect(output.match(/belong to no test.*\s+(\S+)\s+(?!cases)/)[1]).toBe(
+    'cases/__recordings__/own.test.js/renamed.har',
+  );
+  expect(own()).toContain('renamed.har');
+});
