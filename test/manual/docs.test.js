@@ -48,3 +48,7 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
   const targets = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, target]) => target);
   expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
 });
+
+test('the example with a recording passes with its service down', () => {
+  expect(run(stage('weather', 'examples/weather'), ['vitest', 'run'], { env }).output).toContain('1 passed');
+});

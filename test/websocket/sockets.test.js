@@ -295,3 +295,10 @@ describe('messages', () => {
     `);
   });
 });
+
+test('what is sent before a cut arrives', async () => {
+  server.websocket('*', (socket) => [socket.send('last'), socket.terminate(), socket.terminate()]);
+  const client = new WebSocket(W);
+  const [[data], [code]] = await Promise.all([once(client, 'message'), once(client, 'close')]);
+  expect([String(data), code]).toEqual(['last', 1006]);
+});

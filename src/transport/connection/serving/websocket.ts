@@ -10,10 +10,11 @@ import { headerValue } from '../../../request/headers.ts';
 /** Turns in which a client in memory has answered a close frame, if it is going to. */
 const CLOSING_TURNS = 3;
 
-function channelOf(socket: WebSocket, isInMemory: boolean): Channel {
+function channelOf(socket: WebSocket, end: Duplex, isInMemory: boolean): Channel {
+  let isCut = false;
   return {
     get isOpen() {
-      return socket.readyState === socket.OPEN;
+      return !isCut && socket.readyState === socket.OPEN;
     },
     listen({ message, close, refused }) {
       socket.on('message', (data: Buffer, isBinary) => message(isBinary ? data : data.toString()));
@@ -28,7 +29,11 @@ function channelOf(socket: WebSocket, isInMemory: boolean): Channel {
     },
     send: (data) => socket.send(data),
     close: (code, reason) => socket.close(code, reason),
-    terminate: () => socket.terminate(),
+    terminate() {
+      isCut = true;
+      // What was sent before arrives first, as it does over a real connection.
+      end.write('', () => socket.terminate());
+    },
     async drop() {
       // Through a port, a reconnection could not be told from the next test's own. It ends when the port closes.
       if (!isInMemory) return;
@@ -56,6 +61,8 @@ export function upgrade(
     handleProtocols: () => headerValue(headers, 'sec-websocket-protocol') ?? false,
   });
   server.on('wsClientError', (error) => (problem = error.message));
-  server.handleUpgrade(request, end, Buffer.alloc(0), (socket) => exchange.upgrade?.(channelOf(socket, isInMemory)));
+  server.handleUpgrade(request, end, Buffer.alloc(0), (socket) =>
+    exchange.upgrade?.(channelOf(socket, end, isInMemory)),
+  );
   return problem;
 }
