@@ -8,6 +8,7 @@ const config: Config = {
     '**/{server,reports,websocket}/*.test.js',
     '**/patterns/{patterns,bodies,false-passes}.test.js',
     '**/clients/port.test.js',
+    '**/contract/{messages,rules}.test.js',
     '**/recording/replay.test.js',
   ],
   roots: ['<rootDir>/test'],

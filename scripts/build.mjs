@@ -15,7 +15,11 @@ const LAZY = Object.fromEntries(
   readdirSync('src/base/libraries').map((file) => [basename(file, '.ts'), `src/base/libraries/${file}`]),
 );
 
-const FEATURES = { connection: 'src/transport/connection/serving/index.ts', recording: 'src/recording/index.ts' };
+const FEATURES = {
+  connection: 'src/transport/connection/serving/index.ts',
+  recording: 'src/recording/index.ts',
+  contract: 'src/contract/node.ts',
+};
 
 function write(path, text) {
   mkdirSync(dirname(`dist/${path}`), { recursive: true });
@@ -49,7 +53,7 @@ const BROWSER_FILES = {
   '#platform': 'src/base/platform/browser.ts',
   '#own-traffic': 'src/transport/own-traffic/browser.ts',
   '#transports': 'src/transport/browser.ts',
-  '#recording': 'src/server/load-recording-in-browser.ts',
+  '#features': 'src/server/load-features-in-browser.ts',
 };
 const forBrowser = {
   name: 'for-browser',

@@ -1,6 +1,7 @@
 import '../matchers/declarations.ts';
 
 export { BodyTooLargeError, UsageError, VerificationError } from './base/errors.ts';
+export type { ContractOptions } from './contract/types.ts';
 export type { Call, Options } from './engine/types.ts';
 export { UnmatchedRequestError } from './engine/unmatched-request-error.ts';
 export { defineField } from './pattern/define-field.ts';

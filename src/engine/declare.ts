@@ -20,17 +20,23 @@ const NO_OPTIONS: Record<string, unknown> = {};
 
 /** Validates the whole declaration before anything is added. */
 export function declareMock(scope: Scope, { pattern, reply, options, method, once, site }: Declaration): Mock {
-  const { times, name } =
-    options === undefined ? NO_OPTIONS : knownKeys('options of the mock', options, ['times', 'name']);
+  const { times, name, contract } =
+    options === undefined ? NO_OPTIONS : knownKeys('options of the mock', options, ['times', 'name', 'contract']);
   if (once && times !== undefined)
     throw new UsageError('once() answers one request. For another count use mock(pattern, reply, { times }).');
   if (name !== undefined && (typeof name !== 'string' || !name))
     throw invalid('The name of a mock', 'a non-empty string', name);
+  if (contract !== undefined && typeof contract !== 'boolean') throw invalid('"contract"', 'true or false', contract);
   return scope.add({
-    pattern: compilePattern(pattern, { hasBaseUrl: scope.option('baseUrl') !== undefined }, method),
+    pattern: compilePattern(
+      pattern,
+      { hasBaseUrl: scope.option('baseUrl') !== undefined, operations: scope.operations },
+      method,
+    ),
     reply,
     times: once ? 1 : times === undefined ? undefined : wholeNumber('"times" (leave it out for no limit)', times, 1),
     name,
     site,
+    isExempt: contract === false,
   });
 }

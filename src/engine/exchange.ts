@@ -128,6 +128,10 @@ export class Exchange implements Caller {
     }
     const call = scope.record(wire);
     this.call = call;
+    for (const source of scope.allSources()) {
+      const review = source.watch?.(call, () => this.site ?? captureSite(REQUEST_FRAMES), scope.allSources());
+      if (review) scope.reviews.set(review, call);
+    }
     let decision: Decision | Promise<Decision>;
     try {
       decision = decide(scope, call, this.site, this);

@@ -12,6 +12,8 @@ export interface MockDefinition {
   times?: number | undefined;
   readonly name?: string | undefined;
   readonly site: Site;
+  /** Whether its calls are held to no contract. */
+  readonly isExempt?: boolean | undefined;
   /** Where it comes from, if that is no line of code. */
   readonly place?: string | undefined;
 }

@@ -10,6 +10,7 @@ import { mocksOfServer, requestHandlersOf } from './msw-handlers.ts';
 import { readPolicy } from './options.ts';
 import { candidates } from './precedence.ts';
 import type { Scope } from './scope.ts';
+import type { Source } from './source.ts';
 import type { MswHandler } from './types.ts';
 import { UnmatchedRequestError } from './unmatched-request-error.ts';
 
@@ -82,8 +83,7 @@ export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefi
   return call.miss;
 }
 
-function askSources(scope: Scope, call: CallRecord): Decision | Promise<Decision> | undefined {
-  const sources = scope.allSources();
+function replyOf(scope: Scope, call: CallRecord, sources: readonly Source[]): Plan | Promise<Plan> | undefined {
   for (const source of sources) {
     const mock = source.find(scope, call);
     if (!mock) continue;
@@ -91,7 +91,25 @@ function askSources(scope: Scope, call: CallRecord): Decision | Promise<Decision
     claim(scope, call, mock, call.params);
     return mock.reply?.(call.wire, call.params);
   }
-  if (!sources.some((source) => source.keeps(scope, call))) return undefined;
+  return undefined;
+}
+
+function askSources(scope: Scope, call: CallRecord): Decision | Promise<Decision> | undefined {
+  const sources = scope.allSources();
+  const reply = replyOf(
+    scope,
+    call,
+    sources.filter(({ isLastResort }) => !isLastResort),
+  );
+  if (reply || !sources.some((source) => source.keeps(scope, call)))
+    return (
+      reply ??
+      replyOf(
+        scope,
+        call,
+        sources.filter(({ isLastResort }) => isLastResort),
+      )
+    );
   call.kept = {};
   claim(scope, call, undefined, call.params);
   return NETWORK;

@@ -1,4 +1,5 @@
 import type { Site } from '../base/site.ts';
+import type { Operations } from '../pattern/compiled.ts';
 import type { Replier } from '../reply/prepare.ts';
 import { Reading } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
@@ -6,7 +7,7 @@ import { CallRecord, type Miss } from './call.ts';
 import { isPassthrough, type Mock, type MockDefinition } from './mock.ts';
 import { MockTable } from './mock-table.ts';
 import { DEFAULTS, type Settings } from './options.ts';
-import type { Place, Source } from './source.ts';
+import type { Place, Review, Source } from './source.ts';
 import type { MswHandler } from './types.ts';
 
 /** The words for errors that a client gets at once. They are handed in, because the engine lays out no report. */
@@ -105,6 +106,7 @@ export class Scope {
   port: { url: Promise<string>; number?: number } | undefined;
   /** What async code carries to find this scope. Runners keep it for the whole file, so it lets go when a test ends. */
   readonly context: Context = { scope: () => this, isOver: false };
+  readonly reviews = new Map<Review, CallRecord>();
   private declared = 0;
   private busy = 0;
   private onIdle: (() => void)[] = [];
@@ -131,8 +133,8 @@ export class Scope {
     return (this.parent ?? this).declared;
   }
 
-  add({ pattern, reply, handler, times, name, site }: MockDefinition): Mock {
-    const mock = { id: (this.parent ?? this).declared++, pattern, reply, handler, times, name, site };
+  add({ pattern, reply, handler, times, name, site, isExempt }: MockDefinition): Mock {
+    const mock = { id: (this.parent ?? this).declared++, pattern, reply, handler, times, name, site, isExempt };
     this.table.all.push(mock);
     if (name !== undefined) this.names.add(name);
     return mock;
@@ -153,6 +155,18 @@ export class Scope {
   /** The test's sources, then the file's. */
   allSources(): readonly Source[] {
     return this.parent?.sources.length ? [...this.sources, ...this.parent.sources] : this.sources;
+  }
+
+  readonly operations = (): Operations[] => this.allSources().flatMap(({ operations }) => operations ?? []);
+
+  /** Reports what the sources find wrong with the calls so far. One that is still open is looked at again later. */
+  review(): void {
+    if (!this.reviews.size) return;
+    const open = new Set([...this.exchanges].map(({ call }) => call));
+    for (const [review, call] of this.reviews) {
+      for (const error of review()) this.report(error);
+      if (!open.has(call)) this.reviews.delete(review);
+    }
   }
 
   /** What this scope's own sources have not been asked for. */
@@ -231,6 +245,7 @@ export class Scope {
   /** Under a runner a reset cannot hide a failure: `afterEach(server.reset)` would turn every test green. */
   resetCalls(): void {
     const stays = (problem: unknown): boolean => this.rules.isReported === true && !this.acknowledged.has(problem);
+    this.review();
     this.calls = [];
     this.misses = this.misses.filter((miss) => miss.fate === undefined && stays(miss));
     this.errors = this.errors.filter(stays);
@@ -242,6 +257,7 @@ export class Scope {
     this.resetMocks();
     this.uses.clear();
     this.features.clear();
+    this.reviews.clear();
     this.whenPassed.length = 0;
     [this.calls, this.misses, this.errors] = [[], [], []];
   }

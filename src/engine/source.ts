@@ -1,3 +1,5 @@
+import type { Site } from '../base/site.ts';
+import type { Operations } from '../pattern/compiled.ts';
 import type { Reading } from '../request/reading.ts';
 import type { CallRecord } from './call.ts';
 import type { Mock } from './mock.ts';
@@ -7,6 +9,9 @@ export interface Asker {
   readonly context: object;
   used(mock: Mock): number;
 }
+
+/** Gives what is wrong with a call, once it has had its reply. */
+export type Review = () => Error[];
 
 /** Answers what no mock or msw handler does, before `catch()`. It has a mock's lifetime. */
 export interface Source {
@@ -18,6 +23,11 @@ export interface Source {
   /** What to do about a call that it did not answer. */
   advise(call: CallRecord, closest: Mock | undefined): string[];
   readonly namesOrigin: ((reading: Reading) => boolean) | undefined;
+  /** True if it answers only what no other source does or keeps. */
+  readonly isLastResort?: boolean;
+  readonly operations?: Operations;
+  /** Sees every call as it is made, whoever answers it. */
+  watch?(call: CallRecord, siteOf: () => Site, all: readonly Source[]): Review | undefined;
 }
 
 export interface TestName {

@@ -9,6 +9,7 @@ import { body, partialBody } from './fields/body.ts';
 import { customField, customFields } from './fields/custom.ts';
 import { graphql } from './fields/graphql.ts';
 import { method } from './fields/method.ts';
+import { operationId } from './fields/operation.ts';
 import { origin } from './fields/origin.ts';
 import { matched, mock } from './fields/outcome.ts';
 import { path } from './fields/path.ts';
@@ -50,7 +51,7 @@ function addFields(source: Record<string, unknown>, pattern: CompiledPattern, co
   const custom = customFields.get();
   const keys = Object.keys(source);
   for (const key of keys) {
-    if (!FIELD_NAMES.includes(key) && !custom?.has(key)) {
+    if (!FIELD_NAMES.includes(key) && !custom?.has(key) && key !== 'operationId') {
       const fix = Object.hasOwn(MISPLACED, key)
         ? MISPLACED[key]
         : didYouMean(key, [...FIELD_NAMES, ...(custom?.keys() ?? [])]);
@@ -66,6 +67,8 @@ function addFields(source: Record<string, unknown>, pattern: CompiledPattern, co
   for (const name in FIELDS)
     if (keys.includes(name)) combined(name, FIELDS[name] as Field, read(name), pattern, context);
   assertSatisfiable(source);
+  // Not among FIELDS, since users may have defined a field of this name.
+  if (keys.includes('operationId') && !custom?.has('operationId')) operationId(read('operationId'), pattern, context);
   for (const [name, test] of custom ?? []) if (keys.includes(name)) customField(name, test, source[name], pattern);
   if (keys.includes('where')) where(read('where'), pattern, context);
 }

@@ -1,4 +1,5 @@
 import { NO_PARAMS, type Reading } from '../request/reading.ts';
+import type { WireRequest } from '../request/wire.ts';
 import type { Difference } from './difference.ts';
 
 /** One thing that a pattern asks of a request. */
@@ -43,7 +44,14 @@ export interface CompiledPattern {
   namesOrigin?: (reading: Reading) => boolean;
 }
 
+/** The operations of one contract. */
+export interface Operations {
+  ids(): string[];
+  of(request: WireRequest): string[];
+}
+
 export interface PatternContext {
+  operations?(): readonly Operations[];
   readonly hasBaseUrl: boolean;
   readonly hasParsers?: boolean;
   /** True in matchers and `calls()`. The pattern of a mock cannot ask about calls. */

@@ -48,7 +48,12 @@ type UrlPattern = string | RegExp | URL | Predicate<MockRequest> | AsymmetricMat
 // biome-ignore lint/suspicious/noEmptyInterface: users merge their own fields into it
 export interface CustomFields {}
 
-interface RequestFields extends Partial<CustomFields> {
+interface ContractFields {
+  /** The operation of a document that was given to `server.contract`. */
+  operationId?: TextPattern;
+}
+
+interface RequestFields extends Partial<CustomFields>, Omit<ContractFields, keyof CustomFields> {
   method?: TextPattern;
   url?: UrlPattern;
   origin?: TextPattern;

@@ -1,4 +1,4 @@
-// In Node this folder is bundled alone, and loaded for the first recording: see src/server/load-recording.ts.
+// In Node this folder is bundled alone, and loaded for the first recording: see src/server/load-features.ts.
 
 import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';

@@ -19,7 +19,9 @@ export function patternLabel({ method, target = '*', source }: CompiledPattern):
   const nameOfField = (key: string): string =>
     key === 'graphql' && (typeof operation === 'string' || isRegExp(operation))
       ? `graphql ${clip(String(operation), 60)}`
-      : key;
+      : key === 'operationId' && typeof Object(source).operationId === 'string'
+        ? `operationId ${clip(Object(source).operationId, 60)}`
+        : key;
   const others = keys.filter((key) => !IN_LABEL.includes(key)).map(nameOfField);
   return escapeText(
     `${method ? `${method} ` : ''}${clip(text, 120)}${others.length ? ` (+ ${others.join(', ')})` : ''}`,

@@ -26,6 +26,7 @@ export function messageOf(error: unknown): unknown {
  * its unmatched calls in any case, and is not also blamed for the mocks that it never got to.
  */
 export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () => Style): unknown[] {
+  scope.review();
   const seen = new Set(earlier.map(messageOf));
   const errors = scope.errors
     .filter((error) => !seen.has(messageOf(error)) && seen.add(messageOf(error)))

@@ -43,6 +43,7 @@ function addressCost(difference: Difference): number {
 /** What identifies a request costs more than all of its details together. */
 function costOf(field: string, difference: Difference): number {
   if (field === 'method') return 1.2;
+  if (field === 'operationId') return 2;
   if (field === 'origin' || field === 'host') return 1.25 + 3 * (Math.min(1, sizeOf(difference)) - 0.6);
   if (field === 'path' || field === 'url') return addressCost(difference);
   const details = 0.4 - 0.2 / (1 + sizeOf(difference));

@@ -33,7 +33,7 @@ function closestMock(miss: Miss): Ranked<Mock> | undefined {
     if (mock.handler && !mock.pattern.checks.length) return { ...assessment, cost: 4 };
     // Nor has a mock that names no address been shown to be about this request.
     const isAnywhere =
-      assessment.cost > 0 && !assessment.fields.some(({ field }) => /^(path|url|graphql)$/.test(field));
+      assessment.cost > 0 && !assessment.fields.some(({ field }) => /^(path|url|graphql|operationId)$/.test(field));
     return isAnywhere ? { ...assessment, cost: assessment.cost + 2 } : assessment;
   };
   return closest(miss.mocks.flat().reverse(), 1, judge)[0];

@@ -1,5 +1,5 @@
+import { hasRecordings, loadRecording } from '#features';
 import { platform } from '#platform';
-import { hasRecordings, loadRecording } from '#recording';
 import { UsageError, VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
 import { quote } from '../base/text.ts';

@@ -13,6 +13,7 @@ const FIXES: Record<string, string> = {
   catch: 'It answers whatever no mock matches. For a pattern, use mock(pattern, reply).',
   done: 'Ask for one name at a time.',
   configure: 'Put all options into one object.',
+  contract: 'Put all options into one object.',
   replay: 'Put all options into one object.',
   mocks: 'Filter what it returns.',
   pending: 'Filter what it returns, or use done(name).',

@@ -11,6 +11,7 @@ export function callPattern(scope: Scope, source: unknown): CompiledPattern {
     hasBaseUrl: scope.option('baseUrl') !== undefined,
     hasParsers: scope.parsers.length > 0 || scope.calls.at(-1)?.wire.parse !== undefined,
     isAboutCalls: true,
+    operations: scope.operations,
     mockNames: scope.mockNames(),
   });
 }

@@ -1,4 +1,4 @@
-import { loadRecording } from '#recording';
+import { loadRecording } from '#features';
 import { UsageError } from '../base/errors.ts';
 import { invalid, isRecord, isThenable, isUrl, knownKeys } from '../base/validation.ts';
 import { oneOf } from '../engine/options.ts';

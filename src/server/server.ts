@@ -19,6 +19,7 @@ import { carryThroughMsw } from '../transport/msw/carrier.ts';
 import { declareSocket } from '../websocket/declare.ts';
 import { isLinkHandler, linksOfServer, mockOfLink } from '../websocket/msw-link.ts';
 import { assertNoExtra, assertNoPattern } from './arguments.ts';
+import { contract } from './contract.ts';
 import { flush, search } from './history.ts';
 import { listen, portOf } from './listen.ts';
 import { replay } from './replay.ts';
@@ -39,6 +40,7 @@ export function applyOptions(scope: Scope, options: unknown): void {
 const TAKES: Record<string, number | undefined> = {
   catch: 1,
   replay: 2,
+  contract: 2,
   configure: 1,
   calls: 1,
   lastCall: 1,
@@ -110,6 +112,7 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
       for (const handler of handlers.filter(isLinkHandler).reverse()) scope.add(mockOfLink(handler, captureSite()));
     }),
     replay: chain(replay),
+    contract: chain(contract),
     configure: chain(applyOptions),
     scenario: (run, ...replies) => scenario(current(), run, replies) as Promise<never>,
 

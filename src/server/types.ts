@@ -1,3 +1,4 @@
+import type { ContractOptions } from '../contract/types.ts';
 import type { Call, MswHandler, Options } from '../engine/types.ts';
 import type { CallPattern, Pattern } from '../pattern/types.ts';
 import type { ReplayOptions } from '../recording/types.ts';
@@ -9,6 +10,8 @@ export interface MockOptions {
   times?: number;
   /** For `done(name)`, the `mock` field of patterns, and messages. */
   name?: string;
+  /** `false` exempts its calls from `server.contract`. */
+  contract?: boolean;
 }
 
 export interface MockInfo {
@@ -51,7 +54,7 @@ export interface Server {
   readonly websocket: (
     pattern: Pattern,
     onOpen?: (socket: MockSocket) => unknown,
-    options?: MockOptions & { protocol?: string },
+    options?: Omit<MockOptions, 'contract'> & { protocol?: string },
   ) => Server;
   /** Takes msw handlers as mocks. */
   readonly use: (...handlers: (MswHandler | MswSocketHandler)[]) => Server;
@@ -70,6 +73,12 @@ export interface Server {
     (source?: string | URL | { log: object }, options?: ReplayOptions): Server;
     (options: ReplayOptions): Server;
   };
+  /**
+   * Holds every call under an OpenAPI document's servers, and its reply, to that document. A breach fails the test.
+   *
+   * @example server.contract('openapi.yaml', { answer: true })
+   */
+  readonly contract: (source: string | URL | object, options?: ContractOptions) => Server;
   /** Sets options for this test only. */
   readonly configure: (options: Options) => Server;
 

@@ -18,6 +18,13 @@ test('fetch, with a file and a gzipped body', async ({ server }) => {
   expect(ambient).toHaveBeenCalledWithRequestsInOrder([{ body: { file: { text: 'hi' } } }, { body: { a: 1 } }]);
 });
 
+test('a parsed contract => - body: an integer & + body: "7"', async ({ server }) => {
+  const content = { 'application/json': { schema: { type: 'integer', minimum: 3 } } };
+  const paths = { '/n': { post: { requestBody: { content }, responses: { 200: { content } } } } };
+  server.contract({ openapi: '3.1.0', paths }, { answer: true });
+  await fetch('/n', { method: 'POST', headers: { 'content-type': 'application/json' }, body: '"7"' });
+});
+
 test('a parsed HAR', async ({ server }) => {
   const entry = {
     request: { method: 'GET', url: `${location.origin}/a` },

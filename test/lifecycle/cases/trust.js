@@ -181,3 +181,11 @@ test('tolerated misses and unused standing mocks pass', async () => {
   server.configure({ onUnmatched: 'reject' }).get('/unused');
   await expect(fetch(`${API}/x`)).rejects.toThrow('No mock matched');
 });
+
+test('a breach of a contract, before a reset => FIRST is no operation of the document & trust.test & breaks GET /a', async () => {
+  server
+    .contract({ openapi: '3.1.0', servers: [{ url: API }], paths: { '/a': { get: { responses: { 204: {} } } } } })
+    .get('*', 200);
+  await Promise.all([fetch(`${API}/b`), fetch(`${API}/a`)]);
+  server.reset();
+});

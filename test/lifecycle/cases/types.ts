@@ -105,3 +105,5 @@ server
   .replay({ ignore: ['at'] })
   .replay('a.har', { record: 'new', only: /a/, mask: ['pin'] })
   .replay({ log: { entries: [] } });
+
+server.contract('openapi.yaml', { strict: true }).mock({ operationId: 'createOrder' }, 201, { contract: false });

@@ -1,0 +1,83 @@
+// In Node this folder is bundled alone, and loaded for the first contract: see src/server/load-features.ts.
+
+import { readFileSync, statSync } from 'node:fs';
+import { dirname, relative, resolve, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import * as yaml from 'js-yaml';
+import { CORE_SCHEMA, load, type Type } from 'js-yaml';
+import { platform } from '#platform';
+import { UsageError } from '../base/errors.ts';
+import { decodeText } from '../request/text.ts';
+import type { DocumentFile } from './spot.ts';
+
+export { Contract } from './contract.ts';
+
+/** With the default schema, a date would become an object. */
+const SCHEMA = CORE_SCHEMA.extend({ implicit: [(Reflect.get(yaml, 'types') as { merge: Type }).merge] });
+const MOST_VALUES = 5_000_000;
+
+/** A worker parses each file once. */
+const parsed = new Map<string, { version: string; root: unknown }>();
+
+/** How many values there are once every alias is written out. */
+function expandedSize(value: unknown, sizes = new Map<object, number>()): number {
+  if (typeof value !== 'object' || value === null) return 1;
+  if (!sizes.has(value)) {
+    sizes.set(value, 1);
+    sizes.set(
+      value,
+      Object.values(value).reduce((sum: number, member) => sum + expandedSize(member, sizes), 1),
+    );
+  }
+  return sizes.get(value) as number;
+}
+
+function parse(path: string, name: string): unknown {
+  const { text, valid } = decodeText(readFileSync(path), 'application/json');
+  if (!valid) throw new UsageError(`The document ${name} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
+  try {
+    return JSON.parse(text);
+  } catch {
+    // YAML takes in JSON, and says where it is wrong.
+  }
+  let root: unknown;
+  try {
+    root = load(text, { schema: SCHEMA });
+  } catch (error) {
+    const { reason, mark, message } = error as yaml.YAMLException;
+    const place = mark ? ` at line ${mark.line + 1}, column ${mark.column + 1}` : '';
+    throw new UsageError(`The document ${name} is not valid YAML or JSON${place}: ${reason ?? message}.`);
+  }
+  if (/[\s[,]&\w/.test(text) && expandedSize(root) > Math.max(MOST_VALUES, text.length))
+    throw new UsageError(
+      `The aliases of the document ${name} multiply to more than 5,000,000 values. Use $ref in their place.`,
+    );
+  return root;
+}
+
+function fileAt(path: string, opened: Map<string, DocumentFile>): DocumentFile {
+  const known = opened.get(path);
+  if (known) return known;
+  const shown = relative(platform.cwd(), path);
+  const name = (shown.startsWith('..') ? path : shown).replaceAll(sep, '/');
+  const stats = statSync(path, { throwIfNoEntry: false, bigint: true });
+  if (!stats?.isFile()) throw new UsageError(`There is no file ${name}. A path is relative to the file that names it.`);
+  const version = `${stats.size} ${stats.mtimeNs} ${stats.ctimeNs}`;
+  if (parsed.get(path)?.version !== version) parsed.set(path, { version, root: parse(path, name) });
+  const file = {
+    name,
+    root: parsed.get(path)?.root,
+    beside: (other: string) => fileAt(resolve(dirname(path), other), opened),
+  };
+  opened.set(path, file);
+  return file;
+}
+
+export function openDocument(source: string, testFile: string | undefined): DocumentFile {
+  if (/^(?!file:)[a-z][a-z\d+.-]+:\/\//i.test(source))
+    throw new UsageError('contract() takes a file, and downloads none. Save the document, and pass its path.');
+  const path = source.startsWith('file:')
+    ? fileURLToPath(source)
+    : resolve(testFile ? dirname(testFile) : platform.cwd(), source);
+  return fileAt(path, new Map());
+}
