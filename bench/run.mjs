@@ -36,6 +36,8 @@ const PLAN = [
   ['misses', ['nearmiss'], [1000, 10_000], 'µs'],
   ['replayed', ['nearmiss', 'nock back'], [10, 10_000], 'µs'],
   ['loading', ['nearmiss'], [10_000, 100_000], 'µs'],
+  ['checked', ['nearmiss', 'openapi-backend'], [10], 'µs'],
+  ['first checked call', ['js-yaml', 'nearmiss', 'openapi-backend'], [1], 'µs'],
   ['messages', ['nearmiss'], [10_000, 100_000], 'µs'],
   ['body items', ['nearmiss'], [10_000, 100_000], 'µs'],
 ].filter(([work]) => values.only?.split(',').includes(work) ?? true);
@@ -104,6 +106,8 @@ const MARKS = [
     2,
   ],
   ['loading 100,000 entries to 10,000', growth('loading', 10_000, 100_000), 12],
+  ['a checked call, to an unchecked one', of('checked') / of('fetch', 'nearmiss', 10), 5],
+  ['the first checked call, to parsing the document', against('first checked call', 1, 'js-yaml'), 1.5],
   ['a JSON body of 10 MB to one of 1 MB', growth('body items', 10_000, 100_000), 12],
 ];
 

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import { promisify } from 'node:util';
 import { BODY, POST, timed, timeRequests, viaFetch, viaHttp } from './client.mjs';
+import { checking, firstCall } from './contracts.mjs';
 import { replaying } from './recordings.mjs';
 import { declareOn, ORIGIN, routesOf, subjects } from './subjects.mjs';
 
@@ -128,6 +129,8 @@ export const works = {
     (await ambient()).replay({ log: { entries: [] } });
     return timeOnce(load);
   },
+  checked: async (subject, count) => timeRequests(await checking(subject, routesOf(count)), ORIGIN, routesOf(count)),
+  'first checked call': (subject) => timeOnce(firstCall(subject)),
   async messages(_, count) {
     const server = await ambient();
     const { WebSocket } = await import('ws');

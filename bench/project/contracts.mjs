@@ -1,0 +1,79 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import yaml from 'js-yaml';
+import { BODY, POST, viaFetch } from './client.mjs';
+import { declareOn, ORIGIN, routesOf } from './subjects.mjs';
+
+const asJson = (schema) => ({ content: { 'application/json': { schema } } });
+const object = (properties) => ({ type: 'object', required: Object.keys(properties), properties });
+
+/** The operations of `routes`, each with `padding` optional fields to make the document large. */
+function documentOf(routes, padding) {
+  const field = (at) => [
+    `field${at}`,
+    { type: 'string', maxLength: 5000, description: `Field ${at} says more about the thing.` },
+  ];
+  const pathOf = ({ path, id }) => {
+    const schema = object({ sku: { type: 'string' }, qty: { type: 'integer' }, note: { type: 'string' } });
+    Object.assign(schema.properties, Object.fromEntries(Array.from({ length: padding }, (_, at) => field(at))));
+    const parameters = path.includes(':')
+      ? [{ name: 'id', in: 'path', required: true, schema: { type: 'integer' } }]
+      : [];
+    const responses = { 200: { description: 'A thing', ...asJson(object({ id: { type: 'integer' } })) } };
+    return [
+      path.replace(':id', '{id}'),
+      { post: { operationId: `post${id}`, parameters, requestBody: asJson(schema), responses } },
+    ];
+  };
+  return {
+    openapi: '3.0.3',
+    info: { title: 'Things', version: '1' },
+    servers: [{ url: ORIGIN }],
+    paths: Object.fromEntries(routes.map(pathOf)),
+  };
+}
+
+/** Each holds the mocks of `routes` to a document, and gives the function that makes one call. */
+const CHECKERS = {
+  async nearmiss(definition, routes) {
+    const { server } = await import('nearmiss');
+    declareOn.nearmiss(server.contract(definition, { baseUrl: ORIGIN }), routes);
+    return async (url) => {
+      const reply = await viaFetch(url);
+      // The reply is checked here.
+      server.resetCalls();
+      return reply;
+    };
+  },
+  async 'openapi-backend'(definition, routes) {
+    const { server } = await import('nearmiss');
+    const api = await new (await import('openapi-backend')).OpenAPIBackend({ definition, quick: true }).init();
+    declareOn.nearmiss(server, routes);
+    return async (url) => {
+      const request = { method: 'POST', path: url.slice(ORIGIN.length), headers: POST.headers, body: JSON.parse(BODY) };
+      const reply = await viaFetch(url);
+      const errors =
+        api.validateRequest(request).errors ?? api.validateResponse(reply, api.matchOperation(request), 200).errors;
+      if (errors) throw new Error(JSON.stringify(errors));
+      server.resetCalls();
+      return reply;
+    };
+  },
+};
+
+export const checking = (subject, routes) => CHECKERS[subject](documentOf(routes, 0), routes);
+
+/** Writes 4 MB of YAML, or adds one operation to the document at BENCH_DOCUMENT. Returns the work up to the first checked call. */
+export function firstCall(subject) {
+  const { BENCH_DOCUMENT } = process.env;
+  const [file, routes] = [resolve('openapi.yaml'), routesOf(1)];
+  const own = yaml.dump({ paths: documentOf(routes, 0).paths });
+  writeFileSync(
+    file,
+    BENCH_DOCUMENT
+      ? readFileSync(BENCH_DOCUMENT, 'utf8').replace(/^paths:\n/m, own)
+      : yaml.dump(documentOf(routesOf(500), 55)),
+  );
+  if (subject === 'js-yaml') return async () => yaml.load(readFileSync(file, 'utf8'));
+  return async () => (await CHECKERS[subject](file, routes))(ORIGIN + routes[0].path);
+}
