@@ -53,6 +53,8 @@ export interface Miss {
   /** The lists go on growing, so a mock from `nextId` on was declared too late. */
   readonly mocks: readonly (readonly Mock[])[];
   readonly nextId: number;
+  /** The latest messages that explain it. Kept here, since the package may be loaded twice. */
+  explainedIn?: string[];
   /** Further fixes, given the closest mock. */
   advise(closest: Mock | undefined): string[];
   readonly baseUrl: string | undefined;

@@ -9,11 +9,9 @@ import { shadowedMocks } from './unused.ts';
 
 const MAX_ERRORS = 5;
 
-const explained = new WeakMap<Miss, string[]>();
-
 /** If the test fails with a message that holds `title`, its report does not explain these again. */
 export function noteExplained(misses: readonly Miss[], title: string): string {
-  for (const miss of misses) explained.set(miss, [title, ...(explained.get(miss) ?? []).slice(0, 1)]);
+  for (const miss of misses) miss.explainedIn = [title, ...(miss.explainedIn ?? []).slice(0, 1)];
   return title;
 }
 
@@ -34,7 +32,7 @@ export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () 
   const hasFailed = earlier.length + errors.length > 0;
   const texts = earlier.map((error) => String(messageOf(error)));
   const misses = scope.misses.filter(
-    (miss) => !texts.some((text) => explained.get(miss)?.some((title) => text.includes(title))),
+    (miss) => !texts.some((text) => miss.explainedIn?.some((title) => text.includes(title))),
   );
   const shadowed = hasFailed ? shadowedMocks(scope) : [];
   const stray = misses.find((miss) => miss.fate === undefined);
