@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import yaml from 'js-yaml';
 import { BODY, POST, viaFetch } from './client.mjs';
-import { declareOn, ORIGIN, routesOf } from './subjects.mjs';
+import { declareOn, ORIGIN, routesOf, subjects } from './subjects.mjs';
 
 const asJson = (schema) => ({ content: { 'application/json': { schema } } });
 const object = (properties) => ({ type: 'object', required: Object.keys(properties), properties });
@@ -22,7 +22,7 @@ function documentOf(routes, padding) {
     const responses = { 200: { description: 'A thing', ...asJson(object({ id: { type: 'integer' } })) } };
     return [
       path.replace(':id', '{id}'),
-      { post: { operationId: `post${id}`, parameters, requestBody: asJson(schema), responses } },
+      { post: { operationId: `post${id}`, security: [], parameters, requestBody: asJson(schema), responses } },
     ];
   };
   return {
@@ -46,16 +46,14 @@ const CHECKERS = {
     };
   },
   async 'openapi-backend'(definition, routes) {
-    const { server } = await import('nearmiss');
     const api = await new (await import('openapi-backend')).OpenAPIBackend({ definition, quick: true }).init();
-    declareOn.nearmiss(server, routes);
+    subjects['a bare function'](routes);
     return async (url) => {
       const request = { method: 'POST', path: url.slice(ORIGIN.length), headers: POST.headers, body: JSON.parse(BODY) };
       const reply = await viaFetch(url);
       const errors =
         api.validateRequest(request).errors ?? api.validateResponse(reply, api.matchOperation(request), 200).errors;
       if (errors) throw new Error(JSON.stringify(errors));
-      server.resetCalls();
       return reply;
     };
   },

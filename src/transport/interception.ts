@@ -22,7 +22,7 @@ export class Interception {
   private fetch: GlobalFetch | undefined;
   private Xhr: typeof XMLHttpRequest | undefined;
   private isOverOther = false;
-  /** The global class that leads to us. */
+  /** In a browser, the global class that leads to us. */
   WebSocket: typeof WebSocket | undefined;
 
   readonly find: FindScope = () => (isBypassing() ? undefined : this.claims.at(-1)?.());
@@ -35,7 +35,8 @@ export class Interception {
     }
     this.isOverOther = otherMock() !== undefined;
     this.inHost = installTransports(this.find);
-    this.WebSocket = globalThis.WebSocket;
+    // In Node, reading the global would load undici for every test file.
+    if (platform.isBrowser) this.WebSocket = globalThis.WebSocket;
     const shims = installDomShims();
     this.fetch = new GlobalFetch(this.find);
     this.Xhr = globalThis.XMLHttpRequest;
@@ -102,7 +103,9 @@ export function interception(): Interception {
 }
 
 export function coveredWebSocket(): typeof WebSocket | undefined {
-  return current.get()?.WebSocket;
+  const installed = current.get();
+  if (!installed || platform.isBrowser) return installed?.WebSocket;
+  return otherMock()?.name === 'msw' ? (globalThis.WebSocket?.prototype?.constructor as typeof WebSocket) : undefined;
 }
 
 /** Sends the traffic of every client to the scopes that `find` gives. Returns the function that ends this. */
