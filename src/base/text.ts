@@ -39,3 +39,7 @@ export function firstOf<Item>(items: readonly Item[], limit: number, render: (sh
   const lines = render(items.slice(0, limit));
   return items.length > limit ? [...lines, `… and ${count(items.length - limit)} more`] : lines;
 }
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+}

@@ -3,11 +3,12 @@ import { UsageError } from '../base/errors.ts';
 import { isRecord } from '../base/validation.ts';
 import { withBody } from '../reply/description.ts';
 import { isBodiless, type Plan } from '../reply/plan.ts';
+import { LINES_TYPE } from '../request/data.ts';
 import { JSON_TYPE } from '../request/text.ts';
 import { headersOf } from './check-reply.ts';
 import type { Media, Operation } from './operation.ts';
 import { Sampler } from './sample.ts';
-import { essenceOf, FORM_TYPE, LINES_TYPE, type Side } from './side.ts';
+import { essenceOf, FORM_TYPE, type Side } from './side.ts';
 import type { Spot } from './spot.ts';
 
 function firstSuccess({ statuses }: Operation): number {

@@ -1,4 +1,5 @@
 import { UsageError } from '../base/errors.ts';
+import { escapeRegExp } from '../base/text.ts';
 import { pathDistance } from '../report/likeness.ts';
 import { canonical } from '../request/url.ts';
 import { Operation } from './operation.ts';
@@ -17,7 +18,6 @@ interface Base {
 
 interface Route {
   readonly path: string;
-  readonly item: Spot;
   readonly depth: number;
   /** Sorts a literal segment before a template. */
   readonly rank: string;
@@ -43,24 +43,22 @@ export interface Lookup {
   nearest(): { operations: readonly Operation[]; distance: number } | undefined;
 }
 
-const escaped = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
-
 function sourceOfServer(url: string, variables?: Spot): string {
   const plain = url
     .replace(/\/+$/, '')
     .replace(/^\.(\/|$)/, '/')
     .replace(/^(https:\/\/[^/]*):443\b|^(http:\/\/[^/]*):80\b/, '$1$2');
   const source = plain.replace(/(:?)\{([^}]*)\}|[^{]+?(?=:?\{|$)/g, (text, colon: string, name?: string) => {
-    if (name === undefined) return escaped(text);
+    if (name === undefined) return escapeRegExp(text);
     const variable = variables?.at(name);
     const listed =
       variable
         ?.at('enum')
         .members()
-        .map(({ value }) => escaped(String(value))) ?? [];
+        .map(({ value }) => escapeRegExp(String(value))) ?? [];
     const choices = listed.length
       ? listed
-      : [escaped(String(variable?.get('default') ?? '').replace(/\/+$/, '')), '[^/]*'];
+      : [escapeRegExp(String(variable?.get('default') ?? '').replace(/\/+$/, '')), '[^/]*'];
     return colon ? `(?::(?:${choices.join('|')}))?` : `(?:${choices.join('|')})`;
   });
   const filled = plain.replace(/\{([^}]*)\}/g, (_, name: string) => String(variables?.at(name).get('default') ?? ''));
@@ -89,7 +87,7 @@ function templateOf(path: string): string {
 function paramsOf(route: Route, path: string): Record<string, string> | undefined {
   const template = templateOf(route.path);
   route.test ??= new RegExp(
-    `^${template.replace(/\{[^}]*\}|[^{]+/g, (part) => (part.startsWith('{') ? (part.endsWith('+}') ? '(.+)' : '([^/]+?)') : escaped(part)))}$`,
+    `^${template.replace(/\{[^}]*\}|[^{]+/g, (part) => (part.startsWith('{') ? (part.endsWith('+}') ? '(.+)' : '([^/]+?)') : escapeRegExp(part)))}$`,
   );
   const found = route.test.exec(path);
   return found
@@ -146,7 +144,6 @@ export class Api {
         if (base.routes.at(-1)?.path !== path)
           base.routes.push({
             path,
-            item,
             rank,
             depth: path.includes('+}') ? 0 : segments.length,
             operations: [],

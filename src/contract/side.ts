@@ -1,4 +1,5 @@
 import { isRecord } from '../base/validation.ts';
+import { LINES_TYPE } from '../request/data.ts';
 import { headerValue } from '../request/headers.ts';
 import { stringifyJson } from '../request/json.ts';
 import { nest } from '../request/nest.ts';
@@ -12,7 +13,6 @@ import type { Spot } from './spot.ts';
 import { pick, type Shape } from './styles.ts';
 
 export const FORM_TYPE = /^(application\/x-www-form-urlencoded|multipart\/form-data)/i;
-export const LINES_TYPE = /nd-?json|jsonl|json-seq/i;
 
 export function essenceOf(type: string): string {
   return (type.split(';')[0] as string).trim().toLowerCase();

@@ -83,9 +83,14 @@ export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefi
   return call.miss;
 }
 
-function replyOf(scope: Scope, call: CallRecord, sources: readonly Source[]): Plan | Promise<Plan> | undefined {
+function replyOf(
+  scope: Scope,
+  call: CallRecord,
+  sources: readonly Source[],
+  ofLastResort: boolean,
+): Plan | Promise<Plan> | undefined {
   for (const source of sources) {
-    const mock = source.find(scope, call);
+    const mock = Boolean(source.isLastResort) === ofLastResort && source.find(scope, call);
     if (!mock) continue;
     count(scope, mock, 1);
     claim(scope, call, mock, call.params);
@@ -96,20 +101,9 @@ function replyOf(scope: Scope, call: CallRecord, sources: readonly Source[]): Pl
 
 function askSources(scope: Scope, call: CallRecord): Decision | Promise<Decision> | undefined {
   const sources = scope.allSources();
-  const reply = replyOf(
-    scope,
-    call,
-    sources.filter(({ isLastResort }) => !isLastResort),
-  );
-  if (reply || !sources.some((source) => source.keeps(scope, call)))
-    return (
-      reply ??
-      replyOf(
-        scope,
-        call,
-        sources.filter(({ isLastResort }) => isLastResort),
-      )
-    );
+  const reply = replyOf(scope, call, sources, false);
+  if (reply) return reply;
+  if (!sources.some((source) => source.keeps(scope, call))) return replyOf(scope, call, sources, true);
   call.kept = {};
   claim(scope, call, undefined, call.params);
   return NETWORK;

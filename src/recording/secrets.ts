@@ -1,3 +1,4 @@
+import { escapeRegExp } from '../base/text.ts';
 import { MASK, maskText } from '../report/mask.ts';
 import { decodeLeniently } from '../request/url.ts';
 import { asText, fromBase64, toBinary } from './binary.ts';
@@ -13,9 +14,7 @@ const URL_MASK = encodeURIComponent(MASK);
 const decodeField = (text: string): string => decodeLeniently(text.replaceAll('+', ' '));
 
 function anyOf(texts: readonly string[]): RegExp | undefined {
-  const escaped = [...new Set(texts)]
-    .sort((a, b) => b.length - a.length)
-    .map((text) => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&'));
+  const escaped = [...new Set(texts)].sort((a, b) => b.length - a.length).map(escapeRegExp);
   return escaped.length ? new RegExp(escaped.join('|'), 'g') : undefined;
 }
 

@@ -14,7 +14,7 @@ export interface Data {
 }
 
 const FORM_TYPE = /^\s*(application\/x-www-form-urlencoded|multipart\/form-data)/i;
-const LINES_TYPE = /nd-?json|jsonl|json-seq/i;
+export const LINES_TYPE = /nd-?json|jsonl|json-seq/i;
 const LIKE_FORM = /^[\w%.[\]+-]+=[^&\s]*(&[^=&\s]+=[^&\s]*)*$/;
 const CONTENT_LIMIT = 256 * 2 ** 20;
 
