@@ -20,6 +20,8 @@ const SETUPS = ['no set-up', 'nearmiss', 'msw 2 set-up'];
 const PLAN = [
   ['fetch', ['a bare function', 'fetch-mock', 'undici MockAgent', ...INTERCEPTORS], [10, 1000], 'µs'],
   ['http', INTERCEPTORS, [10, 1000], 'µs'],
+  ['undici', ['a bare server', 'undici MockAgent', 'nearmiss'], [10], 'µs'],
+  ['xhr', INTERCEPTORS, [10], 'µs'],
   ['port', ['a bare server', 'nearmiss'], [10], 'µs'],
   ['port from a child', ['a bare server', 'nearmiss'], [10], 'µs'],
   ['vitest', SETUPS, [1], 'ms a file'],
@@ -69,6 +71,8 @@ const added = (runner) =>
 const HTTP_PEERS = INTERCEPTORS.filter((name) => name !== 'nearmiss');
 
 const MARKS = [
+  ['fetch, 10 mocks, to a bare function', against('fetch', 10, 'a bare function'), 1.2],
+  ['fetch, 1,000 mocks, to a bare function', against('fetch', 1000, 'a bare function'), 1.3],
   ['fetch, 10 mocks, to fetch-mock', against('fetch', 10, 'fetch-mock'), 0.8],
   ['fetch, 10 mocks, to msw 2', against('fetch', 10, 'msw 2'), 0.15],
   ['fetch, 1,000 mocks, to fetch-mock', against('fetch', 1000, 'fetch-mock'), 0.25],
@@ -76,10 +80,12 @@ const MARKS = [
   ['node:http, 10 mocks, to the fastest of nock and msw', against('http', 10, ...HTTP_PEERS), 0.25],
   ['node:http, 1,000 mocks, to the same', against('http', 1000, ...HTTP_PEERS), 0.25],
   ['node:http, 10 mocks, to a real loopback server', of('http', 'nearmiss', 10) / of('port', 'a bare server'), 1.25],
+  ['undici.request, to a real loopback server', against('undici', 10, 'a bare server'), 2],
+  ['XMLHttpRequest, to the faster msw', against('xhr', 10, ...HTTP_PEERS.filter((name) => name.startsWith('msw'))), 0.5],
   ['the port, to a bare server, client in the same process', against('port', 10, 'a bare server'), 1.3],
   ['the port, to a bare server, client in a child process', against('port from a child', 10, 'a bare server'), 1.3],
-  ["time added to a Vitest file, to msw 2's", added('vitest'), 0.2],
-  ["time added to a Jest file, to msw 2's", added('jest'), 0.2],
+  ["time added to a Vitest file, to msw 2's", added('vitest'), 0.15],
+  ["time added to a Jest file, to msw 2's", added('jest'), 0.15],
   ['declaring 10 mocks and resetting, to fetch-mock', against('declare', 10, 'fetch-mock'), 1],
   [
     'a failing matcher over 10,000 calls, to a passing scan',

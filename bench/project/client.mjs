@@ -20,6 +20,21 @@ export const viaHttp = (url) =>
     request.on('error', reject).end(BODY);
   });
 
+export async function undiciClient() {
+  const { request } = await import('undici');
+  return async (url) => (await request(url, POST)).body.json();
+}
+
+export const viaXhr = (url) =>
+  new Promise((resolve, reject) => {
+    const xhr = new XMLHttpRequest();
+    xhr.open('POST', url);
+    xhr.setRequestHeader('content-type', POST.headers['content-type']);
+    xhr.onload = () => resolve(JSON.parse(xhr.responseText));
+    xhr.onerror = reject;
+    xhr.send(BODY);
+  });
+
 /** Microseconds a step, over one second that follows some milliseconds of warming up. */
 export async function timed(step, warmUp = 500) {
   let perStep;
@@ -41,6 +56,6 @@ export function timeRequests(send, origin, routes) {
       const reply = await send(urls[id]);
       if (reply.id !== id) throw new Error(`Wrong reply for ${urls[id]}: ${JSON.stringify(reply)}`);
     },
-    send === viaHttp ? HTTP_WARM_UP : undefined,
+    send === viaFetch ? undefined : HTTP_WARM_UP,
   );
 }

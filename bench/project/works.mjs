@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import http from 'node:http';
 import { promisify } from 'node:util';
-import { BODY, POST, timed, timeRequests, viaFetch, viaHttp } from './client.mjs';
+import { BODY, POST, timed, timeRequests, undiciClient, viaFetch, viaHttp, viaXhr } from './client.mjs';
 import { checking, firstCall } from './contracts.mjs';
 import { replaying } from './recordings.mjs';
 import { declareOn, ORIGIN, routesOf, subjects } from './subjects.mjs';
@@ -10,8 +10,10 @@ import { declareOn, ORIGIN, routesOf, subjects } from './subjects.mjs';
 const ambient = async () => (await import('nearmiss')).server;
 
 const requests = (send) => async (subject, count) => {
-  await subjects[subject](routesOf(count));
-  return timeRequests(send, ORIGIN, routesOf(count));
+  const routes = routesOf(count);
+  if (subject === 'a bare server') return timeRequests(send, await openPort(subject, routes), routes);
+  await subjects[subject](routes);
+  return timeRequests(send, ORIGIN, routes);
 };
 
 async function openPort(subject, routes) {
@@ -51,6 +53,8 @@ const heap = () => {
 export const works = {
   fetch: requests(viaFetch),
   http: requests(viaHttp),
+  undici: async (...args) => requests(await undiciClient())(...args),
+  xhr: requests(viaXhr),
   port: async (subject, count) => timeRequests(viaHttp, await openPort(subject, routesOf(count)), routesOf(count)),
   async 'port from a child'(subject, count) {
     const program = `import { timeRequests, viaHttp } from './client.mjs'; import { routesOf } from './subjects.mjs';
