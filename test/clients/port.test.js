@@ -112,6 +112,27 @@ describe('an app in this process', () => {
     expect(await (await fetch(`http://127.0.0.1:${shared.address().port}/`)).text()).toBe(name);
   });
 
+  test('one that listens again at once is still its own', async () => {
+    const own = http.createServer(app).listen(0);
+    server.get('/upstream', 'mocked');
+    await once(own.close().listen(0), 'close');
+    expect((await httpRequest(`http://127.0.0.1:${own.address().port}/`)).text).toBe('mocked');
+    own.close();
+  });
+
+  test.each(['listening', 'about to listen'])('one that is %s when interception begins', async (state) => {
+    const program = `
+      const own = require('node:http').createServer((_, response) => response.end('real')).listen(0, 'localhost');
+      const begin = () => require('nearmiss').createServer().intercept();
+      const api = ${state === 'listening' ? 'undefined' : 'begin()'};
+      own.on('listening', async () => {
+        const mocks = api ?? begin();
+        console.log(await (await fetch('http://localhost:' + own.address().port)).text(), mocks.calls().length);
+        process.exit();
+      });`;
+    expect((await promisify(execFile)(process.execPath, ['-e', program])).stdout).toBe('real 0\n');
+  });
+
   test('its port on another address is not its own', async () => {
     const own = http.createServer(app).listen(0, '127.0.0.1');
     await once(own, 'listening');

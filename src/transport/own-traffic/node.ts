@@ -8,6 +8,8 @@ const LOOPBACK = /^https?:\/\/(localhost|127\.\d+\.\d+\.\d+|0\.0\.0\.0|\[::1?\]|
 
 /** Node's list of handles leaves out servers that were unref'd, so those that start while we watch are kept here. */
 const servers = new Set<Server>();
+/** While we watch, that list is read only once, for the servers that were there before. */
+let watch: { hasReadHandles: boolean } | undefined;
 
 const addresses = new WeakMap<object, ReturnType<Server['address']>>();
 
@@ -18,11 +20,27 @@ function addressOf(server: Partial<Server>): ReturnType<Server['address']> {
   return addresses.get(handle) ?? null;
 }
 
+function remember(server: Server): void {
+  if (servers.has(server)) return;
+  // It may be listening again by the time that it tells of having closed.
+  const forget = (): void => {
+    if (!server.listening) servers.delete(server.off('close', forget));
+  };
+  servers.add(server.on('close', forget));
+}
+
+function listeningHandles(): Server[] {
+  const handles = Reflect.get(host.process, '_getActiveHandles') as (() => Server[]) | undefined;
+  return handles?.().filter(({ listening }) => listening === true) ?? [];
+}
+
 function someOwnServer(test: (address: ReturnType<Server['address']>) => boolean): boolean {
-  const listens = (handle: Partial<Server>): boolean => handle.listening === true && test(addressOf(handle));
-  for (const server of servers) if (listens(server)) return true;
-  const handles = Reflect.get(host.process, '_getActiveHandles') as (() => Partial<Server>[]) | undefined;
-  return handles?.().some(listens) ?? false;
+  if (watch?.hasReadHandles === false) {
+    watch.hasReadHandles = true;
+    listeningHandles().forEach(remember);
+  }
+  for (const server of servers) if (server.listening && test(addressOf(server))) return true;
+  return !watch && listeningHandles().some((server) => test(addressOf(server)));
 }
 
 /** Whether a connection to `host` can come to a server that is bound to `address`. Another process may have the same port on another. */
@@ -40,7 +58,7 @@ function reaches(host: string, address: string): boolean {
 }
 
 export function isOwnTraffic(url: string): boolean {
-  const found = LOOPBACK.exec(url);
+  const found = (!watch?.hasReadHandles || servers.size) && LOOPBACK.exec(url);
   if (!found) return false;
   const port = Number(found[2] ?? (url.startsWith('https') ? 443 : 80));
   return someOwnServer(
@@ -53,11 +71,10 @@ export function isOwnSocketPath(path: string): boolean {
 }
 
 export function watchOwnPorts(): Installed[] {
+  watch = { hasReadHandles: false };
   return [
-    subscribe('tracing:net.server.listen:asyncStart', ({ server }: { server: Server }) => {
-      servers.add(server);
-      server.once('close', () => servers.delete(server));
-    }),
+    { restore: () => (watch = undefined) },
+    subscribe('tracing:net.server.listen:asyncEnd', ({ server }: { server: Server }) => remember(server)),
     // An app that one test started and later tests reuse would pass that test's context to its outgoing calls.
     subscribe('http.server.request.start', () => {
       const storage = existingStorage();
