@@ -81,7 +81,11 @@ const MARKS = [
   ['node:http, 1,000 mocks, to the same', against('http', 1000, ...HTTP_PEERS), 0.25],
   ['node:http, 10 mocks, to a real loopback server', of('http', 'nearmiss', 10) / of('port', 'a bare server'), 1.25],
   ['undici.request, to a real loopback server', against('undici', 10, 'a bare server'), 2],
-  ['XMLHttpRequest, to the faster msw', against('xhr', 10, ...HTTP_PEERS.filter((name) => name.startsWith('msw'))), 0.5],
+  [
+    'XMLHttpRequest, to the faster msw',
+    against('xhr', 10, ...HTTP_PEERS.filter((name) => name.startsWith('msw'))),
+    0.5,
+  ],
   ['the port, to a bare server, client in the same process', against('port', 10, 'a bare server'), 1.3],
   ['the port, to a bare server, client in a child process', against('port from a child', 10, 'a bare server'), 1.3],
   ["time added to a Vitest file, to msw 2's", added('vitest'), 0.15],

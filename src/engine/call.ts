@@ -13,7 +13,7 @@ export interface RecordedResponse {
   readonly status: number;
   readonly headers: HeaderList;
   /** An array holds the chunks of a stream. */
-  body: Content | Uint8Array[];
+  readonly body: Content | Uint8Array[];
 }
 
 /** A call as the history keeps it. */

@@ -2,7 +2,7 @@ import { BodyTooLargeError, UsageError, VerificationError } from '../base/errors
 import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.ts';
 import { escapeText } from '../base/text.ts';
 import { faultOf } from '../reply/fault.ts';
-import { isBodiless, type OutgoingResponse, type Plan } from '../reply/plan.ts';
+import { type Head, isBodiless, type OutgoingResponse, type Plan } from '../reply/plan.ts';
 import { type Content, copyBytes } from '../request/bytes.ts';
 import { CHUNK_OVERHEAD, type Chunks, readAll, singleChunk } from '../request/chunks.ts';
 import type { HeaderList } from '../request/headers.ts';
@@ -17,6 +17,7 @@ import type { Channel, UpgradePlan } from './upgrade.ts';
 /** What a transport must do: send this response, or send the request to the network. A failure is thrown. */
 export type Answer = OutgoingResponse | typeof NETWORK;
 
+const CALLS_PER_TURN = 1000;
 const RECORDED_STREAM_LIMIT = 16 * 2 ** 20;
 
 /** A stream may fail on purpose, to act out a broken connection. A failed `expect` in it is no such thing. */
@@ -40,6 +41,7 @@ export class Exchange implements Caller {
   /** Whether the request has gone on to the network. */
   isForwarded = false;
   isOver = false;
+  slot = 0;
   /** Whether user code threw while answering. */
   hasFailedTest = false;
   isMalformed = false;
@@ -145,6 +147,11 @@ export class Exchange implements Caller {
     );
   }
 
+  /** Replies that are always ready would keep a loop of requests from ever meeting a timer, the test's timeout among them. */
+  get owesTurn(): boolean {
+    return !this.isForwarded && (this.call?.number ?? 1) % CALLS_PER_TURN === 0;
+  }
+
   onGiveUp(abort: (reason: unknown) => void): void {
     this.abort = abort;
   }
@@ -189,10 +196,13 @@ export class Exchange implements Caller {
     if ('takeOver' in plan) this.upgrade = (channel) => (plan as UpgradePlan).takeOver(channel, this.scope, call);
     const isEmpty = call.wire.method === 'HEAD' || isBodiless(status);
     if (isEmpty || (typeof body !== 'function' && !bodyDelay && !bodyError)) {
-      const content = isEmpty ? undefined : (body as Exclude<typeof body, () => Chunks>);
-      call.response = { status, headers, body: content };
+      // All calls that one plan answers share it in the history.
+      const whole = (isEmpty ? { status, statusText, headers, trailers, body: undefined } : plan) as Head & {
+        body: Content;
+      };
+      call.response = whole;
       this.finish();
-      return { status, statusText, headers, trailers, body: content };
+      return whole;
     }
     this.source = typeof body === 'function' ? body() : singleChunk(() => copyBytes(body));
     const delay = bodyDelay ? this.sleep(bodyDelay).then(() => this.rest()) : undefined;

@@ -1,33 +1,42 @@
 import type { Reading } from '../request/reading.ts';
 import type { Mock } from './mock.ts';
 
+const NONE: Mock[] = [];
+
 /** Mocks that share a route, each list in the order declared. */
 export class Bucket {
-  readonly counted: Mock[] = [];
-  readonly standing: Mock[] = [];
+  counted = NONE;
+  standing = NONE;
+
+  add(mock: Mock): void {
+    const kind = mock.times ? 'counted' : 'standing';
+    if (this[kind] === NONE) this[kind] = [mock];
+    else this[kind].push(mock);
+  }
 }
 
-class RouteNode {
-  /** Mocks whose path ends here, and those whose path goes on with a wildcard. */
-  exact: Bucket | undefined;
+/** It holds the mocks whose path ends here. */
+class RouteNode extends Bucket {
+  /** Those whose path goes on with a wildcard. */
   open: Bucket | undefined;
-  children: Map<string | null, RouteNode> | undefined;
+  private named: Map<string, RouteNode> | undefined;
+  private any: RouteNode | undefined;
 
   child(segment: string | null): RouteNode {
-    this.children ??= new Map();
-    const node = this.children.get(segment) ?? new RouteNode();
-    this.children.set(segment, node);
+    const node = (segment === null ? this.any : this.named?.get(segment)) ?? new RouteNode();
+    if (segment === null) this.any = node;
+    else this.named = (this.named ?? new Map()).set(segment, node);
     return node;
   }
 
-  collect(segments: readonly string[], depth: number, into: Bucket[]): void {
+  /** `from` is where the next segment of `path` starts. */
+  collect(path: string, from: number, into: Bucket[]): void {
     if (this.open) into.push(this.open);
-    if (depth === segments.length) {
-      if (this.exact) into.push(this.exact);
-    } else if (this.children) {
-      this.children.get(segments[depth] as string)?.collect(segments, depth + 1, into);
-      this.children.get(null)?.collect(segments, depth + 1, into);
-    }
+    if (from > path.length) return void into.push(this);
+    const slash = path.indexOf('/', from);
+    const end = slash < 0 ? path.length : slash;
+    this.named?.get(path.slice(from, end))?.collect(path, end + 1, into);
+    this.any?.collect(path, end + 1, into);
   }
 }
 
@@ -36,11 +45,15 @@ const UNINDEXED = 4;
 
 /** The mocks of one scope, indexed by path so that a request meets only those that could match. It only grows. */
 export class MockTable {
-  readonly all: Mock[] = [];
+  readonly all: Mock[];
   private indexed = 0;
   private readonly anywhere = new Bucket();
   private absolute: RouteNode | undefined;
   private relative: RouteNode | undefined;
+
+  constructor(all: Mock[]) {
+    this.all = all;
+  }
 
   private bucketFor(mock: Mock): Bucket {
     const route = mock.handler || this.all.length <= UNINDEXED ? undefined : mock.pattern.route?.();
@@ -48,18 +61,18 @@ export class MockTable {
     const root = route.relative ? 'relative' : 'absolute';
     this[root] ??= new RouteNode();
     const node = route.segments.reduce((parent, segment) => parent.child(segment), this[root]);
-    const slot = route.open ? 'open' : 'exact';
-    node[slot] ??= new Bucket();
-    return node[slot];
+    if (!route.open) return node;
+    node.open ??= new Bucket();
+    return node.open;
   }
 
   collect(reading: Reading, into: Bucket[]): void {
     for (; this.indexed < this.all.length; this.indexed++) {
       const mock = this.all[this.indexed] as Mock;
-      this.bucketFor(mock)[mock.times ? 'counted' : 'standing'].push(mock);
+      this.bucketFor(mock).add(mock);
     }
     into.push(this.anywhere);
-    this.absolute?.collect(reading.canonicalPath.split('/'), 0, into);
-    if (reading.relativePath !== undefined) this.relative?.collect(reading.relativePath.split('/'), 0, into);
+    this.absolute?.collect(reading.canonicalPath, 0, into);
+    if (reading.relativePath !== undefined) this.relative?.collect(reading.relativePath, 0, into);
   }
 }

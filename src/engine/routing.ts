@@ -8,7 +8,7 @@ import { type Caller, HandlerRun } from './handler-run.ts';
 import { isPassthrough, type Mock } from './mock.ts';
 import { mocksOfServer, requestHandlersOf } from './msw-handlers.ts';
 import { readPolicy } from './options.ts';
-import { candidates } from './precedence.ts';
+import { Candidates } from './precedence.ts';
 import type { Scope } from './scope.ts';
 import type { Source } from './source.ts';
 import type { MswHandler } from './types.ts';
@@ -48,10 +48,9 @@ function chooseByRules(scope: Scope, call: CallRecord, reading: Reading): Mock |
 }
 
 /** The next mock that matches, which is then used; or the next msw handler, which must be asked. */
-function nextMock(scope: Scope, call: CallRecord, reading: Reading, rest: Iterator<Mock, void>): Mock | undefined {
+function nextMock(scope: Scope, call: CallRecord, reading: Reading, rest: Candidates): Mock | undefined {
   if (scope.rules.choose) return chooseByRules(scope, call, reading);
-  for (let next = rest.next(); !next.done; next = rest.next()) {
-    const mock = next.value;
+  for (let mock = rest.next(); mock; mock = rest.next()) {
     if (mock.handler) return mock;
     if (!matches(mock.pattern, reading)) continue;
     count(scope, mock, 1);
@@ -64,7 +63,7 @@ function nextMock(scope: Scope, call: CallRecord, reading: Reading, rest: Iterat
 /** Chooses and uses a mock, in a scope that has no msw handlers. */
 export function selectMock(scope: Scope, call: CallRecord): Mock | undefined {
   const reading = scope.read(call);
-  return nextMock(scope, call, reading, candidates(scope, reading));
+  return nextMock(scope, call, reading, new Candidates(scope, reading));
 }
 
 function furtherMocks(scope: Scope): Mock[] {
@@ -158,7 +157,7 @@ async function askHandlers(
   call: CallRecord,
   reading: Reading,
   first: Mock | undefined,
-  rest: Iterator<Mock, void>,
+  rest: Candidates,
   site: Site,
   caller: Caller,
 ): Promise<Decision> {
@@ -193,7 +192,8 @@ const IN_HEAD = ['method', 'url', 'origin', 'host', 'path', 'params', 'query', '
 /** Whether a request is sure to be passed through, whatever its body turns out to be. */
 export function passesOnSight(scope: Scope, head: WireRequest): boolean {
   const reading = new Reading(head, scope.option('baseUrl'));
-  for (const mock of candidates(scope, reading)) {
+  const rest = new Candidates(scope, reading);
+  for (let mock = rest.next(); mock; mock = rest.next()) {
     const checks = mock.pattern.checks.filter(({ field }) => IN_HEAD.includes(field));
     try {
       if (!matches({ ...mock.pattern, checks }, reading)) continue;
@@ -229,7 +229,7 @@ function askMocks(
   caller: Caller,
 ): Decision | Promise<Decision> {
   const reading = scope.read(call);
-  const rest = candidates(scope, reading);
+  const rest = new Candidates(scope, reading);
   const mock = nextMock(scope, call, reading, rest);
   if (mock && !mock.handler) return mock.reply?.(call.wire, call.params) ?? NETWORK;
   if (mock || scope.option('msw'))

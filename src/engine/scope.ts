@@ -6,6 +6,7 @@ import type { WireRequest } from '../request/wire.ts';
 import { CallRecord, type Miss } from './call.ts';
 import { isPassthrough, type Mock, type MockDefinition } from './mock.ts';
 import { MockTable } from './mock-table.ts';
+import { OpenExchanges } from './open-exchanges.ts';
 import { DEFAULTS, type Settings } from './options.ts';
 import type { Place, Review, Source } from './source.ts';
 import type { MswHandler } from './types.ts';
@@ -14,13 +15,6 @@ import type { MswHandler } from './types.ts';
 export interface Wording {
   requestLine(this: void, request: Pick<WireRequest, 'method' | 'url'>): string;
   explainMiss(this: void, miss: Miss): string;
-}
-
-/** A request that a scope has yet to finish with. */
-export interface OpenExchange {
-  readonly call: CallRecord | undefined;
-  readonly isForwarded: boolean;
-  drop(): void;
 }
 
 /** What the owner of a scope decides: the runner's lifecycle, or a drop-in with rules of its own. */
@@ -70,7 +64,7 @@ export class Scope {
   readonly wording: Wording;
   rules: ScopeRules;
   readonly settings: Partial<Settings> = {};
-  table = new MockTable();
+  table = new MockTable([]);
   fallback: Replier | undefined;
   /** The latest first. */
   sources: readonly Source[] = NO_SOURCES;
@@ -94,7 +88,7 @@ export class Scope {
   errors: unknown[] = [];
   /** The misses, errors and unused mocks that `verify()` has thrown. Only these may a reset forget. */
   readonly acknowledged = new Set<unknown>();
-  readonly exchanges = new Set<OpenExchange>();
+  readonly exchanges = new OpenExchanges();
   readonly callListeners = new Set<(call: CallRecord) => void>();
   readonly cleanups = new Set<() => unknown>();
   /** What features keep for this scope, each under a symbol of its own. */
@@ -142,9 +136,8 @@ export class Scope {
 
   /** Replaces this scope's mocks. Their use counts stay. */
   setMocks(mocks: readonly Mock[]): void {
-    this.table = new MockTable();
-    for (const mock of mocks) this.table.all.push(mock);
-    this.spent.clear();
+    this.table = new MockTable([...mocks]);
+    if (this.spent.size) this.spent.clear();
   }
 
   /** The file's mocks, then the test's. */
@@ -162,7 +155,7 @@ export class Scope {
   /** Reports what the sources find wrong with the calls so far. One that is still open is looked at again later. */
   review(): void {
     if (!this.reviews.size) return;
-    const open = new Set([...this.exchanges].map(({ call }) => call));
+    const open = new Set(this.exchanges.all.map(({ call }) => call));
     for (const [review, call] of this.reviews) {
       for (const error of review()) this.report(error);
       if (!open.has(call)) this.reviews.delete(review);
@@ -249,7 +242,7 @@ export class Scope {
     this.calls = [];
     this.misses = this.misses.filter((miss) => miss.fate === undefined && stays(miss));
     this.errors = this.errors.filter(stays);
-    this.acknowledged.clear();
+    if (this.acknowledged.size) this.acknowledged.clear();
   }
 
   /** Lets go of all that was declared and recorded. */
@@ -264,7 +257,7 @@ export class Scope {
 
   /** Drops waiting requests and undoes what the scope set up. All but the closing of ports is done on return. */
   release(): Promise<unknown> {
-    for (const exchange of this.exchanges) exchange.drop();
+    for (const exchange of [...this.exchanges.all]) exchange.drop();
     const cleanups = [...this.cleanups].reverse();
     this.cleanups.clear();
     return Promise.all(cleanups.map((cleanup) => cleanup()));

@@ -1,15 +1,30 @@
+import { escapeRegExp } from '../base/text.ts';
 import { canonical, decodeLeniently } from '../request/url.ts';
 
 export type Captured = Record<string, string>;
 
 const PARAM = /(?<=\/):([A-Za-z_]\w*)/g;
 
+const BEYOND_SEGMENTS = /\*|\/:\w+[^\w/]/;
+
 export function paramNames(template: string): string[] {
   return Array.from(template.matchAll(PARAM), ([, name]) => name as string);
 }
 
-function literal(text: string): string {
-  return canonical(text).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+/** Literal text and names in turn, each name a whole segment. This common form is spared compiling a RegExp. */
+function captureSegments(pieces: readonly string[], subject: string): Captured | undefined {
+  const captured: Captured = {};
+  let position = 0;
+  for (let at = 0; ; at += 2) {
+    const literal = pieces[at] as string;
+    if (!subject.startsWith(literal, position)) return undefined;
+    const start = position + literal.length;
+    if (at === pieces.length - 1) return start === subject.length ? captured : undefined;
+    position = subject.indexOf('/', start);
+    if (position < 0) position = subject.length;
+    if (position === start) return undefined;
+    captured[pieces[at + 1] as string] = decodeLeniently(subject.slice(start, position));
+  }
 }
 
 /**
@@ -19,11 +34,15 @@ function literal(text: string): string {
  * wildcards. One RegExp, as glob and path libraries build, takes exponential time on a near miss.
  */
 export function compileWildcard(template: string, withParams: boolean): (subject: string) => Captured | undefined {
+  if (withParams && !BEYOND_SEGMENTS.test(template)) {
+    const pieces = template.split(PARAM).map(canonical);
+    return (subject) => captureSegments(pieces, subject);
+  }
   const parts = template.split(/\*+/);
   const stretches = parts.map((part, index) => {
     const pieces = withParams ? part.split(PARAM) : [part];
     const source = pieces
-      .map((piece, at) => (at % 2 ? `([^/]+${pieces[at + 1] ? '?' : ''})` : literal(piece)))
+      .map((piece, at) => (at % 2 ? `([^/]+${pieces[at + 1] ? '?' : ''})` : escapeRegExp(canonical(piece))))
       .join('');
     return {
       names: pieces.filter((_, at) => at % 2),

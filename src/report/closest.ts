@@ -52,8 +52,8 @@ export function closestLines(
 
 /** What to say where the history is empty. */
 export function noCallsLines(scope: Scope, style: Style): string[] {
-  const hint = scope.exchanges.size
-    ? `${plural(scope.exchanges.size, 'request is', 'requests are')} still being sent. Await the code under test, or server.flush().`
+  const hint = scope.exchanges.all.length
+    ? `${plural(scope.exchanges.all.length, 'request is', 'requests are')} still being sent. Await the code under test, or server.flush().`
     : 'If the request is sent later, await the code under test, or server.waitForCall(pattern).';
   const outside = scope.parent?.calls ?? [];
   if (!outside.length) return ['No calls were made.', style.dim(hint)];

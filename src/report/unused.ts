@@ -1,7 +1,7 @@
 import { firstOf, indent, plural } from '../base/text.ts';
 import type { CallRecord } from '../engine/call.ts';
 import type { Mock } from '../engine/mock.ts';
-import { candidates } from '../engine/precedence.ts';
+import { Candidates } from '../engine/precedence.ts';
 import type { Scope } from '../engine/scope.ts';
 import { callLine } from './call-line.ts';
 import { diffLines } from './diff.ts';
@@ -50,7 +50,8 @@ export function shadowedMocks(scope: Scope): Mock[] {
     const winner = call.mock;
     if (!winner || winner.times) continue;
     const reading = scope.read(call);
-    for (const mock of candidates(scope, reading)) {
+    const rest = new Candidates(scope, reading);
+    for (let mock = rest.next(); mock; mock = rest.next()) {
       const isPassedOver =
         !scope.used(mock) &&
         mock.id < winner.id &&

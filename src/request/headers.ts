@@ -21,6 +21,16 @@ export function withoutHeaders(headers: HeaderList, names: RegExp): HeaderList {
   return headers.filter(([name]) => !names.test(name));
 }
 
+let latest: HeaderList = [];
+
+/** A list for the history, with no room to grow. Requests come in runs with the same headers, which then share one. */
+export function toKeep(headers: HeaderList): HeaderList {
+  const isSame = (header: HeaderList[number], at: number): boolean =>
+    header[0] === latest[at]?.[0] && header[1] === latest[at]?.[1];
+  if (headers.length !== latest.length || !headers.every(isSame)) latest = headers.slice();
+  return latest;
+}
+
 /** From Node's flat list of names and values. */
 export function pairUp(flat: readonly unknown[]): HeaderList {
   const headers: [string, string][] = [];

@@ -141,7 +141,7 @@ export class Lifecycle implements RunningTests {
   async finishTest(scope: Scope, earlier: readonly unknown[], ranToEnd = true): Promise<unknown[]> {
     const name = this.running.get(scope);
     if (name === undefined) return [];
-    if (scope.exchanges.size) await awaitVerdicts(scope);
+    if (scope.exchanges.all.length) await awaitVerdicts(scope);
     const problems = this.problems(scope, earlier);
     const hasPassed = ranToEnd && !earlier.length && !problems.length;
     if (hasPassed && scope.whenPassed.length) problems.push(...(await scope.pass()));

@@ -7,7 +7,7 @@ const VERDICT_TURNS = 50;
 export async function awaitVerdicts(scope: Scope): Promise<void> {
   for (
     let turn = 0;
-    turn < VERDICT_TURNS && [...scope.exchanges].some(({ call }) => !call?.matched && !call?.miss);
+    turn < VERDICT_TURNS && scope.exchanges.all.some(({ call }) => !call?.matched && !call?.miss);
     turn++
   )
     await platform.nextTurn();

@@ -167,3 +167,12 @@ test.each(['warn', 'passthrough'])('onUnmatched: %s reaches the network', async 
 test("createServer's passthrough is not stopped by the test's server", async () => {
   expect(await (await createServer().passthrough('*').fetch(remote.url)).json()).toMatchObject({ real: true });
 });
+
+test.each(['fetch', 'node:http', 'undici.request'])('a loop of requests by %s lets timers run', async (name) => {
+  let isReady = false;
+  server.post(`${API}/job`, () => ({ body: { isReady } }));
+  setTimeout(() => (isReady = true));
+  let polls = 0;
+  while (!(await clients[name](`${API}/job`, {})).isReady && polls < 5000) polls++;
+  expect(polls).toBeLessThan(5000);
+});

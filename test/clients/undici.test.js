@@ -21,6 +21,18 @@ describe.each(undiciVersions)('undici %s', (_, undici) => {
   const text = async (url, dispatcher, options) => (await undici.request(url, { dispatcher, ...options })).body.text();
   const later = (options, done) => setTimeout(() => undici.buildConnector({})(options, done), 5);
 
+  test('a run of requests needs no more connections than a real server would', async () => {
+    const connectionsFor = async (path) => {
+      let count = 0;
+      const agent = new undici.Agent().on('connect', () => count++);
+      for (let sent = 0; sent < 50; sent++) await text(remote.url + path, agent);
+      await agent.close();
+      return count;
+    };
+    server.get('/mocked', 'ours').passthrough('/real');
+    expect(await connectionsFor('/mocked')).toBeLessThanOrEqual(Math.max(2, await connectionsFor('/real')));
+  });
+
   test.each(
     Object.entries({
       Agent: () => [remote, new undici.Agent()],

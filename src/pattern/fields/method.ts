@@ -4,11 +4,17 @@ import { editDistance, invalid, isRegExp } from '../../base/validation.ts';
 import { HEADER_NAME } from '../../request/headers.ts';
 import { isTest, soughtBy } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
-import type { Field } from '../compiled.ts';
+import type { Check, Field } from '../compiled.ts';
 import { assertTextTest } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
 
 const COMMON = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'];
+
+function checkOf(name: string): Check {
+  return { field: 'method', compare: ({ wire }) => (wire.method === name ? undefined : leaf(name, wire.method)) };
+}
+
+const COMMON_CHECKS = new Map(COMMON.map((name) => [name, checkOf(name)]));
 
 function literalMethod(value: string): string {
   if (COMMON.includes(value)) return value;
@@ -45,8 +51,5 @@ export const method: Field = (value, pattern) => {
   if (pattern.method === name) return;
   if (pattern.method) throw new UsageError(`The pattern asks for both ${pattern.method} and ${name}. Name one method.`);
   pattern.method = name;
-  pattern.checks.push({
-    field: 'method',
-    compare: ({ wire }) => (wire.method === name ? undefined : leaf(name, wire.method)),
-  });
+  pattern.checks.push(COMMON_CHECKS.get(name) ?? checkOf(name));
 };

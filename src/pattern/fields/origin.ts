@@ -3,24 +3,36 @@ import { invalid } from '../../base/validation.ts';
 import type { Reading } from '../../request/reading.ts';
 import { isTest } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
-import { type Field, matches } from '../compiled.ts';
+import { type Check, type CompiledPattern, type Field, matches } from '../compiled.ts';
 import { assertTextTest } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
 import { spellingFor } from '../spelling.ts';
 import { compileWildcard } from '../wildcard.ts';
 
-/** Mocks come in runs with one origin, and parsing it is a quarter of the cost of declaring one. */
-let latest: [given: string, origin: string] | undefined;
-
 function literalOrigin(value: string): string {
-  if (latest?.[0] === value) return latest[1];
   const { URL } = platform.web;
   const url = URL.canParse(value) ? new URL(value) : undefined;
-  if (url && /^(http|ws)s?:$/.test(url.protocol) && url.pathname === '/' && !url.search) {
-    latest = [value, url.origin];
-    return url.origin;
-  }
+  if (url && /^(http|ws)s?:$/.test(url.protocol) && url.pathname === '/' && !url.search) return url.origin;
   throw invalid('The origin in a pattern', "http:// or https:// and a host, such as 'https://a.test'", value);
+}
+
+function readerFor(value: unknown): (reading: Reading) => string {
+  const spell = spellingFor(value);
+  return (reading) => spell(reading.origin, reading.wire);
+}
+
+/** Mocks come in runs with one origin, and share its check: parsing it is a quarter of the cost of declaring one. */
+let latest: { given: string; check: Check; names(reading: Reading): boolean } | undefined;
+
+function addLiteral(given: string, pattern: CompiledPattern): void {
+  if (latest?.given !== given) {
+    const [expected, originOf] = [literalOrigin(given), readerFor(given)];
+    const names = (reading: Reading): boolean => originOf(reading) === expected;
+    const compare: Check['compare'] = (reading) => (names(reading) ? undefined : leaf(expected, originOf(reading)));
+    latest = { given, names, check: { field: 'origin', compare } };
+  }
+  pattern.checks.push(latest.check);
+  pattern.namesOrigin = latest.names;
 }
 
 function wildcardTest(value: string): (origin: string) => boolean {
@@ -31,17 +43,8 @@ function wildcardTest(value: string): (origin: string) => boolean {
 }
 
 export const origin: Field = (value, pattern) => {
-  const spell = spellingFor(value);
-  const originOf = (reading: Reading): string => spell(reading.origin, reading.wire);
-  if (typeof value === 'string' && !value.includes('*')) {
-    const expected = literalOrigin(value);
-    pattern.checks.push({
-      field: 'origin',
-      compare: (reading) => (originOf(reading) === expected ? undefined : leaf(expected, originOf(reading))),
-    });
-    pattern.namesOrigin = (reading) => originOf(reading) === expected;
-    return;
-  }
+  if (typeof value === 'string' && !value.includes('*')) return addLiteral(value, pattern);
+  const originOf = readerFor(value);
   if (typeof value === 'string') {
     const test = wildcardTest(value);
     pattern.checks.push({

@@ -1,11 +1,11 @@
 import { UsageError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { invalid, isRegExp } from '../../base/validation.ts';
-import type { Reading } from '../../request/reading.ts';
+import { NO_PARAMS, type Reading } from '../../request/reading.ts';
 import { canonical, splitUrl } from '../../request/url.ts';
 import { isTest } from '../asymmetric.ts';
 import { compare, testRegExp } from '../compare.ts';
-import type { CompiledPattern, Field, Route } from '../compiled.ts';
+import type { Check, CompiledPattern, Field, Route } from '../compiled.ts';
 import { assertTextTest } from '../conflicts.ts';
 import { type Difference, leaf } from '../difference.ts';
 import { type Captured, compileWildcard, paramNames } from '../wildcard.ts';
@@ -56,31 +56,48 @@ function lastSegment({ canonicalPath, relativePath }: Reading): string | null {
   return relativePath === '/' ? null : canonicalPath.slice(canonicalPath.lastIndexOf('/'));
 }
 
+class PathCheck implements Check {
+  readonly field = 'path';
+  readonly template: string;
+  readonly relative: boolean;
+  readonly literal: boolean;
+  /** There if the template has no `*` or `:name`. */
+  readonly plain: string | undefined;
+  /** Compiled on first use: most mocks of a large table never meet a request. */
+  private test: ((path: string) => Captured | undefined) | undefined;
+
+  constructor(template: string, { relative = false, literal = false }: PathOptions) {
+    this.template = template;
+    this.relative = relative;
+    this.literal = literal;
+    this.plain = literal || !/\*|\/:/.test(template) ? canonical(template) : undefined;
+  }
+
+  private fits(subject: string, reading: Reading): boolean {
+    if (this.plain !== undefined) return subject === this.plain;
+    this.test ??= compileWildcard(this.template, true);
+    const captured = this.test(subject);
+    if (captured) reading.params = reading.params === NO_PARAMS ? captured : Object.assign(captured, reading.params);
+    return captured !== undefined;
+  }
+
+  compare(reading: Reading): Difference | undefined {
+    const subject = this.relative ? reading.relativePath : reading.canonicalPath;
+    return subject !== undefined && this.fits(subject, reading)
+      ? undefined
+      : pathDifference(this.template, reading, this);
+  }
+}
+
 export function addPath(template: string, pattern: CompiledPattern, options: PathOptions): void {
-  const { relative = false, literal = false } = options;
-  const isPlain = literal || !/\*|\/:/.test(template);
-  const expected = isPlain ? canonical(template) : undefined;
-  // Compiled on first use: most mocks of a large table never meet a request.
-  let test: ((path: string) => Captured | undefined) | undefined;
-  if (!isPlain) pattern.captures.push(() => paramNames(template));
-  if (isPlain)
+  const check = new PathCheck(template, options);
+  if (check.plain === undefined) pattern.captures.push(() => paramNames(template));
+  else
     pattern.keys.push(() => [
       { name: 'path', value: canonical(template.slice(template.lastIndexOf('/'))), read: lastSegment },
     ]);
-  pattern.route ??= () => routeOf(template, relative, literal);
-  pattern.checks.push({
-    field: 'path',
-    compare(reading) {
-      const subject = relative ? reading.relativePath : reading.canonicalPath;
-      if (isPlain || subject === undefined)
-        return isPlain && subject === expected ? undefined : pathDifference(template, reading, options);
-      test ??= compileWildcard(template, true);
-      const captured = test(subject);
-      if (!captured) return pathDifference(template, reading, options);
-      reading.params = Object.assign(captured, reading.params);
-      return undefined;
-    },
-  });
+  pattern.route ??= () => routeOf(template, check.relative, check.literal);
+  pattern.checks.push(check);
 }
 
 export function assertPath(what: string, value: string): void {

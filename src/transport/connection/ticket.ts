@@ -18,6 +18,8 @@ export interface Ticket {
   readonly context: unknown;
   /** Ends the connection after the reply. */
   readonly isLast?: boolean;
+  /** What a mock's reply waits for, so that the client's pool is as a real reply would find it. */
+  readonly notBefore?: Promise<unknown> | undefined;
   /** Hands the client an error. By default its socket fails with it. */
   fail?(error: unknown): void;
   /** Keeps the client from hearing anything more, once its test has ended. */

@@ -90,6 +90,8 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
   const carriers = new WeakMap<UndiciRequest, Socket>();
   const latest = new WeakMap<Socket, UndiciRequest>();
   const idle = new Set<Socket>();
+  /** Ends when the connections that are done can be used again. Replies within one turn would each need a new one. */
+  let turn: Promise<unknown> | undefined;
 
   const leaveQueue = (request: UndiciRequest): Ticket | undefined => {
     const ticket = tickets.get(request);
@@ -167,7 +169,7 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
       replaceError(request, error);
       socket.destroy(new Error('The request has failed.', { cause: error }));
     };
-    connection.expect({ ...ticket, fail, mute: () => replaceError(request) });
+    connection.expect({ ...ticket, fail, mute: () => replaceError(request), notBefore: turn });
   };
 
   const onDone = ({ request }: Message): void => {
@@ -175,6 +177,11 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
     if (!socket || latest.get(socket) !== request || request.upgrade || request.method === 'CONNECT') return;
     idle.add(socket);
     if (isClockFake()) void Promise.resolve().then(closeIdle);
+    // After undici has set its own immediate.
+    else
+      turn ??= Promise.resolve()
+        .then(platform.nextTurn)
+        .then(() => (turn = undefined));
   };
 
   return [

@@ -8,7 +8,6 @@ import { isRequest, readFetchArguments, readInit, targetOf } from './arguments.t
 import { nativeInit } from './dom.ts';
 import { isMswBypass, removeToken } from './msw-bypass.ts';
 import { createResponse } from './response.ts';
-
 import { travel } from './travel.ts';
 
 type Fetch = typeof fetch;
@@ -47,8 +46,9 @@ export function fetchThrough(
     return travel(
       { scope, args: readFetchArguments(target, input, options), init: options, network, isRelayed },
       url,
+      createResponse,
       target.hash,
-    ).then(createResponse);
+    );
   } catch (error) {
     return Promise.reject(error);
   }

@@ -1,5 +1,6 @@
 import { platform } from '#platform';
 import { ambient } from '../../base/platform/ambient.ts';
+import { isThenable } from '../../base/validation.ts';
 import { isFault } from '../../reply/fault.ts';
 import type { Head } from '../../reply/plan.ts';
 import type { Content } from '../../request/bytes.ts';
@@ -125,12 +126,14 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
     }
 
     override async text(): Promise<string> {
-      return utf8(await this.#take());
+      const content = this.#take();
+      return utf8(isThenable(content) ? await content : content);
     }
 
     // Parsed in the test's realm, so that `toStrictEqual` accepts the result under Jest.
     override async json(): Promise<unknown> {
-      return JSON.parse(utf8(await this.#take()));
+      const content = this.#take();
+      return JSON.parse(utf8(isThenable(content) ? await content : content));
     }
 
     override async bytes(): Promise<Uint8Array<ArrayBuffer>> {

@@ -9,7 +9,7 @@ import { planOfResponse } from '../../reply/response.ts';
 import type { Content } from '../../request/bytes.ts';
 import { copyBytes } from '../../request/bytes.ts';
 import { type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
-import { headerValue, withoutHeaders } from '../../request/headers.ts';
+import { type HeaderList, headerValue, toKeep, withoutHeaders } from '../../request/headers.ts';
 import { splitUrl } from '../../request/url.ts';
 import { codingsOf, sizeOf, type WireRequest } from '../../request/wire.ts';
 import { bypassing } from '../bypass.ts';
@@ -41,7 +41,8 @@ export function withLength(head: Omit<WireRequest, 'body'>, body: Content, isStr
   const { method, url, headers } = head;
   const hasLength = !isStreamed && (body !== undefined || /^(POST|PUT|PATCH)$/.test(method));
   const needsLength = hasLength && headerValue(headers, 'content-length') === undefined;
-  return { method, url, headers: needsLength ? [...headers, ['content-length', String(sizeOf(body))]] : headers, body };
+  const all: HeaderList = needsLength ? [...headers, ['content-length', String(sizeOf(body))]] : headers;
+  return { method, url, headers: toKeep(all), body };
 }
 
 function inflated({ headers, body }: OutgoingResponse): Content | Chunks {
@@ -94,8 +95,13 @@ async function forward(
   return { ...plan, body: typeof plan.body === 'function' ? plan.body() : plan.body };
 }
 
-/** Takes a request through its redirects, and gives the last response. */
-export async function travel(trip: Trip, url: string, fragment = ''): Promise<ResponseParts> {
+/** Takes a request through its redirects, and gives what `build` makes of the last response. */
+export async function travel<Result>(
+  trip: Trip,
+  url: string,
+  build: (parts: ResponseParts) => Result,
+  fragment = '',
+): Promise<Result> {
   const { scope, args } = trip;
   const { signal, body } = args;
   if (signal?.aborted) throw signal.reason;
@@ -114,7 +120,10 @@ export async function travel(trip: Trip, url: string, fragment = ''): Promise<Re
     trip.onSent?.();
     for (let followed = 0; ; followed++) {
       if (exchange) exchange.fetchOptions = args.options;
-      const answer = exchange ? await untilAborted(exchange.answer(request), signal) : NETWORK;
+      const coming = exchange ? untilAborted(exchange.answer(request), signal) : NETWORK;
+      // Each promise is costly where an async context is followed.
+      const answer = typeof coming === 'object' && 'then' in coming ? await coming : coming;
+      if (exchange?.owesTurn) await platform.nextTurn();
       if (signal?.aborted) throw signal.reason;
       const response = answer === NETWORK ? await forward(trip, request, exchange) : answer;
       const next = followRedirect(request, response, args, followed);
@@ -127,7 +136,7 @@ export async function travel(trip: Trip, url: string, fragment = ''): Promise<Re
               ? response.body
               : inflated(response);
         const type = followed && splitUrl(request.url).origin !== splitUrl(url).origin ? 'cors' : 'basic';
-        return {
+        return build({
           status,
           statusText,
           headers,
@@ -136,7 +145,7 @@ export async function travel(trip: Trip, url: string, fragment = ''): Promise<Re
           redirected: followed > 0,
           type,
           signal,
-        };
+        });
       }
       if (isChunks(response.body)) response.body.cancel();
       request = next;

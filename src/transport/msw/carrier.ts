@@ -28,7 +28,7 @@ function isBeingForwarded(scope: Scope, method: string, url: string): boolean {
   return (
     isBypassing() ||
     (platform.isBrowser &&
-      [...scope.exchanges].some(
+      scope.exchanges.all.some(
         ({ isForwarded, call }) =>
           isForwarded && !call?.response && call?.wire.method === method && call.wire.url === url,
       ))

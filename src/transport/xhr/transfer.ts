@@ -41,7 +41,11 @@ export class Transfer {
         redirect: 'follow' as const,
         options: [init],
       };
-      return travel({ scope, args, init, network, isRelayed: true, isDirect: goesDirect(scope, url), onSent }, url);
+      return travel(
+        { scope, args, init, network, isRelayed: true, isDirect: goesDirect(scope, url), onSent },
+        url,
+        (parts) => parts,
+      );
     };
     this.response = send([...outgoing.headers]).then((first) => {
       const authorization = outgoing.authorizationFor(first.status, headerValue(first.headers, 'www-authenticate'));

@@ -5,7 +5,7 @@ import type { Answer, Exchange } from '../../../engine/exchange.ts';
 import type { Head, OutgoingResponse } from '../../../reply/plan.ts';
 import type { Content } from '../../../request/bytes.ts';
 import { BodyBuffer, type Chunks, isChunks } from '../../../request/chunks.ts';
-import { groupByName, type HeaderList, headerValue, pairUp, withoutHeaders } from '../../../request/headers.ts';
+import { groupByName, type HeaderList, headerValue, pairUp, toKeep, withoutHeaders } from '../../../request/headers.ts';
 import { urlOfTarget } from '../../../request/url.ts';
 import { sizeOf, type WireRequest } from '../../../request/wire.ts';
 import type { Ticket } from '../ticket.ts';
@@ -43,7 +43,11 @@ export function headersOf({
 }
 
 function headOf({ origin, method, target }: Visit, request: NodeRequest | undefined): Omit<WireRequest, 'body'> {
-  return { method: method.toUpperCase(), url: urlOfTarget(origin, target), headers: request ? headersOf(request) : [] };
+  return {
+    method: method.toUpperCase(),
+    url: urlOfTarget(origin, target),
+    headers: request ? toKeep(headersOf(request)) : [],
+  };
 }
 
 export function writeHead(response: NodeResponse, { status, statusText, headers }: Head): void {
@@ -129,7 +133,9 @@ export function serve(visit: Visit, request: NodeRequest, response: NodeResponse
   };
   const respond = (body: Uint8Array | undefined, forwarded: Uint8Array | undefined): void => {
     try {
-      const answer = exchange.answer({ ...head, body });
+      const given = exchange.answer({ ...head, body });
+      const turn = exchange.owesTurn ? platform.nextTurn() : !exchange.isForwarded && visit.notBefore;
+      const answer = turn ? Promise.all([given, turn]).then(([ready]) => ready) : given;
       const isLate = typeof answer === 'object' && 'then' in answer;
       const rest = isLate ? answer.then((late) => deliver(late, forwarded)) : deliver(answer, forwarded);
       // A real socket would keep the process alive meanwhile, for the client's timeouts to fire.

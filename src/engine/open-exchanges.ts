@@ -1,0 +1,27 @@
+import type { CallRecord } from './call.ts';
+
+/** A request that a scope has yet to finish with. */
+export interface OpenExchange {
+  readonly call: CallRecord | undefined;
+  readonly isForwarded: boolean;
+  /** Its place in the list. */
+  slot: number;
+  drop(): void;
+}
+
+/** Not a Set: one that is filled and emptied for each request keeps finished exchanges alive until a full collection. */
+export class OpenExchanges {
+  /** In no order. */
+  readonly all: OpenExchange[] = [];
+
+  add(exchange: OpenExchange): void {
+    exchange.slot = this.all.push(exchange) - 1;
+  }
+
+  delete(exchange: OpenExchange): void {
+    const last = this.all.pop() as OpenExchange;
+    if (last === exchange) return;
+    last.slot = exchange.slot;
+    this.all[last.slot] = last;
+  }
+}
