@@ -49,6 +49,16 @@ const equalityOnly = {
   },
 };
 
+// One character outside ASCII makes the engine decode a file slowly and hold it at twice the size, for each test file.
+const asciiOnly = {
+  name: 'ascii-only',
+  generateBundle(_, bundle) {
+    const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const chunk of Object.values(bundle))
+      if (/(?<!\.d)\.[cm]js$/.test(chunk.fileName)) chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, escaped);
+  },
+};
+
 const BROWSER_FILES = {
   '#platform': 'src/base/platform/browser.ts',
   '#own-traffic': 'src/transport/own-traffic/browser.ts',
@@ -90,6 +100,7 @@ function isCore(id) {
 const forNode = {
   ...common,
   dts: !isQuick,
+  plugins: [...common.plugins, asciiOnly],
   outputOptions: { codeSplitting: { groups: [{ name: 'core', test: isCore }] } },
 };
 
