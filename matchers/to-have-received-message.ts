@@ -1,3 +1,4 @@
+import { loadWebSocket } from '#features';
 import { UsageError } from '../src/base/errors.ts';
 import { count, plural } from '../src/base/text.ts';
 import { matches } from '../src/pattern/compiled.ts';
@@ -5,15 +6,7 @@ import type { DataPattern } from '../src/pattern/types.ts';
 import { callList } from '../src/report/call-line.ts';
 import type { Style } from '../src/report/style.ts';
 import { isHandshake } from '../src/request/handshake.ts';
-import {
-  expectedLines,
-  explainNoMessage,
-  type MessageRecord,
-  messageList,
-  messagePattern,
-  readMessage,
-} from '../src/websocket/message.ts';
-import { socketOfSubject, socketsOf } from '../src/websocket/socket.ts';
+import type { MessageRecord } from '../src/websocket/message.ts';
 import { beginOn, scopeOf } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
@@ -25,6 +18,8 @@ export function toHaveReceivedMessage(
   expected: DataPattern,
   ...extra: unknown[]
 ): MatcherResult {
+  const { expectedLines, explainNoMessage, messageList, messagePattern, readMessage, socketOfSubject, socketsOf } =
+    loadWebSocket();
   const only = socketOfSubject(subject);
   const scope = only?.scope ?? scopeOf(NAME, subject, 'a nearmiss server or socket');
   if (expected === undefined || extra.length)

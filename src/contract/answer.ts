@@ -4,11 +4,11 @@ import { isRecord } from '../base/validation.ts';
 import { withBody } from '../reply/description.ts';
 import { isBodiless, type Plan } from '../reply/plan.ts';
 import { LINES_TYPE } from '../request/data.ts';
-import { JSON_TYPE } from '../request/text.ts';
+import { JSON_TYPE, URLENCODED_TYPE } from '../request/text.ts';
 import { headersOf } from './check-reply.ts';
 import type { Media, Operation } from './operation.ts';
 import { Sampler } from './sample.ts';
-import { essenceOf, FORM_TYPE, type Side } from './side.ts';
+import { essenceOf, type Side } from './side.ts';
 import type { Spot } from './spot.ts';
 
 function firstSuccess({ statuses }: Operation): number {
@@ -47,7 +47,7 @@ function write(side: Side, media: Media): [type: string, body: string] | undefin
   if (typeof value !== 'object') return [type, String(value)];
   const text = media.examples().find((example) => typeof example === 'string');
   if (text !== undefined || !media.schema.isObject) return [type, text ?? ''];
-  if (FORM_TYPE.test(type) && type.startsWith('app'))
+  if (URLENCODED_TYPE.test(type))
     return [type, String(new platform.web.URLSearchParams(value as Record<string, string>))];
   return /xml|multipart/.test(type) ? undefined : [type, JSON.stringify(value)];
 }

@@ -1,15 +1,12 @@
-import type { CallRecord } from '../engine/call.ts';
+import { type CallRecord, plainResponse } from '../engine/call.ts';
 import { isBodiless } from '../reply/plan.ts';
-import { joinBytes } from '../request/bytes.ts';
 import { Reading } from '../request/reading.ts';
-import { decompress } from '../request/wire.ts';
+import { LARGEST_BODY } from '../request/wire.ts';
 import { headerOf } from './check-request.ts';
 import type { Finding } from './findings.ts';
 import type { Operation, Parameter } from './operation.ts';
 import type { Side } from './side.ts';
 import type { Spot } from './spot.ts';
-
-const LARGEST_BODY = 2 ** 28;
 
 export function headersOf(operation: Operation, response: Spot): Parameter[] {
   const declared = response
@@ -26,7 +23,7 @@ export function checkReply(
   isPartial: boolean,
 ): Finding[] {
   if (!response) return [];
-  const { status, headers, body } = response;
+  const { status, body } = response;
   const declared = operation.responseFor(status);
   if (!declared) {
     const { statuses } = operation;
@@ -35,9 +32,7 @@ export function checkReply(
       ? []
       : [{ path: ['status'], expected, received: status, spot: operation.spot.at('responses') }];
   }
-  const sent = { method: wire.method, url: wire.url, headers, body: Array.isArray(body) ? joinBytes(body) : body };
-  const plain = decompress(sent, LARGEST_BODY);
-  const reading = new Reading(plain && !('problem' in plain) ? plain : sent);
+  const reading = new Reading({ method: wire.method, url: wire.url, ...plainResponse(response, LARGEST_BODY) });
   const ofHeaders = headersOf(operation, declared).flatMap((header) =>
     side.parameter({ ...header, isRequired: header.isRequired && !isPartial }, headerOf(side, header, reading), [
       'headers',

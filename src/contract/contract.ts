@@ -78,18 +78,6 @@ export class Contract implements Source {
     of: (wire) => this.lookUp(wire)?.matches.map(({ operation }) => operation.id ?? operation.label) ?? [],
   };
 
-  mocks(): readonly Mock[] {
-    return [];
-  }
-
-  keeps(): boolean {
-    return false;
-  }
-
-  advise(): string[] {
-    return [];
-  }
-
   find(_scope: Asker, { wire }: CallRecord): Mock | undefined {
     const operation = this.options.answer ? this.lookUp(wire)?.matches[0]?.operation : undefined;
     if (!operation) return undefined;

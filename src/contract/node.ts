@@ -1,12 +1,11 @@
 // In Node this folder is bundled alone, and loaded for the first contract: see src/server/load-features.ts.
 
 import { readFileSync, statSync } from 'node:fs';
-import { dirname, relative, resolve, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname, resolve } from 'node:path';
 import * as yaml from 'js-yaml';
 import { CORE_SCHEMA, load, type Type } from 'js-yaml';
-import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';
+import { pathFrom, shownPath } from '../base/user-files.ts';
 import { decodeText } from '../request/text.ts';
 import type { DocumentFile } from './spot.ts';
 
@@ -58,8 +57,7 @@ function parse(path: string, name: string): unknown {
 function fileAt(path: string, opened: Map<string, DocumentFile>): DocumentFile {
   const known = opened.get(path);
   if (known) return known;
-  const shown = relative(platform.cwd(), path);
-  const name = (shown.startsWith('..') ? path : shown).replaceAll(sep, '/');
+  const name = shownPath(path);
   const stats = statSync(path, { throwIfNoEntry: false, bigint: true });
   if (!stats?.isFile()) throw new UsageError(`There is no file ${name}. A path is relative to the file that names it.`);
   const version = `${stats.size} ${stats.mtimeNs} ${stats.ctimeNs}`;
@@ -74,10 +72,7 @@ function fileAt(path: string, opened: Map<string, DocumentFile>): DocumentFile {
 }
 
 export function openDocument(source: string, testFile: string | undefined): DocumentFile {
-  if (/^(?!file:)[a-z][a-z\d+.-]+:\/\//i.test(source))
-    throw new UsageError('contract() takes a file, and downloads none. Save the document, and pass its path.');
-  const path = source.startsWith('file:')
-    ? fileURLToPath(source)
-    : resolve(testFile ? dirname(testFile) : platform.cwd(), source);
+  const path = pathFrom(testFile, source);
+  if (!path) throw new UsageError('contract() takes a file, and downloads none. Save the document, and pass its path.');
   return fileAt(path, new Map());
 }

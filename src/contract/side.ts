@@ -4,7 +4,7 @@ import { headerValue } from '../request/headers.ts';
 import { stringifyJson } from '../request/json.ts';
 import { nest } from '../request/nest.ts';
 import type { Reading } from '../request/reading.ts';
-import { JSON_TYPE } from '../request/text.ts';
+import { FORM_TYPE, JSON_TYPE } from '../request/text.ts';
 import { Explainer, type Finding, listOf, type Path } from './findings.ts';
 import { fromText } from './from-text.ts';
 import { type Content, type Media, type Parameter, styleOf } from './operation.ts';
@@ -12,14 +12,12 @@ import { memberOf, namesOf, type Schema, type Schemas, typesOf } from './schemas
 import type { Spot } from './spot.ts';
 import { pick, type Shape } from './styles.ts';
 
-export const FORM_TYPE = /^(application\/x-www-form-urlencoded|multipart\/form-data)/i;
-
 export function essenceOf(type: string): string {
   return (type.split(';')[0] as string).trim().toLowerCase();
 }
 
 /** The most specific of those that take the type. */
-export function mediaFor({ media }: Content, type: string): Media | undefined {
+function mediaFor({ media }: Content, type: string): Media | undefined {
   const essence = essenceOf(type);
   const ranges = [essence, essence.replace(/\/.*\+/, '/*+'), essence.replace(/\/.*/, '/*'), '*/*'];
   return ranges.map((range) => media.find((own) => essenceOf(own.type) === range)).find(Boolean);

@@ -4,7 +4,7 @@ import { joinBytes } from '../request/bytes.ts';
 import { type HeaderList, headerRecord } from '../request/headers.ts';
 import type { Reading } from '../request/reading.ts';
 import { NO_PARAMS, readBody, viewOf } from '../request/reading.ts';
-import { decompress, type WireRequest } from '../request/wire.ts';
+import { decompress, type Message, type WireRequest } from '../request/wire.ts';
 import type { Mock } from './mock.ts';
 import { DEFAULTS } from './options.ts';
 import type { Call } from './types.ts';
@@ -69,11 +69,17 @@ export function isCall(value: unknown): value is Call {
   return typeof value === 'object' && value !== null && CALL in value;
 }
 
-function responseOf({ status, headers, body }: RecordedResponse): NonNullable<Call['response']> {
+/** A recorded response, with its content codings undone where that works within `limit`. */
+export function plainResponse({ headers, body }: RecordedResponse, limit: number): Message {
   const sent = { headers, body: Array.isArray(body) ? joinBytes(body) : body };
-  const plain = decompress(sent, DEFAULTS.maxBodyBytes);
+  const plain = decompress(sent, limit);
   // Real fetch hands over a passthrough body already decompressed, under the same header.
-  return { status, headers: headerRecord(headers), body: readBody(plain && !('problem' in plain) ? plain : sent) };
+  return plain && !('problem' in plain) ? plain : sent;
+}
+
+function responseOf(response: RecordedResponse): NonNullable<Call['response']> {
+  const { status, headers } = response;
+  return { status, headers: headerRecord(headers), body: readBody(plainResponse(response, DEFAULTS.maxBodyBytes)) };
 }
 
 export function callOf(record: CallRecord): Call {

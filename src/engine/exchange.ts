@@ -3,8 +3,8 @@ import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.t
 import { escapeText } from '../base/text.ts';
 import { faultOf } from '../reply/fault.ts';
 import { type Head, isBodiless, type OutgoingResponse, type Plan } from '../reply/plan.ts';
-import { type Content, copyBytes } from '../request/bytes.ts';
-import { CHUNK_OVERHEAD, type Chunks, readAll, singleChunk } from '../request/chunks.ts';
+import type { Content } from '../request/bytes.ts';
+import { asChunks, CHUNK_OVERHEAD, type Chunks, readAll } from '../request/chunks.ts';
 import type { HeaderList } from '../request/headers.ts';
 import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
@@ -204,7 +204,7 @@ export class Exchange implements Caller {
       this.finish();
       return whole;
     }
-    this.source = typeof body === 'function' ? body() : singleChunk(() => copyBytes(body));
+    this.source = typeof body === 'function' ? body() : asChunks(body);
     const delay = bodyDelay ? this.sleep(bodyDelay).then(() => this.rest()) : undefined;
     this.recordHead(status, headers, Boolean(delay));
     return {

@@ -16,6 +16,16 @@ export interface Handler {
   run(args: object): Promise<{ response?: Response; parsedResult?: { match?: { params?: object } } } | null>;
 }
 
+/** The same for a handler of `ws.link`. */
+export interface LinkHandler {
+  readonly url: string | RegExp;
+  readonly callFrame?: string;
+  parse(args: { url: URL; resolutionContext: object }): {
+    match: { matches: boolean; params?: Record<string, string> };
+  };
+  run(connection: object, resolutionContext: object): Promise<unknown>;
+}
+
 export const PASSTHROUGH_HEADER = 'x-msw-intention';
 
 function isRequestHandler(value: unknown): value is MswHandler {
@@ -24,6 +34,10 @@ function isRequestHandler(value: unknown): value is MswHandler {
     hasMethod(value, 'test') &&
     typeof (value as unknown as Handler).info?.header === 'string'
   );
+}
+
+export function isLinkHandler(value: unknown): value is LinkHandler {
+  return hasMethod(value, 'run') && hasMethod(value, 'parse') && !('info' in value) && 'url' in value;
 }
 
 export function requestHandlersOf(msw: MswServer | undefined): MswHandler[] {

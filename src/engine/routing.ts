@@ -66,15 +66,20 @@ export function selectMock(scope: Scope, call: CallRecord): Mock | undefined {
   return nextMock(scope, call, reading, new Candidates(scope, reading));
 }
 
-function furtherMocks(scope: Scope): Mock[] {
-  return (scope.mocksOfMsw ?? scope.parent?.mocksOfMsw)?.(scope).map((mock) => ({ ...mock, id: -1 })) ?? [];
+function linksOf(scope: Scope): Mock[] {
+  return (scope.linksOfMsw ?? scope.parent?.linksOfMsw)?.(scope).map((mock) => ({ ...mock, id: -1 })) ?? [];
 }
 
 export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefined, site?: Site): Miss {
   const sources = scope.allSources();
-  const ofMsw = [mocksOfServer(scope.option('msw')), furtherMocks(scope)];
-  const mocks = [...sources.map((source) => source.mocks()), ...ofMsw, scope.parent?.table.all ?? [], scope.table.all];
-  const advise: Miss['advise'] = (closest) => sources.flatMap((source) => source.advise(call, closest));
+  const ofMsw = [mocksOfServer(scope.option('msw')), linksOf(scope)];
+  const mocks = [
+    ...sources.map((source) => source.mocks?.() ?? []),
+    ...ofMsw,
+    scope.parent?.table.all ?? [],
+    scope.table.all,
+  ];
+  const advise: Miss['advise'] = (closest) => sources.flatMap((source) => source.advise?.(call, closest) ?? []);
   call.miss = { call, scope, mocks, advise, nextId: scope.nextId, baseUrl: scope.option('baseUrl'), site, fate };
   if (scope.rules.onMiss) scope.rules.onMiss(call.miss);
   else scope.misses.push(call.miss);
@@ -102,7 +107,7 @@ function askSources(scope: Scope, call: CallRecord): Decision | Promise<Decision
   const sources = scope.allSources();
   const reply = replyOf(scope, call, sources, false);
   if (reply) return reply;
-  if (!sources.some((source) => source.keeps(scope, call))) return replyOf(scope, call, sources, true);
+  if (!sources.some((source) => source.keeps?.(scope, call))) return replyOf(scope, call, sources, true);
   call.kept = {};
   claim(scope, call, undefined, call.params);
   return NETWORK;
@@ -175,10 +180,10 @@ async function askHandlers(
     claim(scope, call, mock, result.params);
     return result.decide();
   }
-  const further = furtherMocks(scope).find(({ pattern }) => matches(pattern, reading));
-  if (further?.reply) {
+  const link = linksOf(scope).find(({ pattern }) => matches(pattern, reading));
+  if (link?.reply) {
     claim(scope, call, undefined, reading.params);
-    return further.reply(call.wire, call.params);
+    return link.reply(call.wire, call.params);
   }
   return (
     (await askServer(scope, call, run, requestHandlersOf(scope.option('msw')))) ??

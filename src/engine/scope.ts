@@ -93,8 +93,8 @@ export class Scope {
   readonly cleanups = new Set<() => unknown>();
   /** What features keep for this scope, each under a symbol of its own. */
   readonly features = new Map<symbol, unknown>();
-  /** Gives further mocks of the named msw server, which are asked before its request handlers. */
-  mocksOfMsw: ((scope: Scope) => MockDefinition[]) | undefined;
+  /** Gives the `ws.link` handlers of the named msw server as mocks. The engine itself knows nothing of sockets. */
+  linksOfMsw: ((scope: Scope) => MockDefinition[]) | undefined;
   /** The addresses, with no query, to which WebSockets were opened. */
   handshakes: Set<string> | undefined;
   port: { url: Promise<string>; number?: number } | undefined;
@@ -164,7 +164,7 @@ export class Scope {
 
   /** What this scope's own sources have not been asked for. */
   unusedOfSources(): Mock[] {
-    return this.sources.flatMap((source) => source.mocks().filter((mock) => !this.used(mock)));
+    return this.sources.flatMap((source) => source.mocks?.().filter((mock) => !this.used(mock)) ?? []);
   }
 
   /** Does what was waiting for the test to pass, and gives the errors of that. */

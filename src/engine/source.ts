@@ -17,11 +17,11 @@ export type Review = () => Error[];
 export interface Source {
   find(scope: Asker, call: CallRecord): Mock | undefined;
   /** True if the call is to go to the network, and its whole response is wanted. */
-  keeps(scope: Asker, call: CallRecord): boolean;
+  keeps?(scope: Asker, call: CallRecord): boolean;
   /** All that it could answer with, for reports. */
-  mocks(): readonly Mock[];
+  mocks?(): readonly Mock[];
   /** What to do about a call that it did not answer. */
-  advise(call: CallRecord, closest: Mock | undefined): string[];
+  advise?(call: CallRecord, closest: Mock | undefined): string[];
   readonly namesOrigin: ((reading: Reading) => boolean) | undefined;
   /** True if it answers only what no other source does or keeps. */
   readonly isLastResort?: boolean;

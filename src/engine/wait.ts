@@ -1,6 +1,7 @@
 import { platform } from '#platform';
 import { VerificationError } from '../base/errors.ts';
 import { captureSite, withSite } from '../base/site.ts';
+import { LONGEST_TIMER } from '../base/timers.ts';
 import { invalid, knownKeys } from '../base/validation.ts';
 import type { Scope } from './scope.ts';
 
@@ -87,7 +88,7 @@ export function waitFor<Item, Result>(scope: Scope, options: unknown, wait: Wait
         stop();
         reject(failure(`${name} timed out after ${timeout} ms.`));
       },
-      Math.min(timeout, 2 ** 31 - 1),
+      Math.min(timeout, LONGEST_TIMER),
     );
     listeners.add(listener);
     scope.cleanups.add(stop);

@@ -35,6 +35,10 @@ const FIELDS: Record<string, Field> = {
   matched,
 };
 
+/** Each of these gives way to a user's own field of its name, which may be older. They are checked after the rest. */
+const YIELDING_FIELDS: Record<string, Field> = { operationId };
+
+/** The names that `defineField` refuses. */
 export const FIELD_NAMES: readonly string[] = [...Object.keys(FIELDS), 'where'];
 
 const MISPLACED: Record<string, string> = {
@@ -51,10 +55,10 @@ function addFields(source: Record<string, unknown>, pattern: CompiledPattern, co
   const custom = customFields.get();
   const keys = Object.keys(source);
   for (const key of keys) {
-    if (!FIELD_NAMES.includes(key) && !custom?.has(key) && key !== 'operationId') {
+    if (!FIELD_NAMES.includes(key) && !custom?.has(key) && !Object.hasOwn(YIELDING_FIELDS, key)) {
       const fix = Object.hasOwn(MISPLACED, key)
         ? MISPLACED[key]
-        : didYouMean(key, [...FIELD_NAMES, ...(custom?.keys() ?? [])]);
+        : didYouMean(key, [...FIELD_NAMES, ...Object.keys(YIELDING_FIELDS), ...(custom?.keys() ?? [])]);
       throw new UsageError(`Unknown key ${quote(key)} in the pattern. ${fix}`);
     }
     if (source[key] === undefined && key !== 'body') {
@@ -67,8 +71,8 @@ function addFields(source: Record<string, unknown>, pattern: CompiledPattern, co
   for (const name in FIELDS)
     if (keys.includes(name)) combined(name, FIELDS[name] as Field, read(name), pattern, context);
   assertSatisfiable(source);
-  // Not among FIELDS, since users may have defined a field of this name.
-  if (keys.includes('operationId') && !custom?.has('operationId')) operationId(read('operationId'), pattern, context);
+  for (const [name, field] of Object.entries(YIELDING_FIELDS))
+    if (keys.includes(name) && !custom?.has(name)) field(read(name), pattern, context);
   for (const [name, test] of custom ?? []) if (keys.includes(name)) customField(name, test, source[name], pattern);
   if (keys.includes('where')) where(read('where'), pattern, context);
 }

@@ -1,14 +1,11 @@
 import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';
+import { builtin, shownPath } from '../base/user-files.ts';
 import { decodeText } from '../request/text.ts';
 import { type Har, parseHar } from './har.ts';
 
 const LARGEST_FILE = 256 * 2 ** 20;
 const STALE_LOCK_MILLISECONDS = 20_000;
-
-/** Asked for late, since a browser has this code and no files. */
-export const builtin: NodeJS.Process['getBuiltinModule'] = (name: string) =>
-  platform.host.process.getBuiltinModule(name) as never;
 
 export function digest(text: string): string {
   return builtin('node:crypto').createHash('sha256').update(text, 'utf16le').digest('hex');
@@ -25,10 +22,8 @@ export class HarFile {
   readonly name: string;
 
   constructor(path: string) {
-    const { relative, sep } = builtin('node:path');
-    const shown = relative(platform.cwd(), path);
     this.path = path;
-    this.name = (shown.startsWith('..') ? path : shown).replaceAll(sep, '/');
+    this.name = shownPath(path);
   }
 
   /** Changes whenever the file does. Undefined if there is none. */

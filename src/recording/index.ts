@@ -2,28 +2,25 @@
 
 import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';
+import { builtin, pathFrom } from '../base/user-files.ts';
 import { isUrl } from '../base/validation.ts';
 import type { Place } from '../engine/source.ts';
-import { builtin, HarFile } from './files.ts';
+import { HarFile } from './files.ts';
 import { fileNameOf, folderOf, named } from './naming.ts';
 import { Recording, type Settings } from './recording.ts';
 
 export { orphanNotice } from './naming.ts';
 
 function pathOf(source: string | URL | undefined, place: Place | undefined): string {
-  const { dirname, join, resolve } = builtin('node:path');
   if (source === undefined) {
-    if (place) return join(folderOf(place.file), fileNameOf(place.test));
+    if (place) return builtin('node:path').join(folderOf(place.file), fileNameOf(place.test));
     throw new UsageError(
       "This server belongs to no test that could name its recording. Give a path: replay('api.har').",
     );
   }
-  const text = String(source);
-  if (/^(?!file:)[a-z][a-z\d+.-]+:\/\//i.test(text))
+  const path = pathFrom(place?.file, String(source));
+  if (!path)
     throw new UsageError('replay() takes a file, and downloads none. To choose requests, use the option "only".');
-  const path = text.startsWith('file:')
-    ? builtin('node:url').fileURLToPath(text)
-    : resolve(place ? dirname(place.file) : platform.cwd(), text);
   named.add(path);
   return path;
 }

@@ -1,5 +1,6 @@
+import { builtin } from '../base/user-files.ts';
 import type { TestName } from '../engine/source.ts';
-import { builtin, digest, HarFile } from './files.ts';
+import { digest, HarFile } from './files.ts';
 
 /** A name that every file system keeps apart from all others. Windows reserves a few. */
 const SAFE = /^(?!(con|prn|aux|nul|com\d|lpt\d)\b)[a-z\d][a-z\d ,'()_-]{0,99}$/;

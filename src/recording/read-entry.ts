@@ -14,9 +14,9 @@ import {
 } from '../request/headers.ts';
 import { tryJson } from '../request/json.ts';
 import { multipartEntries } from '../request/multipart.ts';
-import { mediaParameter } from '../request/text.ts';
+import { MULTIPART_TYPE, mediaParameter } from '../request/text.ts';
 import { decodeLeniently, wireUrl } from '../request/url.ts';
-import { decompress, type WireRequest } from '../request/wire.ts';
+import { decompress, LARGEST_BODY, type WireRequest } from '../request/wire.ts';
 import { fromBase64, fromBinary } from './binary.ts';
 import { type HarEntry, type Named, RECORD_AFRESH, UNANSWERED } from './har.ts';
 
@@ -24,7 +24,6 @@ import { type HarEntry, type Named, RECORD_AFRESH, UNANSWERED } from './har.ts';
 
 /** A stored body is decoded and whole, whatever these said on the wire. */
 export const OF_TRANSFER = /^(content-encoding|content-length|transfer-encoding|connection|keep-alive|trailer)$/i;
-const LARGEST_BODY = 2 ** 28;
 const BROWSER_ERRORS: readonly [RegExp, string][] = [
   [/NAME_NOT_RESOLVED|UNKNOWN_HOST|DISCONNECTED/, 'ENOTFOUND'],
   [/REFUSED/, 'ECONNREFUSED'],
@@ -69,7 +68,7 @@ export function requestOf({ request, response, _nearmiss: isOurs }: HarEntry): W
   const head = { method: request.method.toUpperCase(), url, headers: [['content-type', type]] as const };
   if (_encoding === 'base64') return { ...head, body: fromBase64(text ?? '') };
   if (isOurs || !(text || params?.length)) return { ...head, body: text };
-  if (/^multipart\/form-data/i.test(type))
+  if (MULTIPART_TYPE.test(type))
     return { ...head, body: text, parse: () => uploadOf(text, params ?? [], type) ?? MASK };
   const pairs = (params ?? []).map(({ name, value = '' }): [string, string] => [
     decodeLeniently(name),

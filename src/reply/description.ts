@@ -1,6 +1,7 @@
 import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
+import { LONGEST_TIMER } from '../base/timers.ts';
 import { closestWord, hasMethod, invalid, isRecord, isThenable, wholeNumber } from '../base/validation.ts';
 import type { Content } from '../request/bytes.ts';
 import { isStream } from '../request/chunks.ts';
@@ -12,7 +13,6 @@ import { isBodiless, lacksFraming, type Plan } from './plan.ts';
 import { replayOf } from './replay.ts';
 
 const KEYS = ['status', 'statusText', 'headers', 'trailers', 'body', 'delay', 'bodyDelay', 'error', 'bodyError'];
-const LONGEST_TIMER = 2 ** 31 - 1;
 const AS_DATA = 'To answer with this object as JSON, put it under "body": { body: { … } }.';
 
 function assertKeys(description: Record<string, unknown>): void {

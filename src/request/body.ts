@@ -3,7 +3,7 @@ import { copyBytes } from './bytes.ts';
 import { groupByName, headerValue } from './headers.ts';
 import { parseJson } from './json.ts';
 import { multipartEntries } from './multipart.ts';
-import { type DecodedText, decodeText, JSON_TYPE, mediaParameter } from './text.ts';
+import { type DecodedText, decodeText, JSON_TYPE, MULTIPART_TYPE, mediaParameter, URLENCODED_TYPE } from './text.ts';
 import type { Message } from './wire.ts';
 
 export interface ParsedBody {
@@ -63,10 +63,10 @@ export function parseBody(message: Message, readText: () => DecodedText): Parsed
 
   if (message.problem) return unparsed(message.problem);
   if (JSON_TYPE.test(type)) return attempt('JSON', json);
-  if (/^\s*multipart\/form-data/i.test(type)) {
+  if (MULTIPART_TYPE.test(type)) {
     return attempt('multipart', () => groupByName(multipartEntries(copyBytes(body), mediaParameter(type, 'boundary'))));
   }
-  if (/^\s*application\/x-www-form-urlencoded/i.test(type)) {
+  if (URLENCODED_TYPE.test(type)) {
     return attempt('form data', () => {
       if (/%(?![\da-f]{2})/i.test(readText().text)) throw new Error('a "%" is not followed by two hex digits');
       return parseForm(readText().text, type);

@@ -1,6 +1,6 @@
 import { platform } from '#platform';
 import { hasMethod, invalid } from '../base/validation.ts';
-import { asBytes, copyBytes } from './bytes.ts';
+import { asBytes, type Content, copyBytes } from './bytes.ts';
 
 /** A body that arrives in pieces. Unlike an async generator, it can be cancelled while a read is waiting. */
 export interface Chunks {
@@ -57,6 +57,11 @@ export function singleChunk(load: () => Promise<Uint8Array> | Uint8Array): Chunk
       done = true;
     },
   };
+}
+
+/** A body of either kind. Its bytes are copied when they are read. */
+export function asChunks(body: Content | Chunks | null): Chunks {
+  return isChunks(body) ? body : singleChunk(() => copyBytes(body ?? undefined));
 }
 
 export function toStream(chunks: Chunks): ReadableStream<Uint8Array<ArrayBuffer>> {

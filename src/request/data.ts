@@ -3,7 +3,8 @@ import type { ParsedBody } from './body.ts';
 import { copyBytes, joinBytes, utf8 } from './bytes.ts';
 import { groupByName, headerValue, withoutHeaders } from './headers.ts';
 import { tryJson } from './json.ts';
-import { decompress, type WireRequest } from './wire.ts';
+import { FORM_TYPE, MULTIPART_TYPE } from './text.ts';
+import { decompress, LARGEST_BODY, type WireRequest } from './wire.ts';
 
 // What a call holds is fixed by its content type. A pattern may read more into it, by these means.
 
@@ -13,10 +14,8 @@ export interface Data {
   readonly isText: boolean;
 }
 
-const FORM_TYPE = /^\s*(application\/x-www-form-urlencoded|multipart\/form-data)/i;
 export const LINES_TYPE = /nd-?json|jsonl|json-seq/i;
 const LIKE_FORM = /^[\w%.[\]+-]+=[^&\s]*(&[^=&\s]+=[^&\s]*)*$/;
-const CONTENT_LIMIT = 256 * 2 ** 20;
 
 function jsonLines(text: string): unknown[] | undefined {
   const values: unknown[] = [];
@@ -34,7 +33,7 @@ export function readData(wire: WireRequest, body: ParsedBody, readText: () => st
   const type = headerValue(wire.headers, 'content-type') ?? '';
   const isForm = body.kind === 'parsed' && !wire.parse && FORM_TYPE.test(type);
   const asRecorded = { value: body.value, isText: isForm };
-  if (body.kind === 'none' || wire.problem || (body.kind === 'parsed' && (!isForm || /^\s*multi/i.test(type))))
+  if (body.kind === 'none' || wire.problem || (body.kind === 'parsed' && (!isForm || MULTIPART_TYPE.test(type))))
     return asRecorded;
   const text = readText();
   const whole = /^\s*[[{]/.test(text) ? tryJson(text) : undefined;
@@ -68,5 +67,5 @@ export function withoutAwsChunks(wire: WireRequest): WireRequest | undefined {
     ...withoutHeaders(wire.headers, /^(content-encoding|x-amz-decoded-content-length)$/i),
     ['content-encoding', rest] as const,
   ];
-  return decompress({ method: wire.method, url: wire.url, headers, body: joinBytes(chunks) }, CONTENT_LIMIT);
+  return decompress({ method: wire.method, url: wire.url, headers, body: joinBytes(chunks) }, LARGEST_BODY);
 }

@@ -7,6 +7,9 @@ export interface DecodedText {
   valid: boolean;
 }
 
+export const URLENCODED_TYPE: RegExp = /^\s*application\/x-www-form-urlencoded/i;
+export const MULTIPART_TYPE: RegExp = /^\s*multipart\/form-data/i;
+export const FORM_TYPE: RegExp = new RegExp(`${URLENCODED_TYPE.source}|${MULTIPART_TYPE.source}`, 'i');
 export const JSON_TYPE = /^\s*[^;]*[/+]json\s*(;|$)/i;
 
 export function mediaParameter(contentType: string, name: 'charset' | 'boundary'): string | undefined {

@@ -1,7 +1,7 @@
 import { platform } from '#platform';
 import type { Coding } from '../base/platform/types.ts';
 import { type Content, copyBytes } from './bytes.ts';
-import { type HeaderList, headerValue } from './headers.ts';
+import { type HeaderList, headerValue, toKeep } from './headers.ts';
 
 /** What a request and a response share. */
 export interface Message {
@@ -26,6 +26,9 @@ export interface WireRequest extends Message {
   readonly original?: unknown;
 }
 
+/** The limit for a body that no `maxBodyBytes` applies to, such as a reply's. */
+export const LARGEST_BODY: number = 256 * 2 ** 20;
+
 const CODINGS: Record<string, Coding> = { gzip: 'gzip', 'x-gzip': 'gzip', deflate: 'deflate', br: 'br', zstd: 'zstd' };
 
 /** The codings to undo, outermost first; undefined if one of them is unknown. */
@@ -41,6 +44,15 @@ export function codingsOf(headers: HeaderList, withZstd = false): Coding[] | und
 
 export function sizeOf(body: Content): number {
   return typeof body === 'string' ? platform.byteLength(body) : (body?.length ?? 0);
+}
+
+/** Adds the content-length that a client would send. */
+export function withLength(head: Omit<WireRequest, 'body'>, body: Content, isStreamed: boolean): WireRequest {
+  const { method, url, headers } = head;
+  const hasLength = !isStreamed && (body !== undefined || /^(POST|PUT|PATCH)$/.test(method));
+  const needsLength = hasLength && headerValue(headers, 'content-length') === undefined;
+  const all: HeaderList = needsLength ? [...headers, ['content-length', String(sizeOf(body))]] : headers;
+  return { method, url, headers: toKeep(all), body };
 }
 
 /** Undoes the content codings. Returns undefined when the body, or what it expands to, is past `limit`. */

@@ -8,6 +8,7 @@ import {
   toHaveReceivedMessage,
   toHaveUsedAllMocks,
 } from '../../matchers/index.ts';
+import type { ServerMatchers } from '../../matchers/types.ts';
 import { serializer } from '../report/serializer.ts';
 import { PLAIN, type Style, styleOf } from '../report/style.ts';
 
@@ -27,7 +28,7 @@ export function extendExpect(expect: Expect): void {
     toHaveNoUnmatchedCalls,
     toHaveReceivedMessage,
     toHaveUsedAllMocks,
-  } as never);
+  } satisfies Record<keyof ServerMatchers<void>, unknown> as never);
   expect.addSnapshotSerializer(serializer as never);
 }
 

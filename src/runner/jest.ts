@@ -1,4 +1,4 @@
-import * as jestGlobals from '@jest/globals';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, jest } from '@jest/globals';
 import { platform } from '#platform';
 import '../../matchers/declarations.ts';
 import { captureSite, REQUEST_FRAMES, userFrames } from '../base/site.ts';
@@ -42,9 +42,10 @@ function setUp(): void {
     });
   };
   // With automock on, tests would get a server whose methods do nothing.
-  for (const entry of ['index', 'matchers']) jestGlobals.jest?.deepUnmock(`${platform.home}/${entry}.cjs`);
+  for (const entry of ['index', 'matchers']) jest?.deepUnmock(`${platform.home}/${entry}.cjs`);
   lifecycle.beginFile();
-  if (typeof jestGlobals.beforeEach === 'function') install(jestGlobals as unknown as JestGlobals);
+  if (typeof beforeEach === 'function')
+    install({ afterAll, afterEach, beforeAll, beforeEach, expect } as unknown as JestGlobals);
   else whenHooksExist(install);
 }
 

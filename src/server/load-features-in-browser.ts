@@ -1,9 +1,14 @@
 import { UsageError } from '../base/errors.ts';
 import { Contract } from '../contract/contract.ts';
-import * as feature from '../recording/index.ts';
+import * as recording from '../recording/index.ts';
+import * as webSocket from '../websocket/index.ts';
 
-export function loadRecording(): typeof feature {
-  return feature;
+export function loadRecording(): typeof recording {
+  return recording;
+}
+
+export function loadWebSocket(): typeof webSocket {
+  return webSocket;
 }
 
 export function hasRecordings(_testFile: string): boolean {

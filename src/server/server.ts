@@ -1,9 +1,10 @@
+import { loadWebSocket } from '#features';
 import { captureSite } from '../base/site.ts';
 import { invalid } from '../base/validation.ts';
 import { callOf } from '../engine/call.ts';
 import { declareMock } from '../engine/declare.ts';
-import type { Mock } from '../engine/mock.ts';
-import { addHandlers } from '../engine/msw-handlers.ts';
+import type { Mock, MockDefinition } from '../engine/mock.ts';
+import { addHandlers, isLinkHandler } from '../engine/msw-handlers.ts';
 import { readOptions } from '../engine/options.ts';
 import { Scope } from '../engine/scope.ts';
 import { markAsSubject } from '../engine/subject.ts';
@@ -16,8 +17,6 @@ import { urlOfPort } from '../request/url.ts';
 import { fetchThrough } from '../transport/fetch/fetch.ts';
 import { intercept } from '../transport/interception.ts';
 import { carryThroughMsw } from '../transport/msw/carrier.ts';
-import { declareSocket } from '../websocket/declare.ts';
-import { isLinkHandler, linksOfServer, mockOfLink } from '../websocket/msw-link.ts';
 import { assertNoExtra, assertNoPattern } from './arguments.ts';
 import { contract } from './contract.ts';
 import { flush, search } from './history.ts';
@@ -28,11 +27,17 @@ import type { MockInfo, Server } from './types.ts';
 import { verify } from './verify.ts';
 import { waitForCall, waitForSocket } from './wait.ts';
 
+/** The links of the named msw server, which may change at any time. */
+function linksOfServer(scope: Scope): MockDefinition[] {
+  const links = (scope.option('msw')?.listHandlers() ?? []).filter(isLinkHandler);
+  return links.map((handler) => loadWebSocket().mockOfLink(handler));
+}
+
 export function applyOptions(scope: Scope, options: unknown): void {
   const settings = readOptions(options);
   Object.assign(scope.settings, settings);
   if (!settings.msw) return;
-  scope.mocksOfMsw = linksOfServer;
+  scope.linksOfMsw = linksOfServer;
   carryThroughMsw(settings.msw, scope);
 }
 
@@ -101,7 +106,7 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     }),
     websocket(pattern, onOpen, options, ...extra: unknown[]) {
       assertNoExtra('websocket', 3, [pattern, onOpen, options, ...extra]);
-      declareSocket(current(), captureSite(), pattern, onOpen, options);
+      loadWebSocket().declareSocket(current(), captureSite(), pattern, onOpen, options);
       return server;
     },
     use: chain((scope, ...handlers: unknown[]) => {
@@ -109,7 +114,8 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
         scope,
         handlers.filter((handler) => !isLinkHandler(handler)),
       );
-      for (const handler of handlers.filter(isLinkHandler).reverse()) scope.add(mockOfLink(handler, captureSite()));
+      for (const handler of handlers.filter(isLinkHandler).reverse())
+        scope.add(loadWebSocket().mockOfLink(handler, captureSite()));
     }),
     replay: chain(replay),
     contract: chain(contract),

@@ -1,3 +1,4 @@
+import { loadWebSocket } from '#features';
 import { type CallRecord, callOf } from '../engine/call.ts';
 import { likelyCalls } from '../engine/call-index.ts';
 import type { Scope } from '../engine/scope.ts';
@@ -7,7 +8,6 @@ import { callList } from '../report/call-line.ts';
 import { explainNoMatch } from '../report/closest.ts';
 import { PLAIN } from '../report/style.ts';
 import { isHandshake } from '../request/handshake.ts';
-import { socketsOf } from '../websocket/socket.ts';
 import type { MockSocket } from '../websocket/types.ts';
 import { callPattern, callTest } from './history.ts';
 
@@ -28,21 +28,20 @@ export function waitForCall(scope: Scope, source: unknown, options: unknown = {}
 export function waitForSocket(scope: Scope, source: unknown = '*', options: unknown = {}): Promise<MockSocket> {
   const pattern = callPattern(scope, source);
   const test = callTest(scope, pattern);
+  const sockets = loadWebSocket().socketsOf(scope);
   const explain = (): string[] => {
     const handshakes = scope.calls.filter(({ wire }) => isHandshake(wire));
     if (!handshakes.length) return ['No WebSocket was opened.'];
     const matching = handshakes.filter(test);
     if (!matching.length) return explainNoMatch(scope, pattern, handshakes, PLAIN);
     const remark = (call: CallRecord): string =>
-      socketsOf(scope).items.some((socket) => socket.call === call)
-        ? 'taken by an earlier wait'
-        : 'opened no mock socket';
+      sockets.items.some((socket) => socket.call === call) ? 'taken by an earlier wait' : 'opened no mock socket';
     return ['These handshakes match:', ...callList(matching, PLAIN, remark)];
   };
   return waitFor(scope, options, {
     name: 'waitForSocket',
     noun: 'socket',
-    ...socketsOf(scope).taking((socket) => socket.isInHistory && test(socket.call)),
+    ...sockets.taking((socket) => socket.isInHistory && test(socket.call)),
     resultOf: ({ face }) => face,
     explain,
   });

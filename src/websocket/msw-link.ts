@@ -3,7 +3,7 @@ import { UsageError } from '../base/errors.ts';
 import type { Site } from '../base/site.ts';
 import { hasMethod } from '../base/validation.ts';
 import type { MockDefinition } from '../engine/mock.ts';
-import type { Scope } from '../engine/scope.ts';
+import { isLinkHandler, type LinkHandler } from '../engine/msw-handlers.ts';
 import { type CompiledPattern, emptyPattern } from '../pattern/compiled.ts';
 import { leaf } from '../pattern/difference.ts';
 import { copyBytes } from '../request/bytes.ts';
@@ -12,21 +12,7 @@ import type { WireRequest } from '../request/wire.ts';
 import { accepting, IS_HANDSHAKE } from './declare.ts';
 import { maySendCode, type Socket } from './socket.ts';
 
-// msw is never imported: these are the parts of a ws.link handler, and of a connection, that msw 2 and 3 share.
-interface LinkHandler {
-  readonly url: string | RegExp;
-  readonly callFrame?: string;
-  parse(args: { url: URL; resolutionContext: object }): {
-    match: { matches: boolean; params?: Record<string, string> };
-  };
-  run(connection: object, resolutionContext: object): Promise<unknown>;
-}
-
 type Listener = (event: object) => unknown;
-
-export function isLinkHandler(value: unknown): value is LinkHandler {
-  return hasMethod(value, 'run') && hasMethod(value, 'parse') && !('info' in value) && 'url' in value;
-}
 
 function urlOf(wire: WireRequest): URL {
   return new platform.web.URL(asSocketUrl(wire.url, wire));
@@ -133,9 +119,4 @@ export function mockOfLink(
     },
   });
   return { pattern, site, reply: (wire) => accepting(wire, connect) };
-}
-
-/** The links of the named msw server, which may change at any time. */
-export function linksOfServer(scope: Scope): MockDefinition[] {
-  return (scope.option('msw')?.listHandlers() ?? []).filter(isLinkHandler).map((handler) => mockOfLink(handler));
 }

@@ -23,6 +23,11 @@ async function opened(...sent) {
   return { client, socket };
 }
 
+test("messages are objects of the test's own sandbox", async () => {
+  const { socket } = await opened([{}]);
+  expect(socket.messages()).toStrictEqual([{ body: [{}], text: '[{}]', bytes: Uint8Array.of(91, 123, 125, 93) }]);
+});
+
 describe('patterns', () => {
   const calls = async () => {
     server.get(`${H}/rooms/7`).websocket('/rooms/:id');

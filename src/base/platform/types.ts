@@ -4,7 +4,7 @@ export interface Libraries {
   formatting: typeof import('../libraries/formatting.ts');
   multipart: typeof import('../libraries/multipart.ts');
   /** In Node only. */
-  websocket: typeof import('../libraries/websocket.ts');
+  ws: typeof import('../libraries/ws.ts');
 }
 
 export type Coding = 'gzip' | 'deflate' | 'br' | 'zstd';

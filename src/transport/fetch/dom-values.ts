@@ -2,7 +2,7 @@ import { platform } from '#platform';
 import { copyBytes, utf8 } from '../../request/bytes.ts';
 import { singleChunk, toStream } from '../../request/chunks.ts';
 import { multipartEntries } from '../../request/multipart.ts';
-import { mediaParameter } from '../../request/text.ts';
+import { MULTIPART_TYPE, mediaParameter, URLENCODED_TYPE } from '../../request/text.ts';
 import { readBlob } from '../../request/web-body.ts';
 
 // What a response gives is of the test's own classes, so that its FileReader and FormData take it.
@@ -26,11 +26,11 @@ export function readable<Value extends Blob>(blob: Value): Value {
 
 export function domFormData(bytes: Uint8Array, contentType: string): FormData {
   const form = new FormData();
-  if (/^\s*application\/x-www-form-urlencoded/i.test(contentType)) {
+  if (URLENCODED_TYPE.test(contentType)) {
     for (const [name, value] of new platform.web.URLSearchParams(utf8(bytes))) form.append(name, value);
     return form;
   }
-  if (!/^\s*multipart\/form-data/i.test(contentType))
+  if (!MULTIPART_TYPE.test(contentType))
     throw new TypeError('Content-Type was not one of "multipart/form-data" or "application/x-www-form-urlencoded".');
   try {
     for (const [name, value] of multipartEntries(bytes, mediaParameter(contentType, 'boundary')))

@@ -5,7 +5,7 @@ import { isFault } from '../../reply/fault.ts';
 import type { Head } from '../../reply/plan.ts';
 import type { Content } from '../../request/bytes.ts';
 import { copyBytes, utf8 } from '../../request/bytes.ts';
-import { type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
+import { asChunks, type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
 import { domFormData, readable } from './dom-values.ts';
 
 export interface ResponseParts extends Head {
@@ -98,7 +98,7 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
 
     #chunks(): Chunks {
       const { body, signal } = this.#parts;
-      return asFetchReads(isChunks(body) ? body : singleChunk(() => copyBytes(body ?? undefined)), signal);
+      return asFetchReads(asChunks(body), signal);
     }
 
     override get body(): Stream | null {
@@ -170,7 +170,7 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
 
 /** A browser's own functions, such as `cache.put`, read a response from within. */
 function wholeResponse({ body, signal, status, statusText, headers, url, redirected, type }: ResponseParts): Response {
-  const chunks = isChunks(body) ? body : singleChunk(() => copyBytes(body ?? undefined));
+  const chunks = asChunks(body);
   const stream = body === null ? null : toStream(asFetchReads(chunks, signal));
   const describe = (response: Response): Response => {
     const clone = (): Response => describe(Response.prototype.clone.call(response));

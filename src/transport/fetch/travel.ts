@@ -8,10 +8,10 @@ import { isBodiless, type OutgoingResponse } from '../../reply/plan.ts';
 import { planOfResponse } from '../../reply/response.ts';
 import type { Content } from '../../request/bytes.ts';
 import { copyBytes } from '../../request/bytes.ts';
-import { type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
-import { type HeaderList, headerValue, toKeep, withoutHeaders } from '../../request/headers.ts';
+import { asChunks, type Chunks, chunksOf, isChunks, readAll, toStream } from '../../request/chunks.ts';
+import { headerValue, withoutHeaders } from '../../request/headers.ts';
 import { splitUrl } from '../../request/url.ts';
-import { codingsOf, sizeOf, type WireRequest } from '../../request/wire.ts';
+import { codingsOf, type WireRequest, withLength } from '../../request/wire.ts';
 import { bypassing } from '../bypass.ts';
 import { goesDirect } from '../direct.ts';
 import type { FetchArguments } from './arguments.ts';
@@ -37,23 +37,13 @@ export interface Trip {
   onSent?(): void;
 }
 
-export function withLength(head: Omit<WireRequest, 'body'>, body: Content, isStreamed: boolean): WireRequest {
-  const { method, url, headers } = head;
-  const hasLength = !isStreamed && (body !== undefined || /^(POST|PUT|PATCH)$/.test(method));
-  const needsLength = hasLength && headerValue(headers, 'content-length') === undefined;
-  const all: HeaderList = needsLength ? [...headers, ['content-length', String(sizeOf(body))]] : headers;
-  return { method, url, headers: toKeep(all), body };
-}
-
 function inflated({ headers, body }: OutgoingResponse): Content | Chunks {
   const codings =
     body === undefined || headerValue(headers, 'content-encoding') === undefined
       ? undefined
       : codingsOf(headers, platform.fetchTakesZstd);
   if (!codings?.length) return body;
-  const chunks = chunksOf(
-    codings.reduce(platform.inflateStream, toStream(isChunks(body) ? body : singleChunk(() => copyBytes(body)))),
-  );
+  const chunks = chunksOf(codings.reduce(platform.inflateStream, toStream(asChunks(body))));
   const isDamaged = (error: unknown): boolean =>
     /^(Z_|ERR_)/.test(String((error as { code?: unknown } | undefined)?.code));
   return {

@@ -8,10 +8,9 @@ import { requestLine } from '../../report/call-line.ts';
 import { type Content, copyBytes, joinBytes } from '../../request/bytes.ts';
 import { isChunks } from '../../request/chunks.ts';
 import { heldBytes, type WebBody } from '../../request/web-body.ts';
-import { decompress, type WireRequest } from '../../request/wire.ts';
+import { decompress, type WireRequest, withLength } from '../../request/wire.ts';
 import { goesDirect } from '../direct.ts';
 import { followRedirect } from '../fetch/redirect.ts';
-import { withLength } from '../fetch/travel.ts';
 
 function refuse(scope: Scope, request: Omit<WireRequest, 'body'>, why: string): never {
   const error = new UsageError(

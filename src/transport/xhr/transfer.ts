@@ -1,7 +1,6 @@
 import { platform } from '#platform';
 import type { Scope } from '../../engine/scope.ts';
-import { copyBytes } from '../../request/bytes.ts';
-import { type Chunks, isChunks, singleChunk } from '../../request/chunks.ts';
+import { asChunks, type Chunks, isChunks, singleChunk } from '../../request/chunks.ts';
 import { headerValue } from '../../request/headers.ts';
 import { wireUrl } from '../../request/url.ts';
 import type { WebBody } from '../../request/web-body.ts';
@@ -60,7 +59,7 @@ export class Transfer {
   }
 
   private takeBody(body: ResponseParts['body']): void {
-    this.chunks = isChunks(body) ? body : singleChunk(() => copyBytes(body ?? undefined));
+    this.chunks = asChunks(body);
     if (this.aborts.signal.aborted) this.chunks.cancel(this.aborts.signal.reason);
   }
 

@@ -5,7 +5,7 @@ import type { Duplex } from 'node:stream';
 import { platform } from '#platform';
 import { isHandshake } from '../../../request/handshake.ts';
 import { pairUp } from '../../../request/headers.ts';
-import { type NodeRequest, type NodeResponse, refuseAsMalformed, serve, type Visit } from './serve.ts';
+import { headText, type NodeRequest, type NodeResponse, refuseAsMalformed, serve, type Visit } from './serve.ts';
 import { upgrade } from './websocket.ts';
 
 /** One connection's way in: in memory, or through a port. */
@@ -93,8 +93,8 @@ function onUpgrade(request: http.IncomingMessage, end: Duplex, rest: Buffer): vo
   const headers = pairUp(rawHeaders);
   if (rest.length) end.unshift(rest);
   if (!isHandshake({ headers })) {
-    const lines = [`${method} ${url} HTTP/${httpVersion}`, ...headers.map((header) => header.join(': ')), '', ''];
-    end.unshift(Buffer.from(lines.join('\r\n'), 'latin1'));
+    const text = headText(`${method} ${url} HTTP/${httpVersion}`, headers);
+    end.unshift(Buffer.from(text, 'latin1'));
     withoutUpgrades ??= createHttp1();
     withoutUpgrades.emit('connection', end);
     return void end.resume();

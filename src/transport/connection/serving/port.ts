@@ -8,7 +8,7 @@ import { isFault } from '../../../reply/fault.ts';
 import { urlOfPort } from '../../../request/url.ts';
 import type { OpenPort } from '../../types.ts';
 import { accept, type Entrance } from './entrance.ts';
-import { type NodeResponse, refuseAsMalformed, type Visit, writeHead } from './serve.ts';
+import { headText, type NodeResponse, refuseAsMalformed, type Visit, writeHead } from './serve.ts';
 
 function refuse(target: NodeResponse | Duplex, status: number, text: string): void {
   const headers = [
@@ -17,10 +17,7 @@ function refuse(target: NodeResponse | Duplex, status: number, text: string): vo
   ] as const;
   const statusText = platform.statusText(status);
   if ('writeHead' in target) writeHead(target, { status, statusText, headers });
-  else
-    target.write(
-      `HTTP/1.1 ${status} ${statusText}\r\n${headers.map((header) => `${header.join(': ')}\r\n`).join('')}\r\n`,
-    );
+  else target.write(headText(`HTTP/1.1 ${status} ${statusText}`, headers));
   target.end(`nearmiss: ${text}\n`);
 }
 

@@ -4,6 +4,7 @@ import type { ClientHttp2Session } from 'node:http2';
 import type { Socket } from 'node:net';
 import { type Duplex, PassThrough, type Readable, type Writable } from 'node:stream';
 import { platform } from '#platform';
+import { stayAlive } from '../../../base/timers.ts';
 import type { Head } from '../../../reply/plan.ts';
 import { chunksOf } from '../../../request/chunks.ts';
 import {
@@ -20,6 +21,7 @@ import type { Dial } from '../ticket.ts';
 import {
   HTTP1_ONLY,
   headersOf,
+  headText,
   type NodeRequest,
   type NodeResponse,
   pump,
@@ -131,8 +133,7 @@ interface Client {
 function splice(client: Client, { status, statusText, headers }: Head, server: Socket): void {
   client.isUpgraded = true;
   const end = client.detach().on('close', () => server.destroy());
-  const lines = [`HTTP/1.1 ${status} ${statusText}`, ...headers.map((header) => header.join(': ')), '', ''];
-  end.write(lines.join('\r\n'), 'latin1');
+  end.write(headText(`HTTP/1.1 ${status} ${statusText}`, headers), 'latin1');
   end.pipe(server.ref().on('error', () => end.destroy())).pipe(end);
 }
 
@@ -176,10 +177,7 @@ export function relay(
     exchange?.finish();
     writeEnd(response, received.readTrailers());
   };
-  response.once(
-    'close',
-    platform.realTimer(() => {}, 2 ** 31 - 1),
-  );
+  response.once('close', stayAlive());
   bypassing(carry).catch((error: NodeJS.ErrnoException) => {
     if (response.headersSent) exchange?.finish(error);
     // Each client has its own error for a server that hangs up.

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { platform } from '#platform';
+import { stayAlive } from '../../../base/timers.ts';
 import type { Answer, Exchange } from '../../../engine/exchange.ts';
 import type { Head, OutgoingResponse } from '../../../reply/plan.ts';
 import type { Content } from '../../../request/bytes.ts';
@@ -30,7 +31,6 @@ export interface Visit extends Ticket {
 
 /** HTTP/2 forbids these, and has the host among its pseudo-headers. */
 export const HTTP1_ONLY = /^(connection|keep-alive|proxy-connection|transfer-encoding|upgrade|http2-settings|host)$/i;
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 export function headersOf({
   rawHeaders,
@@ -48,6 +48,11 @@ function headOf({ origin, method, target }: Visit, request: NodeRequest | undefi
     url: urlOfTarget(origin, target),
     headers: request ? toKeep(headersOf(request)) : [],
   };
+}
+
+/** The head of an HTTP/1.1 message, for a socket that Node's server has let go of. */
+export function headText(firstLine: string, headers: HeaderList): string {
+  return [firstLine, ...headers.map((header) => header.join(': ')), '', ''].join('\r\n');
 }
 
 export function writeHead(response: NodeResponse, { status, statusText, headers }: Head): void {
@@ -139,11 +144,7 @@ export function serve(visit: Visit, request: NodeRequest, response: NodeResponse
       const isLate = typeof answer === 'object' && 'then' in answer;
       const rest = isLate ? answer.then((late) => deliver(late, forwarded)) : deliver(answer, forwarded);
       // A real socket would keep the process alive meanwhile, for the client's timeouts to fire.
-      if (rest)
-        response.once(
-          'close',
-          platform.realTimer(() => {}, LONGEST_TIMER),
-        );
+      if (rest) response.once('close', stayAlive());
       rest?.catch(fail);
     } catch (error) {
       fail(error);

@@ -52,7 +52,7 @@ export function upgrade(
   { headers }: Head,
   isInMemory: boolean,
 ): string | undefined {
-  const { WebSocketServer } = platform.load('websocket');
+  const { WebSocketServer } = platform.load('ws');
   let problem: string | undefined;
   const server = new WebSocketServer({
     noServer: true,
