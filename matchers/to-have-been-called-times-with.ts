@@ -7,6 +7,11 @@ import { callPattern, callTest } from '../src/server/history.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
+/**
+ * The matcher, for a project with no setup file.
+ *
+ * @example expect.extend({ toHaveBeenCalledTimesWith })
+ */
 export function toHaveBeenCalledTimesWith(
   this: unknown,
   subject: unknown,

@@ -25,6 +25,11 @@ function steps(patterns: readonly CompiledPattern[], found: readonly CallRecord[
   return indent([...(from ? ['…'] : []), ...shown, ...(from + shown.length < patterns.length ? ['…'] : [])]);
 }
 
+/**
+ * The matcher, for a project with no setup file.
+ *
+ * @example expect.extend({ toHaveBeenCalledWithRequestsInOrder })
+ */
 export function toHaveBeenCalledWithRequestsInOrder(
   this: unknown,
   subject: unknown,

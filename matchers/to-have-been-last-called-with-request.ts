@@ -3,6 +3,11 @@ import { begin } from './assertion.ts';
 import { checkCallAt } from './call-at.ts';
 import type { MatcherResult } from './types.ts';
 
+/**
+ * The matcher, for a project with no setup file.
+ *
+ * @example expect.extend({ toHaveBeenLastCalledWithRequest })
+ */
 export function toHaveBeenLastCalledWithRequest(
   this: unknown,
   subject: unknown,

@@ -4,6 +4,11 @@ import { begin } from './assertion.ts';
 import { checkCallAt } from './call-at.ts';
 import type { MatcherResult } from './types.ts';
 
+/**
+ * The matcher, for a project with no setup file.
+ *
+ * @example expect.extend({ toHaveBeenNthCalledWithRequest })
+ */
 export function toHaveBeenNthCalledWithRequest(
   this: unknown,
   subject: unknown,

@@ -4,6 +4,11 @@ import { missLines } from '../src/report/unmatched.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
+/**
+ * The matcher, for a project with no setup file.
+ *
+ * @example expect.extend({ toHaveNoUnmatchedCalls })
+ */
 export function toHaveNoUnmatchedCalls(this: unknown, subject: unknown, ...extra: unknown[]): MatcherResult {
   const { calls, result } = begin(this, 'toHaveNoUnmatchedCalls', subject, [], extra);
   const misses = calls.flatMap(({ miss }) => miss ?? []);

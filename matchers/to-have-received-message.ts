@@ -12,6 +12,11 @@ import type { MatcherResult } from './types.ts';
 
 const NAME = 'toHaveReceivedMessage';
 
+/**
+ * The matcher, for a project with no setup file.
+ *
+ * @example expect.extend({ toHaveReceivedMessage })
+ */
 export function toHaveReceivedMessage(
   this: unknown,
   subject: unknown,

@@ -3,6 +3,11 @@ import { unusedLines } from '../src/report/unused.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
+/**
+ * The matcher, for a project with no setup file.
+ *
+ * @example expect.extend({ toHaveUsedAllMocks })
+ */
 export function toHaveUsedAllMocks(this: unknown, subject: unknown, ...extra: unknown[]): MatcherResult {
   const { scope, result } = begin(this, 'toHaveUsedAllMocks', subject, [], extra);
   const mocks = scope.mocks();

@@ -1,25 +1,12 @@
 // Writes docs/api-report.md from the built types. With --check, fails if that file is out of date.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import ts from 'typescript';
-import { ALIASES, PUBLIC_PATHS } from './entries.mjs';
+import { checker, entries, exportsOf, program, resolved } from './public-api.mjs';
 
 const REPORT = 'docs/api-report.md';
-const entries = PUBLIC_PATHS.map((path) => ({
-  name: path === 'index' ? 'nearmiss' : `nearmiss/${path}`,
-  types: `dist/${ALIASES.includes(path) ? dirname(path) : path}.d.mts`,
-}));
-
-const options = { module: ts.ModuleKind.NodeNext, strict: true, skipLibCheck: true, types: ['node'] };
-const program = ts.createProgram(
-  entries.map(({ types }) => types),
-  options,
-);
-const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true });
 const reported = new Set();
 
-const resolved = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
 const isOurs = (node) => !node.getSourceFile().fileName.includes('node_modules');
 const statementOf = (node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node);
 
@@ -45,9 +32,7 @@ function print(statement) {
 const sections = entries.map(({ name, types }, at) => {
   const twin = entries.slice(0, at).find((other) => other.types === types);
   if (twin) return `## ${name}\n\nThe same as \`${twin.name}\`.\n`;
-  const symbols = checker
-    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)))
-    .sort((a, b) => (a.name < b.name ? -1 : 1));
+  const symbols = exportsOf(types);
   const code = symbols.flatMap((symbol) => resolved(symbol).declarations.map(statementOf).flatMap(print));
   if (at === 0) {
     const augmentations = program

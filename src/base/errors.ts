@@ -12,14 +12,28 @@ export function markErrorClass(errorClass: { prototype: Error }, name: string): 
   });
 }
 
-/** A mistake in how nearmiss was called or set up. The message names the fix. */
+/**
+ * A mistake in how nearmiss was called or set up. The message names the fix.
+ *
+ * @example expect(() => server.get('/users', 999)).toThrow(UsageError)
+ */
 export class UsageError extends TypeError {}
 markErrorClass(UsageError, 'UsageError');
 
-/** What `verify()`, `scenario()` and `waitForCall()` throw, and what fails a test that left something wrong. */
+/**
+ * What `verify()`, `scenario()` and `waitForCall()` throw, and what fails a test that left something wrong.
+ *
+ * @example await expect(server.waitForCall('/never', { timeout: 10 })).rejects.toThrow(VerificationError)
+ */
 export class VerificationError extends Error {}
 markErrorClass(VerificationError, 'VerificationError');
 
-/** What a client gets for a body past `maxBodyBytes`. */
+/**
+ * What a client gets for a body past `maxBodyBytes`.
+ *
+ * @example
+ * const api = createServer({ maxBodyBytes: 2 });
+ * await expect(api.fetch('https://a.test', { method: 'POST', body: 'long' })).rejects.toThrow(BodyTooLargeError);
+ */
 export class BodyTooLargeError extends Error {}
 markErrorClass(BodyTooLargeError, 'BodyTooLargeError');

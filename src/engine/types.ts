@@ -1,6 +1,10 @@
 import type { MockRequest, ValueRecord } from '../request/types.ts';
 
-/** A request that was made, and what became of it. */
+/**
+ * A request that was made, and what became of it.
+ *
+ * @example const failed: Call[] = server.calls().filter(({ response }) => response?.status === 500)
+ */
 export interface Call extends MockRequest {
   /** False also where `catch()` answered. */
   matched: boolean;
@@ -26,6 +30,11 @@ export interface MswServer {
   listHandlers(): readonly object[];
 }
 
+/**
+ * What `configure`, `server.configure` and `createServer` take.
+ *
+ * @example configure({ baseUrl: 'https://a.test/api', mustUse: 'all' })
+ */
 export interface Options {
   /**
    * `'fail'` (the default) rejects the request and fails the test, even if the code under test catches the error.
@@ -43,7 +52,7 @@ export interface Options {
   /**
    * By media type: what gives the `body` of such a request, in patterns, diffs and calls.
    *
-   * @example { 'application/x-protobuf': ({ bytes }) => Order.decode(bytes) }
+   * @example configure({ parsers: { 'text/csv': ({ text }) => text.split(',') } })
    */
   parsers?: { readonly [mediaType: string]: (request: MockRequest) => unknown };
 }

@@ -1,7 +1,13 @@
 import { markErrorClass } from '../base/errors.ts';
 import type { MockRequest } from '../request/types.ts';
 
-/** What a client gets for a request that no mock matched. */
+/**
+ * What a client gets for a request that no mock matched.
+ *
+ * @example
+ * server.configure({ onUnmatched: 'reject' });
+ * await expect(fetch('https://a.test/typo')).rejects.toThrow(UnmatchedRequestError);
+ */
 export class UnmatchedRequestError extends Error {
   declare readonly request: MockRequest;
 

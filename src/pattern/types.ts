@@ -81,10 +81,13 @@ type ShortPattern = string | RegExp | URL | ((request: MockRequest) => unknown);
 /**
  * Which requests a mock answers. What it leaves out is not checked.
  *
- * @example 'POST /users/:id'
- * @example { method: 'POST', path: '/users', partialBody: { name: /^A/ } }
+ * @example const patterns: Pattern[] = ['POST /users/:id', { method: 'POST', path: '/users', partialBody: { name: /^A/ } }]
  */
 export type Pattern = ShortPattern | RequestFields;
 
-/** A pattern for matchers and `calls()`, which may also name `mock` and `matched`. */
+/**
+ * A pattern for matchers and `calls()`, which may also name `mock` and `matched`.
+ *
+ * @example server.calls({ method: 'GET', matched: false })
+ */
 export type CallPattern = ShortPattern | CallFields;

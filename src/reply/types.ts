@@ -6,7 +6,9 @@ type HeaderValue = string | number | boolean;
 type Failure = string | Error;
 
 /**
- * @example { status: 201, headers: { location: '/users/7' }, body: { id: 7 } }
+ * A reply in its parts. With no `status`, it is a 200.
+ *
+ * @example server.post('/users', { status: 201, headers: { location: '/users/7' }, body: { id: 7 } })
  */
 export interface ReplyDescription {
   status?: number;
@@ -32,6 +34,10 @@ type ReadyReply = number | string | Response | ReplyDescription;
 // biome-ignore lint/suspicious/noConfusingVoidType: a function that only asserts returns nothing, for an empty 200
 type ReturnedReply = ReadyReply | undefined | void;
 
-/** A status, a text, a Response, a description, a promise of one, or a function of the request that returns one. */
+/**
+ * A status, a text, a Response, a description, a promise of one, or a function of the request that returns one.
+ *
+ * @example const replies: Reply[] = [503, 'pong', { body: { id: 7 } }, ({ text }) => text]
+ */
 export type Reply =
   ReadyReply | PromiseLike<ReadyReply> | ((request: MockRequest) => ReturnedReply | PromiseLike<ReturnedReply>);

@@ -1,7 +1,11 @@
 /** Values by name. A name that came more than once has an array. */
 export type ValueRecord = Record<string, string | string[]>;
 
-/** A request, read synchronously and any number of times. Changing it never changes the history. */
+/**
+ * A request, read synchronously and any number of times. Changing it never changes the history.
+ *
+ * @example server.get('/users/:id', ({ params, query }: MockRequest) => ({ body: { id: params.id, view: query.view } }))
+ */
 export interface MockRequest {
   /** In upper case. */
   method: string;
@@ -23,7 +27,11 @@ export interface MockRequest {
   bytes: Uint8Array;
 }
 
-/** A file in a multipart body. */
+/**
+ * A file in a multipart body.
+ *
+ * @example const { avatar } = server.lastCall()?.body as { avatar: UploadedFile }
+ */
 export interface UploadedFile {
   name: string;
   type: string;

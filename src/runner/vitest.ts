@@ -28,4 +28,9 @@ export const fixtures: {
  */
 export const test: TestAPI<{ server: Server }> = base.extend<{ server: Server }>(fixtures);
 
+/**
+ * Another name for `test`.
+ *
+ * @example it('loads', async ({ server }) => { server.get('/users', { body: [] }); });
+ */
 export const it: TestAPI<{ server: Server }> = test;

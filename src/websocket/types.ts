@@ -21,18 +21,53 @@ export interface SocketMessage {
  * socket.send({ type: 'welcome' });
  */
 export interface MockSocket {
-  /** The handshake. */
+  /**
+   * The handshake.
+   *
+   * @example expect(socket.request.params).toEqual({ id: '7' })
+   */
   readonly request: MockRequest;
-  /** Text and bytes go as they are, and all else as JSON. */
+  /**
+   * Text and bytes go as they are, and all else as JSON.
+   *
+   * @example socket.send({ type: 'welcome' })
+   */
   readonly send: (data: unknown) => void;
-  /** An error in the listener fails the test. */
+  /**
+   * Calls the listener for each later message. An error in it fails the test.
+   *
+   * @example socket.onMessage(({ text }) => socket.send(text))
+   */
   readonly onMessage: (listener: (message: SocketMessage) => unknown) => void;
+  /**
+   * What the client has sent so far, oldest first.
+   *
+   * @example expect(socket.messages()).toHaveLength(2)
+   */
   readonly messages: () => SocketMessage[];
-  /** The next match that no earlier wait took, within `timeout` real milliseconds (1,000 by default). */
+  /**
+   * The next match that no earlier wait took, within `timeout` real milliseconds (1,000 by default).
+   *
+   * @example await socket.waitForMessage({ type: 'subscribe' })
+   */
   readonly waitForMessage: (expected?: DataPattern, options?: { timeout?: number }) => Promise<SocketMessage>;
+  /**
+   * Closes the socket in order.
+   *
+   * @example socket.close(4001, 'expired')
+   */
   readonly close: (code?: number, reason?: string) => void;
-  /** Cuts the connection, which the client sees as code 1006. */
+  /**
+   * Cuts the connection, which the client sees as code 1006.
+   *
+   * @example socket.terminate()
+   */
   readonly terminate: () => void;
+  /**
+   * Resolves when the socket has closed, from either end.
+   *
+   * @example expect(await socket.closed).toEqual({ code: 1000, reason: '' })
+   */
   readonly closed: Promise<{ code: number; reason: string }>;
 }
 

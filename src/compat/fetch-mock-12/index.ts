@@ -40,6 +40,11 @@ type Options = UserRouteConfig | RouteName;
 type Shorthand = (matcher: RouteMatcher | UserRouteConfig, response?: RouteResponse, options?: Options) => FetchMock;
 type Greedy = (response: RouteResponse, options?: Options) => FetchMock;
 
+/**
+ * The config that an instance starts with.
+ *
+ * @example new FetchMock({ ...defaultFetchMockConfig, matchPartialBody: true })
+ */
 export const defaultFetchMockConfig: FetchMockConfig = {
   includeContentLength: true,
   matchPartialBody: false,
@@ -70,7 +75,11 @@ function cancelBody(body: unknown, reason: unknown): void {
     (body as ReadableStream).cancel(reason).catch(() => {});
 }
 
-/** A drop-in for the class of fetch-mock 12. */
+/**
+ * A drop-in for the class of fetch-mock 12.
+ *
+ * @example const { fetchHandler } = new FetchMock().get('https://a.test/users', [])
+ */
 export class FetchMock {
   config: FetchMockConfig;
   readonly callHistory: CallHistory;
@@ -247,6 +256,11 @@ export class FetchMock {
   }
 }
 
+/**
+ * A drop-in for the default instance of fetch-mock 12.
+ *
+ * @example fetchMock.mockGlobal().get('https://a.test/users', [])
+ */
 const fetchMock: FetchMock = new FetchMock();
 
 export default fetchMock;

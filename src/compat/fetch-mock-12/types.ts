@@ -1,3 +1,8 @@
+/**
+ * The settings of an instance, which a route may override.
+ *
+ * @example fetchMock.config.allowRelativeUrls = true
+ */
 export interface FetchMockConfig {
   includeContentLength?: boolean;
   matchPartialBody?: boolean;
@@ -8,6 +13,11 @@ export interface FetchMockConfig {
   Response?: typeof Response;
 }
 
+/**
+ * One call, as matchers, response functions and the history see it.
+ *
+ * @example fetchMock.get('*', ({ url }: CallLog) => ({ url }))
+ */
 export interface CallLog {
   args: unknown[];
   url: string;
@@ -27,14 +37,34 @@ type UrlParts = Partial<Record<'begin' | 'end' | 'include' | 'glob' | 'express' 
 
 type RouteMatcherFunction = (callLog: CallLog) => unknown;
 
+/**
+ * Which URLs a route answers.
+ *
+ * @example const matchers: RouteMatcher[] = ['express:/users/:id', /users/, { begin: 'https://a.test' }]
+ */
 export type RouteMatcher = string | RegExp | URL | UrlParts | RouteMatcherFunction;
 
 type ResponseData = number | string | object;
 
+/**
+ * A status, a text, data or a description of a response, or a function that gives one.
+ *
+ * @example const responses: RouteResponse[] = [404, 'pong', { status: 201, body: { id: 7 } }]
+ */
 export type RouteResponse = ((callLog: CallLog) => RouteResponse) | ResponseData;
 
+/**
+ * The name by which a route is found again.
+ *
+ * @example fetchMock.get('path:/me', 200, 'me').removeRoute('me')
+ */
 export type RouteName = string;
 
+/**
+ * A route's options, or the whole route.
+ *
+ * @example fetchMock.route({ url: 'path:/users', method: 'POST', response: 201, repeat: 1 })
+ */
 export interface UserRouteConfig extends FetchMockConfig {
   name?: RouteName;
   url?: string | RegExp | URL | UrlParts;
@@ -54,16 +84,36 @@ export interface UserRouteConfig extends FetchMockConfig {
   [custom: string]: unknown;
 }
 
+/**
+ * The changes to a route. `null` removes an option.
+ *
+ * @example fetchMock.modifyRoute('me', { response: 401, repeat: null })
+ */
 export type ModifyRouteConfig = { [Key in keyof UserRouteConfig]?: UserRouteConfig[Key] | null };
 
+/**
+ * A route option of your own.
+ *
+ * @example fetchMock.defineMatcher({ name: 'tenant', matcher: ({ tenant }) => ({ url }) => url.includes(`/${tenant}/`) })
+ */
 export interface MatcherDefinition {
   name: string;
   matcher: (route: UserRouteConfig) => RouteMatcherFunction;
   usesBody?: boolean;
 }
 
+/**
+ * Which calls are meant: matched or not, by a route's name, or by a matcher.
+ *
+ * @example fetchMock.callHistory.calls('unmatched')
+ */
 export type CallHistoryFilter = boolean | RouteMatcher | UserRouteConfig;
 
+/**
+ * Which routes to remove.
+ *
+ * @example fetchMock.removeRoutes({ includeSticky: true })
+ */
 export interface RemoveRouteOptions {
   names?: RouteName[];
   includeSticky?: boolean;

@@ -15,5 +15,16 @@ export type {
   MockResponseObject,
 } from './types.ts';
 
+/**
+ * The filter for calls that a route answered.
+ *
+ * @example fetchMock.calls(MATCHED)
+ */
 export const MATCHED = true;
+
+/**
+ * The filter for calls that no route answered.
+ *
+ * @example fetchMock.calls(UNMATCHED)
+ */
 export const UNMATCHED = false;

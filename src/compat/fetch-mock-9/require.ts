@@ -4,6 +4,11 @@ import type * as Types from './types.ts';
 
 // What require() gives. With only a default export, the build makes it module.exports itself.
 
+/**
+ * A drop-in for the default instance of fetch-mock 9.
+ *
+ * @example fetchMock.get('https://a.test/users', [])
+ */
 const fetchMock: Types.FetchMockStatic = createFetchMock({ config: defaultConfig(), routes: [], fallback: undefined });
 Object.assign(fetchMock, { default: fetchMock, fetchMock });
 

@@ -1,11 +1,36 @@
+/**
+ * A request, or the options of a fetch.
+ *
+ * @example const sent: MockRequest | undefined = fetchMock.lastOptions()
+ */
 export type MockRequest = Request | RequestInit;
 
+/**
+ * Tells whether a route answers a call.
+ *
+ * @example fetchMock.mock((url, { method }) => method === 'POST' && url.endsWith('/users'), 201)
+ */
 export type MockMatcherFunction = (url: string, options: RequestInit, request?: Request) => unknown;
 
+/**
+ * Which URLs a route answers.
+ *
+ * @example const urls: MockMatcherUrl[] = ['express:/users/:id', /users/]
+ */
 export type MockMatcherUrl = string | RegExp | URL;
 
+/**
+ * Which calls a route answers.
+ *
+ * @example const matchers: MockMatcher[] = ['begin:https://a.test', (url) => url.includes('users')]
+ */
 export type MockMatcher = MockMatcherUrl | MockMatcherFunction;
 
+/**
+ * A response in its parts.
+ *
+ * @example fetchMock.post('path:/users', { status: 201, body: { id: 7 } })
+ */
 export interface MockResponseObject {
   body?: unknown;
   status?: number;
@@ -14,10 +39,25 @@ export interface MockResponseObject {
   redirectUrl?: string;
 }
 
+/**
+ * A status, a text, data or a response in its parts.
+ *
+ * @example const responses: MockResponse[] = [404, 'pong', { id: 7 }]
+ */
 export type MockResponse = MockResponseObject | number | string | object;
 
+/**
+ * Gives the response for a call.
+ *
+ * @example fetchMock.get('*', (url: string) => ({ url }))
+ */
 export type MockResponseFunction = (url: string, options: RequestInit, request?: Request) => MockResponse;
 
+/**
+ * A route's options, or the whole route.
+ *
+ * @example fetchMock.mock('path:/users', 200, { query: { page: '2' }, repeat: 1 })
+ */
 export interface MockOptions {
   name?: string;
   url?: MockMatcherUrl;
@@ -40,10 +80,25 @@ export interface MockOptions {
   [custom: string]: unknown;
 }
 
+/**
+ * Which calls are meant: matched or not, by a route's name, or by a matcher.
+ *
+ * @example fetchMock.called('path:/users')
+ */
 export type InspectionFilter = MockMatcher | boolean;
 
+/**
+ * Narrows a filter, by a method or by the options of a route.
+ *
+ * @example fetchMock.calls('path:/users', 'POST')
+ */
 export type InspectionOptions = MockOptions | string;
 
+/**
+ * The arguments of one fetch.
+ *
+ * @example const urls = fetchMock.calls().map(([url]: MockCall) => url)
+ */
 export type MockCall = [url: string, options: RequestInit | undefined] & {
   request?: Request | undefined;
   identifier?: unknown;
@@ -83,6 +138,11 @@ type Declare = <Self>(
 ) => Self;
 type DeclareForAny = <Self>(this: Self, response: AnyResponse, options?: MockOptions) => Self;
 
+/**
+ * An instance that replaces global fetch.
+ *
+ * @example const other: FetchMockStatic = fetchMock.createInstance()
+ */
 export interface FetchMockStatic
   extends Record<'mock' | 'once' | 'sticky' | Verb | `${Verb}Once`, Declare>,
     Record<'any' | 'anyOnce' | `${Verb}Any` | `${Verb}AnyOnce`, DeclareForAny> {
@@ -110,6 +170,11 @@ export interface FetchMockStatic
   resetHistory(): this;
 }
 
+/**
+ * An instance that is itself a fetch, and leaves the global alone.
+ *
+ * @example await fetchMock.sandbox().get('*', 200)('https://a.test')
+ */
 export interface FetchMockSandbox extends FetchMockStatic {
   (input: string | URL | Request, init?: RequestInit): Promise<Response>;
   Headers: typeof Headers;

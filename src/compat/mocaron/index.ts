@@ -42,7 +42,13 @@ type Shorthand = (
 
 const NOT_FOUND = prepareReply(404);
 
-/** A drop-in for mocaron's server, on a real port. */
+/**
+ * A drop-in for mocaron's server, on a real port.
+ *
+ * @example
+ * const mockServer = new MockServer({ port: 0 }).get('/users', { body: [] });
+ * await mockServer.start();
+ */
 export class MockServer {
   readonly #options: Options;
   readonly #declared = new WeakMap<EngineMock, Mock>();
@@ -164,6 +170,11 @@ function nearMiss(server: MockServer, matcher: AnyMatcher): string {
     : `\n\n${explainNoMatch(scope, patternOf(toMatcher(matcher)), answered, PLAIN).join('\n')}`;
 }
 
+/**
+ * Messages for assertions, with the closest call.
+ *
+ * @example expect(mockServer.hasBeenCalledWith('/users'), ExpectationMessage.hasBeenCalledWith(mockServer, '/users')).toBe(true)
+ */
 export const ExpectationMessage = {
   hasBeenCalledWith: (server: MockServer, matcher: AnyMatcher): string =>
     `Expected the mock server to have been called with ${printLine(matcher)}.${nearMiss(server, matcher)}`,

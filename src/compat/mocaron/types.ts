@@ -4,11 +4,20 @@ interface Query {
   [key: string]: undefined | string | Query | (string | Query)[];
 }
 
+/**
+ * What a server is made with. Port 0 is a free one.
+ *
+ * @example new MockServer({ port: 3000 })
+ */
 export interface Options {
   port: number;
 }
 
-/** The part of express's request that does not need express. */
+/**
+ * The part of express's request that does not need express.
+ *
+ * @example mockServer.mock((request: Request) => request.get('x-tenant') === 'north', 200)
+ */
 export interface Request extends IncomingMessage {
   method: string;
   url: string;
@@ -23,6 +32,11 @@ export interface Request extends IncomingMessage {
   header(name: string): string | undefined;
 }
 
+/**
+ * Fields that a request must have.
+ *
+ * @example mockServer.mock({ method: 'GET', path: '/users', query: { page: '2' } }, 200)
+ */
 export interface MatcherObj {
   method?: string;
   path?: string | RegExp;
@@ -31,6 +45,11 @@ export interface MatcherObj {
   body?: string | object | null;
 }
 
+/**
+ * A response in its parts.
+ *
+ * @example mockServer.post('/users', { status: 201, body: { id: 7 } })
+ */
 export interface ResponseObj {
   status?: number;
   headers?: Record<string, string>;
@@ -38,21 +57,59 @@ export interface ResponseObj {
   delay?: number;
 }
 
+/**
+ * Tells whether a mock answers a request.
+ *
+ * @example const isAdmin: MatcherFn = ({ path }) => path.startsWith('/admin')
+ */
 export type MatcherFn = (request: Request) => boolean;
+
+/**
+ * Which requests a mock answers.
+ *
+ * @example const matchers: Matcher[] = [{ path: '/users' }, ({ method }) => method === 'HEAD']
+ */
 export type Matcher = MatcherObj | MatcherFn;
+
+/**
+ * Gives the response for a request.
+ *
+ * @example const echo: ResponseFn = ({ path }) => ({ body: { path } })
+ */
 export type ResponseFn = (request: Request) => ResponseObj | Promise<ResponseObj>;
+
+/**
+ * What a mock answers with.
+ *
+ * @example const responses: Response[] = [{ status: 204 }, ({ path }) => ({ body: path })]
+ */
 export type Response = ResponseObj | ResponseFn;
 
+/**
+ * With `overwrite`, a mock wins over earlier ones that match too. Without it, such a request gets a 404.
+ *
+ * @example mockServer.get('/users', 500, { overwrite: true })
+ */
 export interface MockOptions {
   overwrite?: boolean;
 }
 
+/**
+ * A mock as it was declared.
+ *
+ * @example const matchers = mockServer.mocks().map(({ matcher }: Mock) => matcher)
+ */
 export interface Mock {
   matcher: Matcher;
   response: Response;
   options: MockOptions;
 }
 
+/**
+ * A request, and the matcher that it met.
+ *
+ * @example const paths = mockServer.calls().map(({ request }: Call) => request.path)
+ */
 export interface Call {
   request: Request;
   matcher: Matcher;

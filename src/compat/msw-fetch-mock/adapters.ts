@@ -7,7 +7,11 @@ export interface ResolvedActivateOptions {
   onUnhandledRequest: OnUnhandledCallback;
 }
 
-/** What carries requests to the interceptors. `use` is given msw handlers. */
+/**
+ * What carries requests to the interceptors. `use` is given msw handlers.
+ *
+ * @example const adapter: MswAdapter = { use() {}, resetHandlers() {}, activate() {}, deactivate() {} }
+ */
 export interface MswAdapter {
   use(...handlers: unknown[]): void;
   resetHandlers(...handlers: unknown[]): void;
@@ -15,6 +19,11 @@ export interface MswAdapter {
   deactivate(): void;
 }
 
+/**
+ * What is needed of msw's server.
+ *
+ * @example const mswServer: SetupServerLike = setupServer()
+ */
 export interface SetupServerLike {
   use(...handlers: never[]): void;
   resetHandlers(...handlers: never[]): void;

@@ -7,6 +7,11 @@ export const FIELDS = ['method', 'protocol', 'host', 'port', 'origin', 'path', '
 
 export type Field = (typeof FIELDS)[number];
 
+/**
+ * What a history makes a log from.
+ *
+ * @example const { method, fullUrl }: Partial<MockCallHistoryLogData> = fetchMock.calls.lastCall() ?? {}
+ */
 export interface MockCallHistoryLogData extends Record<Field, string> {
   body: string | null;
   headers: Record<string, string>;

@@ -10,7 +10,11 @@ import { relay, relayHandler } from '../../transport/msw/carrier.ts';
 
 // An interceptor as a handler, for an msw whose own handlers the engine cannot run.
 
-/** The original's own way to build handlers. The drop-in needs none, and has the type so that imports compile. */
+/**
+ * The original's own way to build handlers. The drop-in needs none, and has the type so that imports compile.
+ *
+ * @example const buildErrorResponse: HandlerFactory['buildErrorResponse'] = () => Response.error()
+ */
 export interface HandlerFactory {
   createHandler(method: string, urlPattern: string | RegExp, handle: (request: Request) => unknown): unknown;
   buildResponse(status: number, body: unknown, headers?: Headers): Response;

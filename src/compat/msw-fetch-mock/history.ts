@@ -2,6 +2,11 @@ import { isRegExp } from '../../base/validation.ts';
 import { testRegExp } from '../../pattern/compare.ts';
 import { FIELDS, type Field, MockCallHistoryLog, type MockCallHistoryLogData } from './call-log.ts';
 
+/**
+ * Fields of a call. One of them must match, unless the operator is `'AND'`.
+ *
+ * @example fetchMock.calls.filterCalls({ method: 'POST', path: /users/ }, { operator: 'AND' })
+ */
 export type CallHistoryFilterCriteria = Partial<Record<Field, string | RegExp>>;
 
 type Criteria = CallHistoryFilterCriteria | RegExp | ((log: MockCallHistoryLog) => unknown);

@@ -53,6 +53,11 @@ export type {
 export type { OnUnhandledRequest } from './net-connect.ts';
 export type { InterceptOptions } from './pattern.ts';
 
+/**
+ * What `activate` takes.
+ *
+ * @example await fetchMock.activate({ onUnhandledRequest: 'warn' })
+ */
 export interface ActivateOptions {
   onUnhandledRequest?: OnUnhandledRequest;
   /** Has no effect. */
@@ -61,6 +66,11 @@ export interface ActivateOptions {
   forceConnectionClose?: boolean;
 }
 
+/**
+ * An interceptor that has not been used up.
+ *
+ * @example const paths = fetchMock.pendingInterceptors().map(({ path }: PendingInterceptor) => path)
+ */
 export interface PendingInterceptor {
   origin: string;
   path: string;
@@ -71,7 +81,11 @@ export interface PendingInterceptor {
   persist: boolean;
 }
 
-/** A drop-in for the class of msw-fetch-mock. */
+/**
+ * A drop-in for the class of msw-fetch-mock.
+ *
+ * @example await new FetchMock(setupServer()).activate()
+ */
 export class FetchMock {
   readonly calls: MockCallHistory;
   readonly #adapter: MswAdapter;
@@ -210,10 +224,21 @@ export class FetchMock {
   }
 }
 
-/** Takes an msw server or worker to share; or, for msw 1, its `rest` and then the server. */
+/**
+ * Takes an msw server or worker to share; or, for msw 1, its `rest` and then the server.
+ *
+ * @example const shared = createFetchMock(setupServer())
+ */
 export function createFetchMock(mswOrRest?: object, legacyServer?: object): FetchMock {
   if (hasMethod(mswOrRest, 'post')) return new FetchMock(new LegacyAdapter(mswOrRest, legacyServer));
   return new FetchMock(isWorker(mswOrRest) ? new BrowserMswAdapter(mswOrRest) : new NodeMswAdapter(mswOrRest));
 }
 
+/**
+ * A drop-in for the ready-made instance of msw-fetch-mock.
+ *
+ * @example
+ * await fetchMock.activate();
+ * fetchMock.get('https://a.test').intercept({ path: '/users' }).reply(200, []);
+ */
 export const fetchMock: FetchMock = new FetchMock();

@@ -10,24 +10,54 @@ import type { WireRequest } from '../../request/wire.ts';
 import { bodyText } from './call-log.ts';
 import { type InterceptOptions, patternOf, type Target } from './pattern.ts';
 
+/**
+ * The third argument of `reply`.
+ *
+ * @example fetchMock.get('https://a.test').intercept({ path: '/users' }).reply(200, [], { headers: { etag: '1' } })
+ */
 export interface ReplyOptions {
   headers?: Record<string, string>;
 }
 
+/**
+ * Gives the data of a reply.
+ *
+ * @example const echo: ReplyCallback = ({ body }) => ({ body })
+ */
 export type ReplyCallback = (request: { body: string | null }) => unknown;
 
+/**
+ * A whole reply.
+ *
+ * @example const created: SingleReplyResult = { statusCode: 201, data: { id: 7 } }
+ */
 export interface SingleReplyResult {
   statusCode: number;
   data?: unknown;
   responseOptions?: ReplyOptions | undefined;
 }
 
+/**
+ * Gives a whole reply.
+ *
+ * @example const check: SingleReplyCallback = ({ body }) => ({ statusCode: body ? 201 : 400 })
+ */
 export type SingleReplyCallback = (request: { body: string | null }) => SingleReplyResult | Promise<SingleReplyResult>;
 
+/**
+ * The interceptors of one origin.
+ *
+ * @example const pool: MockPool = fetchMock.get('https://a.test')
+ */
 export interface MockPool {
   intercept(options: InterceptOptions): MockInterceptor;
 }
 
+/**
+ * An interceptor that has its reply. It answers once, unless told otherwise.
+ *
+ * @example fetchMock.get('https://a.test').intercept({ path: '/users' }).reply(503).times(2)
+ */
 export interface MockReplyChain extends MockPool {
   times(count: number): MockReplyChain;
   persist(): MockReplyChain;
@@ -35,6 +65,11 @@ export interface MockReplyChain extends MockPool {
   replyContentLength(): MockReplyChain;
 }
 
+/**
+ * An interceptor that waits for its reply.
+ *
+ * @example fetchMock.get('https://a.test').intercept({ path: '/users' }).replyWithError()
+ */
 export interface MockInterceptor {
   reply(status: number, callback: ReplyCallback, options?: ReplyOptions): MockReplyChain;
   reply(status: number, body?: unknown, options?: ReplyOptions): MockReplyChain;

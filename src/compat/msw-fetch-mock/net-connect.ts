@@ -8,6 +8,11 @@ import type { WireRequest } from '../../request/wire.ts';
 import type { OnUnhandledCallback } from './adapters.ts';
 import type { TextMatcher } from './pattern.ts';
 
+/**
+ * What becomes of a request that no interceptor answers.
+ *
+ * @example await fetchMock.activate({ onUnhandledRequest: (_request, print) => print.error() })
+ */
 export type OnUnhandledRequest = 'error' | 'warn' | 'bypass' | OnUnhandledCallback;
 
 /** Decides what becomes of a request that no interceptor answers. */

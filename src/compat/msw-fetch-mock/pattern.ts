@@ -11,6 +11,11 @@ import { addCheck, addMethod } from '../scope.ts';
 
 export type TextMatcher = string | RegExp | ((value: string) => unknown);
 
+/**
+ * Which requests an interceptor answers. A path that is text is literal, and the method defaults to GET.
+ *
+ * @example fetchMock.get('https://a.test').intercept({ path: /^\/users/, method: 'POST' }).reply(201)
+ */
 export interface InterceptOptions {
   path: TextMatcher;
   method?: string;

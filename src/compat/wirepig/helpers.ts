@@ -42,6 +42,11 @@ function respondWith(
   return { statusCode, body, headers: { ...Object.fromEntries(defaults), ...headers } };
 }
 
+/**
+ * Comparisons for bodies and queries, and ready-made responses.
+ *
+ * @example dep.mock({ req: { body: helpers.match.json({ qty: 2 }) }, res: helpers.res.json({ id: 7 }) })
+ */
 export const helpers: {
   match: Record<'json' | 'form' | 'query', Match>;
   res: { text: Respond<string>; json: Respond<unknown> };

@@ -17,12 +17,23 @@ import { mockRule, resetRule, serverRule } from './validate.ts';
 export { helpers } from './helpers.ts';
 export type { HTTPMockServer, MockOptions } from './types.ts';
 
+/**
+ * The classes of what the server throws.
+ *
+ * @example expect(() => dep.reset()).toThrow(errors.PendingMockError)
+ */
 export const errors: { ValidationError: typeof ValidationError; PendingMockError: typeof PendingMockError } = {
   ValidationError,
   PendingMockError,
 };
 
-/** A drop-in for wirepig's HTTP server, on a real port. */
+/**
+ * A drop-in for wirepig's HTTP server, on a real port.
+ *
+ * @example
+ * const dep = await http();
+ * dep.mock({ req: { pathname: '/users' }, res: { body: '[]' } });
+ */
 export function http(options: { port?: number } = {}): Promise<HTTPMockServer> {
   serverRule(options, 'options');
   return serve(options.port ?? 0);

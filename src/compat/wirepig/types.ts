@@ -39,11 +39,23 @@ export interface ResponseDescription {
   destroySocket?: Fillable<boolean>;
 }
 
+/**
+ * A mock, which answers one request.
+ *
+ * @example dep.mock({ req: { method: 'POST' }, res: { statusCode: 201 } })
+ */
 export interface MockOptions {
   req?: RequestDescription | Test<ComparedRequest> | undefined;
   res?: Fillable<ResponseDescription>;
 }
 
+/**
+ * A server that is listening.
+ *
+ * @example
+ * const dep: HTTPMockServer = await http();
+ * await dep.teardown();
+ */
 export interface HTTPMockServer {
   readonly port: number;
   mock(options?: MockOptions): { assertDone(): void };

@@ -66,6 +66,11 @@ function factory({ Promise: Class = Promise }: { Promise?: PromiseConstructorLik
   return Object.assign(withMock, { factory }) as WithMock;
 }
 
+/**
+ * A drop-in for with-fetch-mock: each mock answers one fetch of the scenario, in order.
+ *
+ * @example const [response] = await withMock(() => fetch('https://a.test/users'), 404)
+ */
 const withMock: WithMock = factory();
 
 export default withMock;
