@@ -11,7 +11,8 @@ export function Cart() {
   }, []);
 
   if (isDown) return <p role="alert">The cart is out of reach.</p>;
-  return items?.map(({ sku, name }) => (
+  if (!items) return <p role="status">Loading</p>;
+  return items.map(({ sku, name }) => (
     <button key={sku} type="button" onClick={() => fetch(`/cart/${sku}`, { method: 'DELETE' })}>
       Remove {name}
     </button>

@@ -14,6 +14,19 @@ test('removes an item', async ({ server }) => {
   await waitFor(() => expect(server).toHaveBeenCalledWithRequest('DELETE /cart/A1'));
 });
 
+test('shows that it is loading', async ({ server }) => {
+  let answer;
+  server.get('/cart', new Promise((resolve) => (answer = resolve)));
+  render(<Cart />);
+
+  await server.waitForCall('GET /cart');
+  expect(screen.getByRole('status').textContent).toBe('Loading');
+
+  answer({ body: [{ sku: 'A1', name: 'Tea' }] });
+  await screen.findByText('Remove Tea');
+  expect(screen.queryByRole('status')).toBeNull();
+});
+
 test('says so when the network fails', async ({ server }) => {
   server.get('/cart', { error: 'ECONNRESET' });
   render(<Cart />);

@@ -19,8 +19,13 @@ const env = { PATH: [dirname(process.execPath), join(ROOT, 'node_modules/.bin'),
 const IN_SCOPE = `import { configure, createServer, defineField, server, UnmatchedRequestError } from 'nearmiss';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';`;
 
+const RATES = {
+  request: { method: 'GET', url: 'https://rates.test/EUR' },
+  response: { status: 200, content: { mimeType: 'application/json', text: '{"USD":1.1}' } },
+};
+
 function asTestFile({ page, code }) {
-  if (page === 'README.md') return code;
+  if (code.includes("from 'vitest'")) return code;
   if (/^\w*[tT]est(\.\w+)?\(/m.test(code)) return `${IN_SCOPE}\n${code}`;
   const imports = /^import .*\n/gm;
   return `${IN_SCOPE}\n${code.match(imports)?.join('') ?? ''}test('${page}', async () => {\n${code.replace(imports, '')}});`;
@@ -32,6 +37,7 @@ test("every example passes, with the README's config", () => {
   const examples = blocks.filter((block) => !configName(block));
   write(folder, {
     'package.json': { name: 'docs' },
+    'vitest/rates.har': { log: { entries: [RATES] } },
     ...Object.fromEntries(blocks.filter(configName).map((block) => [configName(block), block.code])),
     ...Object.fromEntries(examples.map((block, at) => [`vitest/${at}.test.ts`, asTestFile(block)])),
     'jest/readme.test.js': transformSync(examples[0].code.replace(/.*under Jest, leave this line out/, ''), {
@@ -42,6 +48,10 @@ test("every example passes, with the README's config", () => {
     `Test Files  ${examples.length} passed (${examples.length})`,
   );
   expect(run(folder, ['jest', 'jest/readme'], { env })).toMatchObject({ status: 0 });
+});
+
+test("the recipe for a component is the React example's, which the package tests run", () => {
+  expect(textOf('examples/react/cart.test.jsx')).toContain(/```jsx\n(.+?)```/s.exec(textOf('docs/recipes.md'))[1]);
 });
 
 test.each(pages)('the links of %s lead somewhere', (page) => {

@@ -60,5 +60,5 @@ test.each([
 });
 
 test('the React example', () => {
-  expect(succeed(installExample('react', 'react', inject('tarball')), ['npm', 'test'])).toContain('2 passed');
+  expect(succeed(installExample('react', 'react', inject('tarball')), ['npm', 'test'])).toContain('3 passed');
 });
