@@ -48,12 +48,13 @@ type UrlPattern = string | RegExp | URL | Predicate<MockRequest> | AsymmetricMat
 // biome-ignore lint/suspicious/noEmptyInterface: users merge their own fields into it
 export interface CustomFields {}
 
-interface ContractFields {
+/** Each gives way to a field of its name in `CustomFields`. */
+interface YieldingFields {
   /** The operation of a document that was given to `server.contract`. */
   operationId?: TextPattern;
 }
 
-interface RequestFields extends Partial<CustomFields>, Omit<ContractFields, keyof CustomFields> {
+interface RequestFields extends Partial<CustomFields>, Omit<YieldingFields, keyof CustomFields> {
   method?: TextPattern;
   url?: UrlPattern;
   origin?: TextPattern;
