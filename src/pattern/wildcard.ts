@@ -63,3 +63,8 @@ export function compileWildcard(template: string, withParams: boolean): (subject
     return captured;
   };
 }
+
+/** A path as a pattern for itself alone. Encoded, `*` and `:name` are plain text. */
+export function literalPath(path: string): string {
+  return path.replaceAll('*', '%2A').replaceAll('/:', '/%3A');
+}

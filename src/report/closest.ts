@@ -11,12 +11,22 @@ import type { Style } from './style.ts';
 const OTHER_CALLS = 3;
 const DIFF_LINES = 30;
 
-export function patternLines(title: string, { source }: CompiledPattern, style: Style): string[] {
-  const [first, ...rest] = printValue(
-    typeof source === 'object' && source !== null && 'href' in source ? source.href : source,
-    maskNothing,
-  ).map(style.expected);
+export function valueLines(title: string, expected: unknown, style: Style): string[] {
+  const [first, ...rest] = printValue(expected, maskNothing).map(style.expected);
   return [`${title}: ${first}`, ...rest];
+}
+
+export function patternLines(title: string, { source }: CompiledPattern, style: Style): string[] {
+  return valueLines(
+    title,
+    typeof source === 'object' && source !== null && 'href' in source ? source.href : source,
+    style,
+  );
+}
+
+/** The words before the closest of `total` calls or messages. */
+export function leadOf(total: number, noun: string): string {
+  return total === 1 ? `The only ${noun} did not match. It is` : `None of ${plural(total, noun)} matched. Closest is`;
 }
 
 /** The checklist and the diff of one call. */
@@ -71,9 +81,5 @@ export function explainNoMatch(
   style: Style,
 ): string[] {
   if (!calls.length) return [...patternLines('Expected', pattern, style), '', ...noCallsLines(scope, style)];
-  const lead =
-    calls.length === 1
-      ? 'The only call did not match. It is'
-      : `None of ${plural(calls.length, 'call')} matched. Closest is`;
-  return closestLines(lead, scope, pattern, calls, style);
+  return closestLines(leadOf(calls.length, 'call'), scope, pattern, calls, style);
 }

@@ -1,13 +1,14 @@
 import { UsageError } from '../base/errors.ts';
-import { count, firstOf, indent, plural } from '../base/text.ts';
+import { count, firstOf, indent } from '../base/text.ts';
 import { isThenable, nameOf, typeTag } from '../base/validation.ts';
 import type { CallRecord } from '../engine/call.ts';
 import { compilePattern } from '../pattern/compile.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
 import { requestLine } from '../report/call-line.ts';
+import { leadOf, valueLines } from '../report/closest.ts';
 import { diffLines, legend } from '../report/diff.ts';
 import { maskText } from '../report/mask.ts';
-import { maskNothing, printValue } from '../report/print.ts';
+import { printValue } from '../report/print.ts';
 import { assess, closest } from '../report/rank.ts';
 import type { Style } from '../report/style.ts';
 import { asBytes, copyBytes } from '../request/bytes.ts';
@@ -78,9 +79,7 @@ export function messageList(records: readonly MessageRecord[]): string[] {
 }
 
 export function expectedLines(title: string, { source }: CompiledPattern, style: Style): string[] {
-  if (!('body' in Object(source))) return [`${title}: any message`];
-  const [first, ...rest] = printValue(Object(source).body, maskNothing).map(style.expected);
-  return [`${title}: ${first}`, ...rest];
+  return 'body' in Object(source) ? valueLines(title, Object(source).body, style) : [`${title}: any message`];
 }
 
 /** The closest of `records`, none of which matches, with its diff and the runners-up. */
@@ -88,12 +87,14 @@ export function explainNoMessage(pattern: CompiledPattern, records: readonly Mes
   const [best, ...others] = closest(records, OTHERS + 1, (record) => assess(pattern, readMessage(record)));
   if (!best) return [];
   const { number, handshake } = best.item;
-  const lead =
-    records.length === 1
-      ? 'The only message did not match. It is'
-      : `None of ${plural(records.length, 'message')} matched. Closest is`;
   const title = style.bold(`message ${number} of call ${handshake.number}: ${requestLine(handshake.wire)}`);
-  const lines = [`${lead} ${title}`, '', ...legend(style), '', ...diffLines(best, style, 30)];
+  const lines = [
+    `${leadOf(records.length, 'message')} ${title}`,
+    '',
+    ...legend(style),
+    '',
+    ...diffLines(best, style, 30),
+  ];
   const rest = records.length - others.length - 1;
   if (!others.length) return lines;
   const rows = messageList(others.map(({ item }) => item));

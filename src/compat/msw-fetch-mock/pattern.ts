@@ -4,6 +4,7 @@ import { compare } from '../../pattern/compare.ts';
 import { compilePattern } from '../../pattern/compile.ts';
 import type { CompiledPattern } from '../../pattern/compiled.ts';
 import { leaf } from '../../pattern/difference.ts';
+import { literalPath } from '../../pattern/wildcard.ts';
 import { headerValue } from '../../request/headers.ts';
 import type { Reading } from '../../request/reading.ts';
 import { canonical } from '../../request/url.ts';
@@ -40,8 +41,7 @@ function addressOf(origin: TextMatcher, path: TextMatcher): CompiledPattern {
     return pattern;
   }
   const rooted = path.startsWith('/') ? path : `/${path}`;
-  // Encoded, `*` and `:name` are plain text to the engine.
-  const literal = rooted.replaceAll('*', '%2A').replaceAll('/:', '/%3A');
+  const literal = literalPath(rooted);
   if (base !== undefined) return { ...compile(base + literal), target: base + rooted };
   const [tail = '', query] = literal.split(/(?=\?)/);
   const pattern = { ...compile(`/*${query ?? ''}`), target: rooted };
