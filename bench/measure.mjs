@@ -1,21 +1,19 @@
 import { execFileSync, execSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, stage } from '../scripts/stage.mjs';
 
 const FILES = { vitest: 20, jest: 100 };
+// These need Node 22, so they are not among the development dependencies. The versions are exact because, for a
+// range, npm on Node 20 takes an older release that still supports it.
+const NEWER_PEERS = { 'msw-3': 'npm:msw@3.0.11', 'nock-15': 'npm:nock@15.0.7' };
 
 /** Sets up the project, and returns the function that takes one figure in a process of its own. */
 export function createMeasure(node) {
-  // These need Node 22, so they are not among the development dependencies.
   const peers = join(ROOT, '.cache/bench');
-  if (!existsSync(join(peers, 'node_modules/msw-3'))) {
-    mkdirSync(peers, { recursive: true });
-    writeFileSync(join(peers, 'package.json'), '{}');
-    execSync('npm install --ignore-scripts --loglevel=error --prefix . msw-3@npm:msw@3 nock-15@npm:nock@15', {
-      cwd: peers,
-    });
-  }
+  mkdirSync(peers, { recursive: true });
+  writeFileSync(join(peers, 'package.json'), JSON.stringify({ dependencies: NEWER_PEERS }));
+  execSync('npm install --ignore-scripts --loglevel=error --prefix .', { cwd: peers });
   const cwd = stage('bench/project', 'bench/project');
   mkdirSync(join(cwd, 'empty'));
   for (let at = 0; at < FILES.jest; at++)
