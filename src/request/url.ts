@@ -63,7 +63,7 @@ const ABSOLUTE_TARGET = /^(https?:\/\/[^/\\?#]*)(.*)$/is;
 /** Requests come in runs to one origin. */
 let latest: [given: string, origin: string] | undefined;
 
-function normalOrigin(origin: string): string {
+export function normalOrigin(origin: string): string {
   if (latest?.[0] !== origin)
     latest = [origin, platform.web.URL.canParse(origin) ? new platform.web.URL(origin).origin : origin];
   return latest[1];

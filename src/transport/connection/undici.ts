@@ -4,6 +4,7 @@ import { platform } from '#platform';
 import { builtin, host } from '../../base/platform/host.ts';
 import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
 import { hasMethod } from '../../base/validation.ts';
+import { normalOrigin } from '../../request/url.ts';
 import { isBypassing } from '../bypass.ts';
 import { subscribe } from '../diagnostics.ts';
 import type { Installed } from '../types.ts';
@@ -53,7 +54,7 @@ function portOf({ protocol, port }: Pick<URL, 'protocol' | 'port'>): number {
 }
 
 function originOf(request: UndiciRequest): string {
-  return new platform.web.URL(request.origin).origin;
+  return normalOrigin(String(request.origin));
 }
 
 /** The dns interceptor has put an address in the place of the name, which only the host header still holds. */
