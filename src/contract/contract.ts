@@ -2,7 +2,7 @@ import { UsageError } from '../base/errors.ts';
 import { type Site, withSite } from '../base/site.ts';
 import type { CallRecord } from '../engine/call.ts';
 import type { Mock } from '../engine/mock.ts';
-import type { Asker, Review, Source } from '../engine/source.ts';
+import type { Review, Source, SourceScope } from '../engine/source.ts';
 import { emptyPattern } from '../pattern/compiled.ts';
 import type { Plan } from '../reply/plan.ts';
 import { requestLine } from '../report/call-line.ts';
@@ -78,7 +78,7 @@ export class Contract implements Source {
     of: (wire) => this.lookUp(wire)?.matches.map(({ operation }) => operation.id ?? operation.label) ?? [],
   };
 
-  find(_scope: Asker, { wire }: CallRecord): Mock | undefined {
+  find(_scope: SourceScope, { wire }: CallRecord): Mock | undefined {
     const operation = this.options.answer ? this.lookUp(wire)?.matches[0]?.operation : undefined;
     if (!operation) return undefined;
     const accept = headerValue(wire.headers, 'accept') ?? '';
@@ -124,9 +124,9 @@ export class Contract implements Source {
       const from =
         mock?.reply || mock?.handler
           ? `the mock ${mockLine(mock, PLAIN)}`
-          : miss?.fate?.includes('catch')
+          : miss?.handling?.includes('catch')
             ? 'catch()'
-            : mock || miss || call.kept
+            : mock || miss || call.capture
               ? 'the real server'
               : 'a handler of msw';
       const title = [

@@ -27,8 +27,8 @@ export class CallRecord {
   response: RecordedResponse | undefined = undefined;
   error: unknown = undefined;
   miss: Miss | undefined = undefined;
-  /** There for a call whose whole response is wanted, with what the history does not keep of it. */
-  declare kept?: { statusText?: string; isDecoded?: boolean; isCut?: boolean };
+  /** Set when a recording needs the whole response. Holds the details that the history does not keep. */
+  declare capture?: { statusText?: string; isDecoded?: boolean; isCut?: boolean };
 
   constructor(wire: WireRequest, number: number) {
     this.wire = wire;
@@ -50,7 +50,7 @@ interface MissScope {
 export interface Miss {
   readonly call: CallRecord;
   readonly scope: MissScope;
-  /** The lists go on growing, so a mock from `nextId` on was declared too late. */
+  /** These lists keep growing. A mock with an id of `nextId` or more was declared after the request. */
   readonly mocks: readonly (readonly Mock[])[];
   readonly nextId: number;
   /** The latest messages that explain it. Kept here, since the package may be loaded twice. */
@@ -59,8 +59,8 @@ export interface Miss {
   advise(closest: Mock | undefined): string[];
   readonly baseUrl: string | undefined;
   readonly site: Site | undefined;
-  /** What was done with the request, where that was not to fail the test. */
-  readonly fate: string | undefined;
+  /** How a tolerated request was handled, such as "sent to the network". Undefined if it fails the test. */
+  readonly handling: string | undefined;
 }
 
 const CALL = Symbol.for('nearmiss.call');

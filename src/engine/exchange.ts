@@ -10,17 +10,17 @@ import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
 import type { Caller } from './handler-run.ts';
 import { withParser } from './parsers.ts';
-import { type Decision, decide, NETWORK, passesOnSight } from './routing.ts';
+import { type Decision, decide, isPassthroughByHead, NETWORK } from './routing.ts';
 import type { Scope } from './scope.ts';
 import type { Channel, UpgradePlan } from './upgrade.ts';
 
 /** What a transport must do: send this response, or send the request to the network. A failure is thrown. */
 export type Answer = OutgoingResponse | typeof NETWORK;
 
-const CALLS_PER_TURN = 1000;
+const CALLS_PER_YIELD = 1000;
 const RECORDED_STREAM_LIMIT = 16 * 2 ** 20;
 
-/** A stream may fail on purpose, to act out a broken connection. A failed `expect` in it is no such thing. */
+/** A reply's stream may throw on purpose, to simulate a broken connection. These errors are test mistakes instead. */
 function isMistake(error: unknown): boolean {
   return (
     error instanceof UsageError ||
@@ -30,7 +30,7 @@ function isMistake(error: unknown): boolean {
   );
 }
 
-/** One request's passage through the engine. Every transport makes one as soon as the client starts a request. */
+/** One request and its response, as the engine sees them. Every transport makes one as soon as the client starts a request. */
 export class Exchange implements Caller {
   readonly scope: Scope;
   /** Where the request was made, for transports that answer after the caller's stack is gone. */
@@ -46,7 +46,7 @@ export class Exchange implements Caller {
   hasFailedTest = false;
   isMalformed = false;
   fetchOptions: Caller['fetchOptions'];
-  /** There once a mock has accepted a handshake. The transport calls it with the connection. */
+  /** Set once a mock has accepted a handshake. The transport calls it with the connection. */
   upgrade: ((channel: Channel) => void) | undefined;
   private abort: ((reason: unknown) => void) | undefined;
   private isBusy = true;
@@ -95,12 +95,12 @@ export class Exchange implements Caller {
   }
 
   /** Whether the head alone shows that the request is for the network, so that its body need not be waited for. */
-  passesOnSight(head: Omit<WireRequest, 'body'>): boolean {
-    return passesOnSight(this.scope, { ...head, body: undefined });
+  isPassthroughByHead(head: Omit<WireRequest, 'body'>): boolean {
+    return isPassthroughByHead(this.scope, { ...head, body: undefined });
   }
 
   /** False for a reconnection that the end of its test has set off. It is to get no answer, which ends its loop. */
-  admitsHandshake(url: string): boolean {
+  acceptsHandshake(url: string): boolean {
     const { scope } = this;
     const [address = url] = url.split('?');
     scope.handshakes = (scope.handshakes ?? new Set<string>()).add(address);
@@ -109,7 +109,7 @@ export class Exchange implements Caller {
     return false;
   }
 
-  /** Adds the body to a call that passed on sight. */
+  /** Adds the body to a call that was passed through before its body had arrived. */
   completeBody(body: Content): void {
     const wire = this.call?.wire;
     if (wire) Object.assign(wire, decompress({ ...wire, body }, this.scope.option('maxBodyBytes')));
@@ -140,19 +140,19 @@ export class Exchange implements Caller {
     } catch (error) {
       return this.failTest(error);
     }
-    if (typeof decision === 'string' || !('then' in decision)) return this.carryOut(decision, call);
+    if (typeof decision === 'string' || !('then' in decision)) return this.execute(decision, call);
     return decision.then(
-      (late) => this.carryOut(late, call),
+      (late) => this.execute(late, call),
       (error: unknown) => this.failTest(error),
     );
   }
 
-  /** Replies that are always ready would keep a loop of requests from ever meeting a timer, the test's timeout among them. */
-  get owesTurn(): boolean {
-    return !this.isForwarded && (this.call?.number ?? 1) % CALLS_PER_TURN === 0;
+  /** True if the reply must wait for the event loop. Otherwise a loop of requests would block all timers, including the test's timeout. */
+  get mustYield(): boolean {
+    return !this.isForwarded && (this.call?.number ?? 1) % CALLS_PER_YIELD === 0;
   }
 
-  onGiveUp(abort: (reason: unknown) => void): void {
+  onAbort(abort: (reason: unknown) => void): void {
     this.abort = abort;
   }
 
@@ -167,7 +167,7 @@ export class Exchange implements Caller {
     return this.fail(error);
   }
 
-  private carryOut(decision: Decision, call: CallRecord): Answer | Promise<Answer> {
+  private execute(decision: Decision, call: CallRecord): Answer | Promise<Answer> {
     // Nobody is waiting any more. Settling would only raise an unhandled rejection in a finished test.
     if (this.isOver) return new Promise(() => {});
     if (decision === NETWORK) {
@@ -179,10 +179,10 @@ export class Exchange implements Caller {
       : this.send(decision, call);
   }
 
-  /** On the test's clock, so the global is looked up each time. */
+  /** Looks up `setTimeout` each time, so that fake timers control the delay. */
   private sleep(milliseconds: number): Promise<void> {
     return new Promise((resolve) => {
-      if (milliseconds === Infinity) return this.rest();
+      if (milliseconds === Infinity) return this.markIdle();
       const { setTimeout, clearTimeout } = globalThis;
       const timer = setTimeout(resolve, milliseconds);
       this.cancelTimer = () => clearTimeout(timer);
@@ -205,7 +205,7 @@ export class Exchange implements Caller {
       return whole;
     }
     this.source = typeof body === 'function' ? body() : asChunks(body);
-    const delay = bodyDelay ? this.sleep(bodyDelay).then(() => this.rest()) : undefined;
+    const delay = bodyDelay ? this.sleep(bodyDelay).then(() => this.markIdle()) : undefined;
     this.recordHead(status, headers, Boolean(delay));
     return {
       status,
@@ -233,23 +233,23 @@ export class Exchange implements Caller {
 
   recordHead(status: number, headers: HeaderList, staysBusy = false): void {
     if (this.call) this.call.response = { status, headers, body: [] };
-    if (!staysBusy) this.rest();
+    if (!staysBusy) this.markIdle();
   }
 
   /** Keeps the start of a stream only, so that an endless one does not fill the memory. */
   recordChunk(chunk: Uint8Array): void {
     const body = this.call?.response?.body;
-    const kept = this.call?.kept;
+    const capture = this.call?.capture;
     if (!Array.isArray(body)) return;
-    if (this.recordedSize >= Math.min(kept ? Infinity : RECORDED_STREAM_LIMIT, this.scope.option('maxBodyBytes'))) {
-      if (kept) kept.isCut = true;
+    if (this.recordedSize >= Math.min(capture ? Infinity : RECORDED_STREAM_LIMIT, this.scope.option('maxBodyBytes'))) {
+      if (capture) capture.isCut = true;
       return;
     }
     body.push(chunk);
     this.recordedSize += chunk.length + CHUNK_OVERHEAD;
   }
 
-  private rest(): void {
+  private markIdle(): void {
     if (this.isBusy) this.scope.track(-1);
     this.isBusy = false;
   }
@@ -263,7 +263,7 @@ export class Exchange implements Caller {
     this.cancelTimer?.();
     this.source?.cancel(error);
     this.scope.exchanges.delete(this);
-    this.rest();
+    this.markIdle();
   }
 
   /** The scope has ended. The client is left waiting, as a rejection now would have no test to catch it. */

@@ -13,7 +13,7 @@ export interface Caller {
   /** The Request and the options that fetch was given, the later winning. */
   readonly fetchOptions: readonly (RequestInit | Request | undefined)[] | undefined;
   /** Calls `abort` if the client gives up. */
-  onGiveUp(abort: (reason: unknown) => void): void;
+  onAbort(abort: (reason: unknown) => void): void;
 }
 
 interface HandlerResult {
@@ -42,12 +42,12 @@ function expireWithScope(scope: Scope, before: string): void {
 }
 
 /** It takes the "used" mark and a generator's progress, so that a handler shared between tests is fresh in each. */
-function standInFor(scope: Scope, source: Handler): Handler {
+function copyForScope(scope: Scope, source: Handler): Handler {
   const fresh = (): object => Object.fromEntries(PROGRESS.map((name) => [name, undefined]));
   scope.handlerStates ??= new WeakMap();
-  const standIn: Handler = scope.handlerStates.get(source) ?? Object.assign(Object.create(source), fresh());
-  scope.handlerStates.set(source, standIn);
-  return Object.assign(standIn, { isUsed: false });
+  const copy: Handler = scope.handlerStates.get(source) ?? Object.assign(Object.create(source), fresh());
+  scope.handlerStates.set(source, copy);
+  return Object.assign(copy, { isUsed: false });
 }
 
 /** One request's way through msw handlers. */
@@ -63,7 +63,7 @@ export class HandlerRun {
     this.scope = scope;
     this.wire = wire;
     this.caller = caller;
-    caller.onGiveUp((reason) => this.aborts.abort(reason));
+    caller.onAbort((reason) => this.aborts.abort(reason));
   }
 
   private arguments(anyOrigin: boolean): object {
@@ -99,7 +99,7 @@ export class HandlerRun {
   /** Undefined if the handler does not match or returns nothing. `isOurs` means that the scope counts its uses. */
   async ask(given: MswHandler, isOurs: boolean): Promise<HandlerResult | undefined> {
     const source = given as unknown as Handler;
-    const own = isOurs ? standInFor(this.scope, source) : source;
+    const own = isOurs ? copyForScope(this.scope, source) : source;
     const handler = this.scope.option('baseUrl') ? await this.underBaseUrl(own, isOurs) : own;
     const cookies = globalThis.document?.cookie;
     const result = await handler.run(this.arguments(isOurs));

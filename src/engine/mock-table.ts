@@ -6,10 +6,10 @@ const NONE: Mock[] = [];
 /** Mocks that share a route, each list in the order declared. */
 export class Bucket {
   counted = NONE;
-  standing = NONE;
+  unlimited = NONE;
 
   add(mock: Mock): void {
-    const kind = mock.times ? 'counted' : 'standing';
+    const kind = mock.times ? 'counted' : 'unlimited';
     if (this[kind] === NONE) this[kind] = [mock];
     else this[kind].push(mock);
   }

@@ -16,7 +16,7 @@ function firstUsable(scope: Scope, counted: Mock[]): number {
 export class Candidates {
   private readonly scope: Scope;
   private readonly buckets: Bucket[] = [];
-  private kind: 'counted' | 'standing' = 'counted';
+  private kind: 'counted' | 'unlimited' = 'counted';
   /** For each bucket, the place of its next mock of that kind. */
   private cursors: number[];
 
@@ -35,7 +35,7 @@ export class Candidates {
     for (let at = 0; at < buckets.length; at++) {
       const cursor = cursors[at] as number;
       const bucket = buckets[at] as Bucket;
-      const mock = cursor < 0 ? undefined : (step > 0 ? bucket.counted : bucket.standing)[cursor];
+      const mock = cursor < 0 ? undefined : (step > 0 ? bucket.counted : bucket.unlimited)[cursor];
       if (mock && (!best || (mock.id - best.id) * step < 0)) {
         best = mock;
         from = at;
@@ -48,8 +48,8 @@ export class Candidates {
   next(): Mock | undefined {
     if (this.kind === 'counted') {
       for (let mock = this.take(1); mock; mock = this.take(1)) if (!this.scope.isUsedUp(mock)) return mock;
-      this.kind = 'standing';
-      this.cursors = this.buckets.map(({ standing }) => standing.length - 1);
+      this.kind = 'unlimited';
+      this.cursors = this.buckets.map(({ unlimited }) => unlimited.length - 1);
     }
     return this.take(-1);
   }

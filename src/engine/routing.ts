@@ -20,15 +20,15 @@ const EXPLAINED_AT_ONCE = 20;
 
 export type Decision = Plan | typeof NETWORK;
 
-function announce(scope: Scope, call: CallRecord): void {
+function notifyListeners(scope: Scope, call: CallRecord): void {
   if (scope.callListeners.size) for (const listener of scope.callListeners) listener(call);
 }
 
-function claim(scope: Scope, call: CallRecord, mock: Mock | undefined, params: CallRecord['params']): void {
+function markMatched(scope: Scope, call: CallRecord, mock: Mock | undefined, params: CallRecord['params']): void {
   call.matched = true;
   call.mock = mock;
   call.params = params;
-  announce(scope, call);
+  notifyListeners(scope, call);
 }
 
 function count(scope: Scope, mock: Mock, change: 1 | -1): void {
@@ -43,7 +43,7 @@ function chooseByRules(scope: Scope, call: CallRecord, reading: Reading): Mock |
   const mock = scope.rules.choose?.(matching());
   if (!mock) return undefined;
   count(scope, mock, 1);
-  claim(scope, call, mock, reading.params);
+  markMatched(scope, call, mock, reading.params);
   return mock;
 }
 
@@ -54,7 +54,7 @@ function nextMock(scope: Scope, call: CallRecord, reading: Reading, rest: Candid
     if (mock.handler) return mock;
     if (!matches(mock.pattern, reading)) continue;
     count(scope, mock, 1);
-    claim(scope, call, mock, reading.params);
+    markMatched(scope, call, mock, reading.params);
     return mock;
   }
   return undefined;
@@ -70,7 +70,7 @@ function linksOf(scope: Scope): Mock[] {
   return (scope.linksOfMsw ?? scope.parent?.linksOfMsw)?.(scope).map((mock) => ({ ...mock, id: -1 })) ?? [];
 }
 
-export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefined, site?: Site): Miss {
+export function recordMiss(scope: Scope, call: CallRecord, handling: string | undefined, site?: Site): Miss {
   const sources = scope.allSources();
   const ofMsw = [mocksOfServer(scope.option('msw')), linksOf(scope)];
   const mocks = [
@@ -80,10 +80,10 @@ export function recordMiss(scope: Scope, call: CallRecord, fate: string | undefi
     scope.table.all,
   ];
   const advise: Miss['advise'] = (closest) => sources.flatMap((source) => source.advise?.(call, closest) ?? []);
-  call.miss = { call, scope, mocks, advise, nextId: scope.nextId, baseUrl: scope.option('baseUrl'), site, fate };
+  call.miss = { call, scope, mocks, advise, nextId: scope.nextId, baseUrl: scope.option('baseUrl'), site, handling };
   if (scope.rules.onMiss) scope.rules.onMiss(call.miss);
   else scope.misses.push(call.miss);
-  announce(scope, call);
+  notifyListeners(scope, call);
   return call.miss;
 }
 
@@ -97,7 +97,7 @@ function replyOf(
     const mock = Boolean(source.isLastResort) === ofLastResort && source.find(scope, call);
     if (!mock) continue;
     count(scope, mock, 1);
-    claim(scope, call, mock, call.params);
+    markMatched(scope, call, mock, call.params);
     return mock.reply?.(call.wire, call.params);
   }
   return undefined;
@@ -107,9 +107,9 @@ function askSources(scope: Scope, call: CallRecord): Decision | Promise<Decision
   const sources = scope.allSources();
   const reply = replyOf(scope, call, sources, false);
   if (reply) return reply;
-  if (!sources.some((source) => source.keeps?.(scope, call))) return replyOf(scope, call, sources, true);
-  call.kept = {};
-  claim(scope, call, undefined, call.params);
+  if (!sources.some((source) => source.captures?.(scope, call))) return replyOf(scope, call, sources, true);
+  call.capture = {};
+  markMatched(scope, call, undefined, call.params);
   return NETWORK;
 }
 
@@ -120,10 +120,10 @@ function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined):
   const explainMiss = (miss: Miss): string =>
     scope.misses.length > EXPLAINED_AT_ONCE ? '  verify() explains it.' : scope.wording.explainMiss(miss);
   const fallback = scope.fallback ?? scope.parent?.fallback;
-  const ruling = fallback ? { reply: fallback, fate: 'answered by catch()' } : scope.rules.unmatched?.(wire);
-  if (ruling) {
-    recordMiss(scope, call, ruling.fate);
-    return ruling.reply?.(wire, params) ?? NETWORK;
+  const custom = fallback ? { reply: fallback, handling: 'answered by catch()' } : scope.rules.unmatched?.(wire);
+  if (custom) {
+    recordMiss(scope, call, custom.handling);
+    return custom.reply?.(wire, params) ?? NETWORK;
   }
   const option = scope.option('onUnmatched');
   const policy =
@@ -151,7 +151,7 @@ async function askServer(
   for (const handler of handlers) {
     const result = await run.ask(handler, false);
     if (!result) continue;
-    claim(scope, call, undefined, result.params);
+    markMatched(scope, call, undefined, result.params);
     return result.decide();
   }
   return undefined;
@@ -177,12 +177,12 @@ async function askHandlers(
     if (mock.times && !result?.isDone) count(scope, mock, -1);
     if (result) scope.answering.add(mock);
     if (!result) continue;
-    claim(scope, call, mock, result.params);
+    markMatched(scope, call, mock, result.params);
     return result.decide();
   }
   const link = linksOf(scope).find(({ pattern }) => matches(pattern, reading));
   if (link?.reply) {
-    claim(scope, call, undefined, reading.params);
+    markMatched(scope, call, undefined, reading.params);
     return link.reply(call.wire, call.params);
   }
   return (
@@ -192,14 +192,14 @@ async function askHandlers(
   );
 }
 
-const IN_HEAD = ['method', 'url', 'origin', 'host', 'path', 'params', 'query', 'headers', 'cookies'];
+const HEAD_FIELDS = ['method', 'url', 'origin', 'host', 'path', 'params', 'query', 'headers', 'cookies'];
 
 /** Whether a request is sure to be passed through, whatever its body turns out to be. */
-export function passesOnSight(scope: Scope, head: WireRequest): boolean {
+export function isPassthroughByHead(scope: Scope, head: WireRequest): boolean {
   const reading = new Reading(head, scope.option('baseUrl'));
   const rest = new Candidates(scope, reading);
   for (let mock = rest.next(); mock; mock = rest.next()) {
-    const checks = mock.pattern.checks.filter(({ field }) => IN_HEAD.includes(field));
+    const checks = mock.pattern.checks.filter(({ field }) => HEAD_FIELDS.includes(field));
     try {
       if (!matches({ ...mock.pattern, checks }, reading)) continue;
     } catch {

@@ -8,7 +8,7 @@ import { isPassthrough, type Mock, type MockDefinition } from './mock.ts';
 import { MockTable } from './mock-table.ts';
 import { OpenExchanges } from './open-exchanges.ts';
 import { DEFAULTS, type Settings } from './options.ts';
-import type { Place, Review, Source } from './source.ts';
+import type { Review, Source, TestLocation } from './source.ts';
 import type { MswHandler } from './types.ts';
 
 /** The words for errors that a client gets at once. They are handed in, because the engine lays out no report. */
@@ -24,7 +24,7 @@ export interface ScopeRules {
   /** Writes the mock to paste for an unmatched call. */
   suggest?(reading: Reading): string;
   /** Decides about an unmatched request, in place of `onUnmatched`. No reply lets it reach the network. */
-  unmatched?(request: WireRequest): { reply: Replier | undefined; fate: string };
+  unmatched?(request: WireRequest): { reply: Replier | undefined; handling: string };
   /** True for a handshake that is only the reconnection of a socket whose test has ended. */
   ignoresHandshake?(address: string): boolean;
   /** True for the URL of a server in this process that is to be treated as any other host. */
@@ -43,7 +43,7 @@ export interface ScopeRules {
   incoming?(): Scope;
   /** Names another mock that may have answered requests, which are then not among the calls. */
   whyCallsAreHidden?(): string | undefined;
-  place?(): Place | undefined;
+  location?(): TestLocation | undefined;
   /** True once the test's own function has ended. */
   isTearingDown?(): boolean;
   /** True where a runner prints the report of unmatched calls, so that their errors can be short. */
@@ -77,7 +77,7 @@ export class Scope {
   readonly names = new Set<string>();
   /** The msw handlers that have answered. One with a generator may do so often before it counts as used. */
   readonly answering = new WeakSet<Mock>();
-  /** Mocks that were owed when a hook reset them. */
+  /** Mocks that were required and unused when a hook reset them. */
   discarded: Mock[] = [];
   /** This scope's own copy of each msw handler. */
   handlerStates: WeakMap<object, object> | undefined;
@@ -218,16 +218,20 @@ export class Scope {
   }
 
   /** The mocks that fail the test by being unused. */
-  owed(): Mock[] {
+  requiredUnused(): Mock[] {
     const mustUse = this.option('mustUse');
     if (mustUse === 'none' || (this.rules.isReported && !this.parent)) return [];
-    const isOwed = (mock: Mock): unknown => this.isPending(mock) && (mustUse === 'all' || mock.times);
-    return [...this.discarded, ...this.table.all, ...(mustUse === 'all' ? this.unusedOfSources() : [])].filter(isOwed);
+    const isRequired = (mock: Mock): unknown => this.isPending(mock) && (mustUse === 'all' || mock.times);
+    return [...this.discarded, ...this.table.all, ...(mustUse === 'all' ? this.unusedOfSources() : [])].filter(
+      isRequired,
+    );
   }
 
   /** A reset in a hook cannot hide an unused mock, unless `verify()` has already thrown for it. */
   resetMocks(): void {
-    this.discarded = this.rules.isTearingDown?.() ? this.owed().filter((mock) => !this.acknowledged.has(mock)) : [];
+    this.discarded = this.rules.isTearingDown?.()
+      ? this.requiredUnused().filter((mock) => !this.acknowledged.has(mock))
+      : [];
     if (this.uses.size) for (const mock of this.table.all) if (!this.discarded.includes(mock)) this.uses.delete(mock);
     this.handlerStates = undefined;
     this.setMocks([]);
@@ -240,7 +244,7 @@ export class Scope {
     const stays = (problem: unknown): boolean => this.rules.isReported === true && !this.acknowledged.has(problem);
     this.review();
     this.calls = [];
-    this.misses = this.misses.filter((miss) => miss.fate === undefined && stays(miss));
+    this.misses = this.misses.filter((miss) => miss.handling === undefined && stays(miss));
     this.errors = this.errors.filter(stays);
     if (this.acknowledged.size) this.acknowledged.clear();
   }

@@ -5,7 +5,7 @@ import type { CallRecord } from './call.ts';
 import type { Mock } from './mock.ts';
 
 /** What a source asks of the test that made a call. */
-export interface Asker {
+export interface SourceScope {
   readonly context: object;
   used(mock: Mock): number;
 }
@@ -15,15 +15,15 @@ export type Review = () => Error[];
 
 /** Answers what no mock or msw handler does, before `catch()`. It has a mock's lifetime. */
 export interface Source {
-  find(scope: Asker, call: CallRecord): Mock | undefined;
+  find(scope: SourceScope, call: CallRecord): Mock | undefined;
   /** True if the call is to go to the network, and its whole response is wanted. */
-  keeps?(scope: Asker, call: CallRecord): boolean;
+  captures?(scope: SourceScope, call: CallRecord): boolean;
   /** All that it could answer with, for reports. */
   mocks?(): readonly Mock[];
   /** What to do about a call that it did not answer. */
   advise?(call: CallRecord, closest: Mock | undefined): string[];
   readonly namesOrigin: ((reading: Reading) => boolean) | undefined;
-  /** True if it answers only what no other source does or keeps. */
+  /** True if it answers only what no other source does or captures. */
   readonly isLastResort?: boolean;
   readonly operations?: Operations;
   /** Sees every call as it is made, whoever answers it. */
@@ -31,14 +31,14 @@ export interface Source {
 }
 
 export interface TestName {
-  /** Those of its groups, and then its own. */
+  /** The titles of its `describe` blocks, then its own. */
   readonly titles: readonly string[];
   /** How many tests before it have the same titles. */
-  readonly twin: number;
+  readonly duplicateIndex: number;
 }
 
-/** Where under a runner a scope belongs. */
-export interface Place {
+/** The test file and the test that a scope belongs to. */
+export interface TestLocation {
   readonly file: string;
   readonly test: TestName | undefined;
 }

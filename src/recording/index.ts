@@ -4,14 +4,14 @@ import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';
 import { builtin, pathFrom } from '../base/user-files.ts';
 import { isUrl } from '../base/validation.ts';
-import type { Place } from '../engine/source.ts';
+import type { TestLocation } from '../engine/source.ts';
 import { HarFile } from './files.ts';
 import { fileNameOf, folderOf, named } from './naming.ts';
 import { Recording, type Settings } from './recording.ts';
 
 export { orphanNotice } from './naming.ts';
 
-function pathOf(source: string | URL | undefined, place: Place | undefined): string {
+function pathOf(source: string | URL | undefined, place: TestLocation | undefined): string {
   if (source === undefined) {
     if (place) return builtin('node:path').join(folderOf(place.file), fileNameOf(place.test));
     throw new UsageError(
@@ -27,7 +27,7 @@ function pathOf(source: string | URL | undefined, place: Place | undefined): str
 
 export function openRecording(
   source: string | object | undefined,
-  place: () => Place | undefined,
+  place: () => TestLocation | undefined,
   settings: Settings,
 ): Recording {
   if (typeof source === 'object' && !isUrl(source)) return new Recording({ har: source }, settings);

@@ -13,16 +13,16 @@ export function folderOf(testFile: string): string {
 /** Any other name gets a digest of itself. With no test, it is the recording of the whole file. */
 export function fileNameOf(test: TestName | undefined): string {
   if (!test) return '_file.har';
-  const { titles, twin } = test;
+  const { titles, duplicateIndex } = test;
   const name = titles.join(' ');
-  if (titles.length === 1 && !twin && SAFE.test(name)) return `${name}.har`;
+  if (titles.length === 1 && !duplicateIndex && SAFE.test(name)) return `${name}.har`;
   const readable = name
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
     .replace(/[^\w-]+/g, ' ')
     .slice(0, 80)
     .trim();
-  return `${readable}~${digest(JSON.stringify([titles, twin])).slice(0, 10)}.har`;
+  return `${readable}~${digest(JSON.stringify([titles, duplicateIndex])).slice(0, 10)}.har`;
 }
 
 /** The files that were named by a path, which may lie among those of the tests. */

@@ -2,7 +2,7 @@ import { UsageError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import type { CallRecord } from '../engine/call.ts';
 import type { Mock } from '../engine/mock.ts';
-import type { Asker, Source } from '../engine/source.ts';
+import type { Source, SourceScope } from '../engine/source.ts';
 import type { Difference } from '../pattern/difference.ts';
 import { literal } from '../report/suggestion.ts';
 import { isHandshake } from '../request/handshake.ts';
@@ -47,7 +47,7 @@ export class Recording implements Source {
   private readonly version: string | undefined;
   private readonly book: Book;
   /** For each test, how many of a series of equal entries it has used. */
-  private readonly cursors = new WeakMap<Asker, WeakMap<readonly Entry[], number>>();
+  private readonly cursors = new WeakMap<SourceScope, WeakMap<readonly Entry[], number>>();
   private readonly taken = new Map<object, CallRecord[]>();
   private listed: readonly Entry[] | undefined;
 
@@ -83,7 +83,7 @@ export class Recording implements Source {
     return this.listed;
   }
 
-  find(scope: Asker, { wire }: CallRecord): Mock | undefined {
+  find(scope: SourceScope, { wire }: CallRecord): Mock | undefined {
     const series = this.covers(wire) ? this.book.find(wire) : [];
     if (series.length < 2) return series[0];
     const cursors = this.cursors.get(scope) ?? new WeakMap<readonly Entry[], number>();
@@ -93,7 +93,7 @@ export class Recording implements Source {
     return series[at];
   }
 
-  keeps(scope: Asker, call: CallRecord): boolean {
+  captures(scope: SourceScope, call: CallRecord): boolean {
     if (this.settings.record === 'none' || !this.covers(call.wire)) return false;
     if (!this.taken.get(scope.context)?.push(call)) this.taken.set(scope.context, [call]);
     return true;

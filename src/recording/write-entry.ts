@@ -97,13 +97,13 @@ function faultOf(error: unknown): string | undefined {
   return found === 'UND_ERR_CONNECT_TIMEOUT' ? 'ETIMEDOUT' : found.startsWith('UND_') ? 'ECONNRESET' : found;
 }
 
-function writeResponse({ wire, response, error, kept }: CallRecord, secrets: Secrets): HarEntry['response'] {
+function writeResponse({ wire, response, error, capture }: CallRecord, secrets: Secrets): HarEntry['response'] {
   const fault = faultOf(error);
   if (!response) {
     const content = { size: 0, mimeType: '' };
     return { status: 0, statusText: '', ...SIZES, headers: [], content, redirectURL: '', _error: fault ?? UNANSWERED };
   }
-  if (kept?.isCut)
+  if (capture?.isCut)
     throw new BodyTooLargeError(
       `The response to ${requestLine(wire)} is past maxBodyBytes, so it cannot be recorded whole. Raise the limit: configure({ maxBodyBytes }).`,
     );
@@ -113,12 +113,12 @@ function writeResponse({ wire, response, error, kept }: CallRecord, secrets: Sec
   const headers = writeHeaders(given, secrets, wire.method === 'HEAD');
   return {
     status,
-    statusText: kept?.statusText ?? '',
+    statusText: capture?.statusText ?? '',
     ...SIZES,
     headers,
     content: {
       mimeType: steady('content-type', type),
-      ...writeBody(kept?.isDecoded ? sent : decoded(sent, given), type, secrets),
+      ...writeBody(capture?.isDecoded ? sent : decoded(sent, given), type, secrets),
     },
     redirectURL: String(headers.find(({ name }) => name === 'location')?.value ?? ''),
     ...(fault && { _error: fault }),

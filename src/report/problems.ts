@@ -35,8 +35,8 @@ export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () 
     (miss) => !texts.some((text) => miss.explainedIn?.some((title) => text.includes(title))),
   );
   const shadowed = hasFailed ? shadowedMocks(scope) : [];
-  const stray = misses.find((miss) => miss.fate === undefined);
-  const owed = hasFailed || stray ? [] : scope.owed();
+  const stray = misses.find((miss) => miss.handling === undefined);
+  const owed = hasFailed || stray ? [] : scope.requiredUnused();
   if (!stray && !owed.length && !shadowed.length && !(hasFailed && (misses.length || scope.unusedOfSources().length)))
     return errors;
   const report = new VerificationError(describeProblems(scope, misses, owed, shadowed, style()));

@@ -61,7 +61,7 @@ function groupRepeats(misses: readonly Miss[]): Miss[][] {
   const groups = new Map<string, Miss[]>();
   for (const miss of misses) {
     const { method, url, body = '' } = miss.call.wire;
-    const key = `${miss.fate} ${method} ${url} ${body.length} ${body.slice(0, 256)}`;
+    const key = `${miss.handling} ${method} ${url} ${body.length} ${body.slice(0, 256)}`;
     const group = groups.get(key);
     if (group) group.push(miss);
     else groups.set(key, [miss]);
@@ -71,10 +71,10 @@ function groupRepeats(misses: readonly Miss[]): Miss[][] {
 
 /** Those that fail the test come first. Of those that were tolerated, a near miss most likely explains a failure. */
 function byRelevance(groups: Miss[][]): Miss[][] {
-  const tolerated = groups.filter(([miss]) => miss?.fate);
+  const tolerated = groups.filter(([miss]) => miss?.handling);
   const ranked = tolerated.slice(0, RANKED).map((group) => ({ group, cost: closestMock(group[0] as Miss)?.cost ?? 0 }));
   return [
-    ...groups.filter(([miss]) => !miss?.fate),
+    ...groups.filter(([miss]) => !miss?.handling),
     ...ranked.sort((a, b) => a.cost - b.cost).map(({ group }) => group),
     ...tolerated.slice(RANKED),
   ];
@@ -82,12 +82,12 @@ function byRelevance(groups: Miss[][]): Miss[][] {
 
 export function missLines(misses: readonly Miss[], style: Style): string[] {
   const title = (group: Miss[], paint: Style['bold']): string => {
-    const { call, fate } = group[0] as Miss;
-    const remarks = [group.length > 1 && `${count(group.length)} times`, fate].filter(Boolean).join(', ');
+    const { call, handling } = group[0] as Miss;
+    const remarks = [group.length > 1 && `${count(group.length)} times`, handling].filter(Boolean).join(', ');
     return paint(`Call ${call.number}: ${requestLine(call.wire)}`) + (remarks && ` (${remarks})`);
   };
   const groups = byRelevance(groupRepeats(misses));
-  const explained = groups.filter(([miss], at) => at < (miss?.fate ? EXPLAINED_TOLERATED : EXPLAINED));
+  const explained = groups.filter(([miss], at) => at < (miss?.handling ? EXPLAINED_TOLERATED : EXPLAINED));
   const budget = explained.length > 2 ? DIFF_LINES / 3 : DIFF_LINES;
   const lines = explained
     .flatMap((group) => ['', title(group, style.bold), ...explainMiss(group[0] as Miss, style, budget)])

@@ -9,7 +9,7 @@ import { WORDING } from '../report/wording.ts';
 import { Reading } from '../request/reading.ts';
 
 /** All that is kept of a scope that has ended. */
-interface Remains {
+interface EndedScope {
   readonly owner: string;
   readonly file: Scope | undefined;
   readonly settings: Partial<Settings>;
@@ -17,13 +17,13 @@ interface Remains {
   readonly reportLate: (error: unknown) => void;
 }
 
-function endedRules({ owner, file, settings, handshakes, reportLate }: Remains): ScopeRules {
+function endedRules({ owner, file, settings, handshakes, reportLate }: EndedScope): ScopeRules {
   const report = (error: Error): void => (file ? file.report(error) : reportLate(error));
   return {
     isReported: true,
     ignoresHandshake: (address) => handshakes?.has(address) === true,
-    onMiss({ call, fate, site }) {
-      if (!fate)
+    onMiss({ call, handling, site }) {
+      if (!handling)
         report(
           withSite(
             new VerificationError(`No mock matched ${requestLine(call.wire)}, which ${owner} did not wait for.`),
@@ -50,27 +50,27 @@ function endedRules({ owner, file, settings, handshakes, reportLate }: Remains):
   };
 }
 
-/** Apart from `endScope`, so that the function holds the remains and not the scope. */
-function standIn(remains: Remains): () => Scope {
+/** A separate function, so that the closure does not keep the whole scope and its calls in memory. */
+function lateScopeFactory(ended: EndedScope): () => Scope {
   return () => {
-    const scope = new Scope(WORDING, endedRules(remains), remains.file);
-    Object.assign(scope.settings, remains.settings);
+    const scope = new Scope(WORDING, endedRules(ended), ended.file);
+    Object.assign(scope.settings, ended.settings);
     return scope;
   };
 }
 
 /** From here on the scope answers nothing, and what still reaches it is reported under the name of its owner. */
-export function endScope(scope: Scope, owner: string, reportLate: Remains['reportLate']): Promise<unknown> {
-  const remains = { owner, file: scope.parent, settings: scope.settings, handshakes: scope.handshakes, reportLate };
-  scope.rules = endedRules(remains);
-  Object.assign(scope.context, { scope: standIn(remains), isOver: true });
+export function endScope(scope: Scope, owner: string, reportLate: EndedScope['reportLate']): Promise<unknown> {
+  const ended = { owner, file: scope.parent, settings: scope.settings, handshakes: scope.handshakes, reportLate };
+  scope.rules = endedRules(ended);
+  Object.assign(scope.context, { scope: lateScopeFactory(ended), isOver: true });
   const released = scope.release();
   scope.forget();
   return released;
 }
 
 /** What serves a request after its file, such as one from the teardown of a worker's fixture. Only the file's passthroughs still hold. */
-export function afterFile(file: Scope, reportLate: Remains['reportLate']): () => Scope {
+export function afterFile(file: Scope, reportLate: EndedScope['reportLate']): () => Scope {
   const { handshakes } = file;
   const passthroughs = file.table.all.filter(isPassthrough);
   const [baseUrl, onUnmatched] = [file.option('baseUrl'), file.option('onUnmatched')];

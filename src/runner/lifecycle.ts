@@ -5,15 +5,15 @@ import { withSite } from '../base/site.ts';
 import { quote } from '../base/text.ts';
 import { type RunningTests, runningTests } from '../engine/running-tests.ts';
 import { type Context, Scope, type ScopeRules } from '../engine/scope.ts';
-import type { Place } from '../engine/source.ts';
+import type { TestLocation } from '../engine/source.ts';
 import { requestLine } from '../report/call-line.ts';
 import { problemsOf } from '../report/problems.ts';
 import type { Style } from '../report/style.ts';
 import { WORDING } from '../report/wording.ts';
 import { interception } from '../transport/interception.ts';
 import { afterFile, endScope } from './end-scope.ts';
-import { namesOfTests, type Outline } from './outline.ts';
-import { awaitShortWork, awaitVerdicts } from './settle.ts';
+import { awaitPendingIo, awaitRouting } from './pending-work.ts';
+import { namesOfTests, type TestNode } from './test-names.ts';
 
 /** What the lifecycle needs from Vitest or Jest. */
 export interface Runner {
@@ -33,7 +33,7 @@ export class Lifecycle implements RunningTests {
   /** Undefined between files. */
   file: Scope | undefined;
   /** The runner's hooks say where the file under test is, and once it is collected, which tests it has. */
-  source: { path(): string | undefined; root(): Outline | undefined } | undefined;
+  source: { path(): string | undefined; root(): TestNode | undefined } | undefined;
   private outcome: 'passed' | 'failed' | undefined;
   private hasRunFile = false;
   /** Gives the scope of a request that comes after the latest file. */
@@ -64,22 +64,22 @@ export class Lifecycle implements RunningTests {
       : this.runner.whyNoHooks() === undefined;
   }
 
-  private createScope(parent?: Scope, isTearingDown?: () => boolean, test?: () => Outline | undefined): Scope {
+  private createScope(parent?: Scope, isTearingDown?: () => boolean, test?: () => TestNode | undefined): Scope {
     const scope: Scope = new Scope(
       WORDING,
       {
         isReported: true,
-        incoming: () => (parent ? scope : this.byElimination()),
+        incoming: () => (parent ? scope : this.scopeWithoutContext()),
         whyCallsAreHidden: () => interception().whyCallsAreHidden(scope),
         isTearingDown,
-        place: () => this.placeOf(test),
+        location: () => this.locationOf(test),
       },
       parent,
     );
     return scope;
   }
 
-  private placeOf(test: (() => Outline | undefined) | undefined): Place | undefined {
+  private locationOf(test: (() => TestNode | undefined) | undefined): TestLocation | undefined {
     const [file, root, node] = [this.source?.path(), this.source?.root(), test?.()];
     const name = root && node && namesOfTests(root).get(node);
     return file && (name || !test) ? { file, test: name } : undefined;
@@ -107,8 +107,8 @@ export class Lifecycle implements RunningTests {
     const { file } = this;
     if (!file) return [];
     for (const scope of [...this.running.keys()]) await this.finishTest(scope, [], false);
-    await awaitShortWork();
-    await awaitVerdicts(file);
+    await awaitPendingIo();
+    await awaitRouting(file);
     const problems = this.problems(file, []);
     if (!problems.length && this.outcome === 'passed') problems.push(...(await file.pass()));
     this.listOrphans();
@@ -119,7 +119,7 @@ export class Lifecycle implements RunningTests {
     return problems;
   }
 
-  beginTest(name: string, isTearingDown: () => boolean, test: () => Outline | undefined): Scope {
+  beginTest(name: string, isTearingDown: () => boolean, test: () => TestNode | undefined): Scope {
     interception().refresh();
     const scope = this.createScope(this.file, isTearingDown, test);
     this.running.set(scope, name);
@@ -141,7 +141,7 @@ export class Lifecycle implements RunningTests {
   async finishTest(scope: Scope, earlier: readonly unknown[], ranToEnd = true): Promise<unknown[]> {
     const name = this.running.get(scope);
     if (name === undefined) return [];
-    if (scope.exchanges.all.length) await awaitVerdicts(scope);
+    if (scope.exchanges.all.length) await awaitRouting(scope);
     const problems = this.problems(scope, earlier);
     const hasPassed = ranToEnd && !earlier.length && !problems.length;
     if (hasPassed && scope.whenPassed.length) problems.push(...(await scope.pass()));
@@ -185,7 +185,7 @@ export class Lifecycle implements RunningTests {
     return `${what} while ${this.running.size} tests were running (${names}${this.running.size > 3 ? ', …' : ''}), from code that belongs to none of them. ${fix}`;
   }
 
-  private refusing(explain: (request: string) => string, report: (error: Error) => void): Scope {
+  private refusingScope(explain: (request: string) => string, report: (error: Error) => void): Scope {
     const refuse: ScopeRules['refuse'] = (request, site) => {
       const error = withSite(new UsageError(explain(requestLine(request))), site);
       report(error);
@@ -200,18 +200,18 @@ export class Lifecycle implements RunningTests {
     return this.file;
   }
 
-  private byElimination(): Scope {
+  private scopeWithoutContext(): Scope {
     const problem = this.running.size ? undefined : this.runner.whyNoHooks();
     const { file } = this;
     if (!file && !problem && this.afterFile) return this.afterFile();
     if (!file || problem)
-      return this.refusing(
+      return this.refusingScope(
         (request) => `${request} was not sent. ${problem ?? 'The test file has ended.'}`,
         (error) => this.runner.reportLate(error),
       );
     return (
       this.onlyScope() ??
-      this.refusing(
+      this.refusingScope(
         (request) => this.ambiguity(`${request} was sent`),
         (error) => file.report(error),
       )
@@ -219,7 +219,7 @@ export class Lifecycle implements RunningTests {
   }
 
   forRequest(): Scope {
-    return this.inContext() ?? this.byElimination();
+    return this.inContext() ?? this.scopeWithoutContext();
   }
 
   fileScope(): Scope {

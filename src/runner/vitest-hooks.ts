@@ -98,7 +98,7 @@ async function finishFile(): Promise<void> {
 }
 
 /** While a worker stops, Vitest hears no unhandled rejection, and a teardown that throws only in some pools. */
-function tellLate(errors: readonly unknown[]): void {
+function throwLateErrors(errors: readonly unknown[]): void {
   if (!errors.length) return;
   platform.host.process?.stderr.write(`nearmiss: ${(combined(errors) as Error).message}\n`);
   throw combined(errors);
@@ -111,7 +111,7 @@ const fixtureOwner: FixtureOwner & { held: number; isDue: boolean; late: unknown
   late: [],
   context: () => lifecycle.fileContext(),
   hold(scope) {
-    if (scope === 'worker') return async () => tellLate(this.late.splice(0));
+    if (scope === 'worker') return async () => throwLateErrors(this.late.splice(0));
     this.held++;
     return async () => {
       if (--this.held === 0 && this.isDue) await finishFile();

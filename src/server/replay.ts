@@ -36,7 +36,7 @@ export function replay(scope: Scope, source?: unknown, options?: unknown): void 
   if (isData && record !== 'none') throw new UsageError('A parsed HAR has no file to record into. Pass its path.');
   const baseUrl = scope.option('baseUrl');
   const only = given.only === undefined ? undefined : compilePattern(given.only, { hasBaseUrl: baseUrl !== undefined });
-  const recording = loadRecording().openRecording(source, () => scope.rules.place?.(), {
+  const recording = loadRecording().openRecording(source, () => scope.rules.location?.(), {
     record,
     isForRun,
     isNamed: source !== undefined,

@@ -16,7 +16,7 @@ import { WORDING } from '../report/wording.ts';
 import { urlOfPort } from '../request/url.ts';
 import { fetchThrough } from '../transport/fetch/fetch.ts';
 import { intercept } from '../transport/interception.ts';
-import { carryThroughMsw } from '../transport/msw/carrier.ts';
+import { bridgeMsw } from '../transport/msw/bridge.ts';
 import { assertNoExtra, assertNoPattern } from './arguments.ts';
 import { contract } from './contract.ts';
 import { flush, search } from './history.ts';
@@ -38,7 +38,7 @@ export function applyOptions(scope: Scope, options: unknown): void {
   Object.assign(scope.settings, settings);
   if (!settings.msw) return;
   scope.linksOfMsw = linksOfServer;
-  carryThroughMsw(settings.msw, scope);
+  bridgeMsw(settings.msw, scope);
 }
 
 /** How many arguments each method takes. Undefined is for those that ignore what a runner passes. */

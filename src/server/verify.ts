@@ -5,7 +5,7 @@ import { PLAIN } from '../report/style.ts';
 
 export function verify(scope: Scope): void {
   const problems = problemsOf(scope, [], () => PLAIN);
-  for (const problem of [...scope.errors, ...scope.misses, ...scope.owed()]) scope.acknowledged.add(problem);
+  for (const problem of [...scope.errors, ...scope.misses, ...scope.requiredUnused()]) scope.acknowledged.add(problem);
   if (problems.length) noteExplained(scope.misses, String(messageOf(problems.at(-1))));
   if (problems.length === 1) throw problems[0];
   if (problems.length)

@@ -13,7 +13,7 @@ import { patchXhr } from './xhr/xhr.ts';
 /** Where a worker finds the patches that an earlier test file, in another sandbox, left on Node's modules. */
 const LEFT_BEHIND = Symbol.for('nearmiss.left-behind');
 
-/** The one set of patches in a realm. The latest claim gets the traffic. */
+/** The one set of patches in a realm. The scope finder that was registered last gets the requests. */
 export class Interception {
   private readonly claims: FindScope[] = [];
   /** Patches on Node's modules, which outlive a test file's sandbox. */
@@ -59,7 +59,7 @@ export class Interception {
   }
 
   refresh(): void {
-    // Another mock that was there before us has, on closing, put back what it found.
+    // A mock that was installed before us has restored its originals on closing, and so removed our patches.
     if (this.isOverOther && !otherMock()) this.reinstall();
     for (const installed of this.inHost) installed.refresh?.();
   }
@@ -102,7 +102,7 @@ export function interception(): Interception {
   return current.getOrCreate(() => new Interception());
 }
 
-export function coveredWebSocket(): typeof WebSocket | undefined {
+export function webSocketBelowMsw(): typeof WebSocket | undefined {
   const installed = current.get();
   if (!installed || platform.isBrowser) return installed?.WebSocket;
   return otherMock()?.name === 'msw' ? (globalThis.WebSocket?.prototype?.constructor as typeof WebSocket) : undefined;

@@ -32,7 +32,7 @@ export function mockAhead(scope: Scope | undefined): OtherMock | undefined {
   return other?.name === 'msw' && scope?.option('msw') ? undefined : other;
 }
 
-/** False in a test that was written for another mock, which may then have requests that would reach us first. */
+/** Whether the test declares anything with nearmiss. If not, it was written for another mock, which should get its requests. */
 export function isInUse(scope: Scope): boolean {
   if (scope.rules.isBehindMsw?.()) return false;
   const declares = (owner: Scope | undefined): unknown =>
@@ -42,8 +42,8 @@ export function isInUse(scope: Scope): boolean {
   );
 }
 
-/** A DOM emulator's own clients end in node:http, where the other mock waits. They obey CORS, which our mocks need not. */
-export function leavesDomClients(scope: Scope): boolean {
+/** Whether a DOM emulator's own fetch and XMLHttpRequest must run, because the other mock intercepts the node:http calls that they make. */
+export function yieldsDomClients(scope: Scope): boolean {
   if (platform.isBrowser || isInUse(scope)) return false;
   return scope.rules.isBehindMsw?.() ?? (mockAhead(scope)?.level ?? 'clients') !== 'clients';
 }

@@ -110,8 +110,8 @@ export class Router<Route extends RouteSource, Full extends Log> {
     return mock && this.routeOfMock.get(mock);
   }
 
-  miss(call: CallRecord, fate: string): void {
-    recordMiss(this.scope, call, fate);
+  miss(call: CallRecord, handling: string): void {
+    recordMiss(this.scope, call, handling);
   }
 
   logs(pattern?: CompiledPattern, among: (log: Full) => boolean = () => true): Full[] {

@@ -81,7 +81,10 @@ export class MockServer {
             ? `Ambiguous ${request}: several mocks match. Give the last { overwrite: true }.`
             : `Unmatched ${request}`,
         );
-        return { reply: NOT_FOUND, fate: this.#ambiguous ? 'several mocks match, so answered 404' : 'answered 404' };
+        return {
+          reply: NOT_FOUND,
+          handling: this.#ambiguous ? 'several mocks match, so answered 404' : 'answered 404',
+        };
       },
       suggest: ({ wire, path }) => `mockServer.mock({ method: ${literal(wire.method)}, path: ${literal(path)} }, 200);`,
     });

@@ -6,7 +6,7 @@ import { matches } from '../../pattern/compiled.ts';
 import { Reading } from '../../request/reading.ts';
 import { wireUrl } from '../../request/url.ts';
 import { isBypassing } from '../../transport/bypass.ts';
-import { relay, relayHandler } from '../../transport/msw/carrier.ts';
+import { relay, relayHandler } from '../../transport/msw/bridge.ts';
 
 // An interceptor as a handler, for an msw whose own handlers the engine cannot run.
 

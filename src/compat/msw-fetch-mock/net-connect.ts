@@ -41,10 +41,10 @@ export class NetConnect {
         isBlocked = true;
       },
     });
-    if (!isBlocked) return { reply: undefined, fate: 'sent to the network' };
+    if (!isBlocked) return { reply: undefined, handling: 'sent to the network' };
     return {
       reply: () => failingPlan(new TypeError(`Failed to fetch: no interceptor matched ${requestLine(wire)}`)),
-      fate: 'rejected',
+      handling: 'rejected',
     };
   }
 }

@@ -46,7 +46,7 @@ async function serve(port: number): Promise<HTTPMockServer> {
       const body = `No matching mock was found for [${method} ${url} HTTP/${httpVersion}]`;
       return {
         reply: prepareReply({ status: 404, headers: { 'content-type': 'text/plain' }, body }),
-        fate: 'answered 404',
+        handling: 'answered 404',
       };
     },
     suggest: ({ wire, path }) => `dep.mock({ req: { method: ${literal(wire.method)}, pathname: ${literal(path)} } });`,

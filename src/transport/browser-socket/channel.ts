@@ -6,7 +6,7 @@ import { sizeOf } from '../../request/wire.ts';
 import type { Outcome } from './outcome.ts';
 
 /** Runs steps in order, each in a task of its own, as a network would. */
-function createLane(): (step: () => unknown) => void {
+function createTaskQueue(): (step: () => unknown) => void {
   let last: Promise<unknown> = Promise.resolve();
   return (step) => {
     last = last.then(platform.nextTask).then(step);
@@ -15,7 +15,7 @@ function createLane(): (step: () => unknown) => void {
 
 export function channelOf(client: WebSocketClientConnection, outcome: Outcome, limit: number): Channel {
   const { socket } = client;
-  const [toClient, toServer] = [createLane(), createLane()];
+  const [toClient, toServer] = [createTaskQueue(), createTaskQueue()];
   let isOpen = true;
   const end = (step: () => void): void => {
     isOpen = false;
@@ -57,7 +57,7 @@ export function channelOf(client: WebSocketClientConnection, outcome: Outcome, l
     terminate: () => end(() => outcome.end(client, 'cut')),
     drop() {
       isOpen = false;
-      outcome.end(client, 'unheard');
+      outcome.end(client, 'silent');
     },
   };
   return channel;

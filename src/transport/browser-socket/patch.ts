@@ -52,7 +52,7 @@ async function answer(connection: WebSocketConnectionData, exchange: Exchange, o
   const { client, info } = connection;
   const { socket } = client;
   const url = wireUrl(new URL(socket.url.replace(/^ws/, 'http')));
-  exchange.onDrop = () => outcome.end(client, 'unheard');
+  exchange.onDrop = () => outcome.end(client, 'silent');
   socket.addEventListener('close', () => exchange.finish(new Error('The client closed the connection.')));
   try {
     const reply = await exchange.answer({

@@ -18,7 +18,7 @@ export function wasRouted(client: http.ClientRequest): boolean {
 }
 
 /** Answers Node's questions about the agent (its protocol, port and keep-alive), and takes the request in its place. */
-function standInFor(agent: Agent | undefined, route: Router): Agent {
+function proxyOf(agent: Agent | undefined, route: Router): Agent {
   const addRequest: Agent['addRequest'] = (client, options) => {
     Reflect.set(client, 'agent', agent);
     route(client, options, agent);
@@ -40,7 +40,7 @@ export function routeRequests(router: () => Router | undefined): Installed {
     const route = router();
     this[ROUTED] = true;
     Object.defineProperty(this, 'agent', {
-      value: route ? standInFor(agent, route) : agent,
+      value: route ? proxyOf(agent, route) : agent,
       writable: true,
       enumerable: true,
       configurable: true,

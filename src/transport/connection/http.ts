@@ -10,9 +10,9 @@ import type { Installed } from '../types.ts';
 import { agentToRun, type Router, routeRequests, wasRouted } from './agent.ts';
 import type { Connections } from './connections.ts';
 import { loadServer } from './load.ts';
+import type { RequestContext } from './request-context.ts';
 import type { Connection } from './serving/connection.ts';
 import { isOtherMocksSocket, REAL, type Sockets } from './sockets.ts';
-import type { Ticket } from './ticket.ts';
 
 const UNROUTED =
   'A node:http request got past nearmiss, which does not know this version of Node. Use one from docs/compatibility.md.';
@@ -33,7 +33,7 @@ function mute(client: http.ClientRequest): void {
   for (const emitter of [client, Reflect.get(client, 'res') ?? {}]) emitter.emit = (): boolean => true;
 }
 
-function watch(client: http.ClientRequest, { exchange }: Ticket): void {
+function watch(client: http.ClientRequest, { exchange }: RequestContext): void {
   client.on(builtin('node:events').errorMonitor as never, (error: unknown) => exchange?.finish(error));
   client.once('close', () => exchange?.finish());
 }
@@ -48,13 +48,13 @@ class HttpRouter {
     this.sockets = sockets;
   }
 
-  private leaveToOtherMock(client: http.ClientRequest, ticket: Ticket, port: number): undefined {
+  private leaveToOtherMock(client: http.ClientRequest, requestContext: RequestContext, port: number): undefined {
     const isOpen = (): boolean => !client.destroyed && !Reflect.get(client, 'res');
-    this.sockets.notices.add({ port, isOpen, onBehalf: this.connections.leaveToOtherMock(ticket) });
+    this.sockets.expectedConnects.add({ port, isOpen, onBehalf: this.connections.leaveToOtherMock(requestContext) });
   }
 
   /** A real socket, from the pool or made in a way of the agent's own, is kept for a passthrough. */
-  private standIn(real: Socket, host: string, port: number): Connection {
+  private replaceSocket(real: Socket, host: string, port: number): Connection {
     const connection = this.connections.take(new (builtin('node:net').Socket)(), host, port, () => real);
     const { socket } = connection;
     real.on('error', () => {});
@@ -63,29 +63,29 @@ class HttpRouter {
   }
 
   /** The socket that the request is to use, where its agent has come up with `given`. */
-  private socketFor(client: http.ClientRequest, issued: Ticket, given: Socket, port: number): Socket {
+  private socketFor(client: http.ClientRequest, created: RequestContext, given: Socket, port: number): Socket {
     const isOthers = (): boolean =>
       isOtherMocksSocket(given)
         ? this.sockets.yields
         : !(REAL in given || given.bytesRead > 0) && otherMock()?.level === 'clients';
     const connection =
       this.connections.of(given) ??
-      (isOthers() ? this.leaveToOtherMock(client, issued, port) : this.standIn(given, client.host, port));
+      (isOthers() ? this.leaveToOtherMock(client, created, port) : this.replaceSocket(given, client.host, port));
     if (!connection) return given;
     // A proxy agent has changed the path by now.
-    const ticket = { ...issued, target: client.path };
-    connection.expect(ticket);
-    client.once('finish', () => loadServer().checkComplete(connection, ticket.exchange));
-    client.once('close', () => connection.withdraw(ticket));
+    const requestContext = { ...created, target: client.path };
+    connection.expect(requestContext);
+    client.once('finish', () => loadServer().checkComplete(connection, requestContext.exchange));
+    client.once('close', () => connection.withdraw(requestContext));
     return connection.socket;
   }
 
   readonly route: Router = (client, options, agent) => {
     const isOwnPath = options.socketPath && isOwnSocketPath(options.socketPath);
-    const issued = isOwnPath
+    const created = isOwnPath
       ? undefined
       : this.connections.issue(originOf(client, options), client.method, client.path, client.getHeader('upgrade'));
-    if (!issued?.exchange) {
+    if (!created?.exchange) {
       const { createConnection } = options;
       const own = agent ?? Object.assign(agentToRun(undefined, 'http:'), createConnection && { createConnection });
       return own.addRequest(client, options);
@@ -95,25 +95,33 @@ class HttpRouter {
       running === agent
         ? undefined
         : ({ ...options, agent, signal: undefined, timeout: undefined } as http.RequestOptions);
-    const ticket: Ticket = { ...issued, via, fail: (error) => failClient(client, error), mute: () => mute(client) };
+    const requestContext: RequestContext = {
+      ...created,
+      via,
+      fail: (error) => failClient(client, error),
+      mute: () => mute(client),
+    };
     const port = Number(options.port);
     let isWaiting = true;
     // Every agent ends by calling this, with an error, a new socket or one from its pool.
     const { onSocket } = client;
     client.onSocket = (given?: Socket, error?: Error) => {
       isWaiting = false;
-      Reflect.apply(onSocket, client, [given && !error ? this.socketFor(client, ticket, given, port) : given, error]);
+      Reflect.apply(onSocket, client, [
+        given && !error ? this.socketFor(client, requestContext, given, port) : given,
+        error,
+      ]);
     };
-    watch(client, ticket);
-    this.sockets.beginTurn({ port, isOpen: () => isWaiting && !client.destroyed }, client.protocol === 'https:');
+    watch(client, requestContext);
+    this.sockets.beginConnect({ port, isOpen: () => isWaiting && !client.destroyed }, client.protocol === 'https:');
     try {
       running.addRequest(client, options);
     } catch (error) {
       isWaiting = false;
-      ticket.exchange?.finish(error);
+      requestContext.exchange?.finish(error);
       throw error;
     } finally {
-      this.sockets.endTurn();
+      this.sockets.endConnect();
     }
   };
 }

@@ -6,8 +6,8 @@ import { groupByName, pairUp } from '../../request/headers.ts';
 import type { Installed } from '../types.ts';
 import type { Target } from './connect-hook.ts';
 import type { Connections } from './connections.ts';
+import type { RequestContext } from './request-context.ts';
 import { REAL } from './sockets.ts';
-import type { Ticket } from './ticket.ts';
 
 type Request = ClientHttp2Session['request'];
 
@@ -31,16 +31,16 @@ export class Http2 implements Installed {
   private readonly connections: Connections;
   private readonly onLoad: () => void;
   private patch: Patch<Request> | undefined;
-  private handedOver: Ticket | undefined;
+  private handedOver: RequestContext | undefined;
   /** For each real session, the one in memory that carries those of its requests that are ours. */
-  private readonly twins = new WeakMap<ClientHttp2Session, ClientHttp2Session>();
+  private readonly memorySessions = new WeakMap<ClientHttp2Session, ClientHttp2Session>();
 
   constructor(connections: Connections, onLoad: () => void) {
     this.onLoad = onLoad;
     this.connections = connections;
   }
 
-  /** Whether a connection that is being opened is one for HTTP/2, which gives no notice. */
+  /** Whether a connection that is being opened is one for HTTP/2, which gives no expected. */
   recognise({ host = 'localhost', port, path, ALPNProtocols: offered }: Target): boolean {
     this.refresh();
     if (!this.patch || path) return false;
@@ -51,10 +51,10 @@ export class Http2 implements Installed {
     return Boolean(isHttp2) && this.connections.isOurs(origin, 'GET', '/');
   }
 
-  /** For undici, which has issued the ticket of the stream that it opens next. */
-  handOver(ticket: Ticket): void {
+  /** For undici, which has created the requestContext of the stream that it opens next. */
+  handOver(requestContext: RequestContext): void {
     this.refresh();
-    this.handedOver = ticket;
+    this.handedOver = requestContext;
   }
 
   refresh(): void {
@@ -80,22 +80,22 @@ export class Http2 implements Installed {
     this.patch?.restore();
   }
 
-  private twinOf(session: ClientHttp2Session, origin: string): ClientHttp2Session {
-    let twin = this.twins.get(session);
-    if (!twin || twin.destroyed) {
+  private memorySessionOf(session: ClientHttp2Session, origin: string): ClientHttp2Session {
+    let memorySession = this.memorySessions.get(session);
+    if (!memorySession || memorySession.destroyed) {
       const { socket } = this.connections.take(
         new (builtin('node:net').Socket)(),
         'localhost',
         0,
         () => session.socket,
       );
-      twin = builtin('node:http2')
+      memorySession = builtin('node:http2')
         .connect(origin, { createConnection: () => socket })
         .on('error', () => {});
-      this.twins.set(session, twin);
-      session.once('close', () => twin?.close());
+      this.memorySessions.set(session, memorySession);
+      session.once('close', () => memorySession?.close());
     }
-    return twin;
+    return memorySession;
   }
 
   private request(session: ClientHttp2Session, args: Parameters<Request>, original: Request): ReturnType<Request> {
@@ -106,22 +106,22 @@ export class Http2 implements Installed {
     const own = connectionOf(session);
     const origin = own?.origin ?? originOf(session);
     const [method, path] = [String(headers[':method'] ?? 'GET'), String(headers[':path'] ?? '/')];
-    const ticket =
+    const requestContext =
       this.handedOver ?? (origin && !session.closed ? this.connections.issue(origin, method, path) : undefined);
     this.handedOver = undefined;
-    if (!ticket || !(own ?? ticket.exchange)) return original.apply(session, args);
-    const carrier = own ? session : this.twinOf(session, ticket.origin);
+    if (!requestContext || !(own ?? requestContext.exchange)) return original.apply(session, args);
+    const carrier = own ? session : this.memorySessionOf(session, requestContext.origin);
     let stream: ReturnType<Request>;
     try {
       stream = original.apply(carrier, args);
     } catch (error) {
-      ticket.exchange?.finish(error);
+      requestContext.exchange?.finish(error);
       throw error;
     }
     const fail = (error: unknown): void => void stream.destroy(error as Error);
     const mute = (): void => void Object.assign(stream, { emit: () => true }).destroy();
-    connectionOf(carrier)?.expectStream(stream, { ...ticket, fail, mute, via: own ? undefined : session });
-    stream.once('close', () => ticket.exchange?.finish(stream.errored ?? undefined));
+    connectionOf(carrier)?.expectStream(stream, { ...requestContext, fail, mute, via: own ? undefined : session });
+    stream.once('close', () => requestContext.exchange?.finish(stream.errored ?? undefined));
     return stream;
   }
 }

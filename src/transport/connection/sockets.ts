@@ -6,18 +6,18 @@ import { mockAhead } from '../other-mocks.ts';
 import type { Installed } from '../types.ts';
 import { ConnectHook, readArguments, type Target } from './connect-hook.ts';
 import type { Connections } from './connections.ts';
-import { type Notice, Notices } from './notices.ts';
+import { type ExpectedConnect, ExpectedConnects } from './expected-connects.ts';
 import type { Connection } from './serving/connection.ts';
 
 /** Marks a socket that has connected for real. */
 export const REAL: unique symbol = Symbol.for('nearmiss.real');
 
-const UNANNOUNCED: Notice = { port: 0, isOpen: () => false };
+const UNANNOUNCED: ExpectedConnect = { port: 0, isOpen: () => false };
 
 /** The client that is running now. It may connect to any port, such as its proxy's. */
-interface Turn {
+interface ActiveConnect {
   /** Without one, it is to connect for real. */
-  readonly notice: Notice | undefined;
+  readonly expected: ExpectedConnect | undefined;
   /** Whether another mock is to have its socket. */
   readonly yields: boolean;
   readonly onTop: Installed | undefined;
@@ -30,13 +30,13 @@ export function isOtherMocksSocket(socket: Socket): boolean {
 
 /** Gives the sockets of HTTP clients a connection in memory. */
 export class Sockets implements Installed {
-  readonly notices = new Notices();
-  /** Tells a connection of an HTTP client that gives no notice. */
+  readonly expectedConnects = new ExpectedConnects();
+  /** Tells a connection of an HTTP client that gives no expected. */
   private readonly recognise: (target: Target) => boolean;
   private readonly connections: Connections;
   private readonly hook = ConnectHook.take((socket, args) => this.connect(socket, args));
   private readonly othersSockets = new Set<Socket>();
-  private turn: Turn | undefined;
+  private activeConnect: ActiveConnect | undefined;
   private tls: Patch<typeof import('node:tls').connect> | undefined;
 
   constructor(connections: Connections, recognise: (target: Target) => boolean) {
@@ -50,7 +50,7 @@ export class Sockets implements Installed {
   }
 
   restore(isFileOver?: boolean): void {
-    this.endTurn();
+    this.endConnect();
     this.tls?.restore();
     this.hook.handle = undefined;
     if (!isFileOver) this.hook.remove();
@@ -61,18 +61,18 @@ export class Sockets implements Installed {
     return this.hook.isCovered && mockAhead(this.connections.find())?.level === 'sockets';
   }
 
-  beginTurn(notice: Notice | undefined, isSecure: boolean): void {
-    this.endTurn();
+  beginConnect(expected: ExpectedConnect | undefined, isSecure: boolean): void {
+    this.endConnect();
     const { yields } = this;
-    if (notice && isSecure) this.patchTls();
-    if (notice && !yields) this.notices.add(notice);
+    if (expected && isSecure) this.patchTls();
+    if (expected && !yields) this.expectedConnects.add(expected);
     // Over a mock that was named, whose handlers the engine runs itself.
-    this.turn = { notice, yields, onTop: this.hook.isCovered && !yields ? this.hook.install() : undefined };
+    this.activeConnect = { expected, yields, onTop: this.hook.isCovered && !yields ? this.hook.install() : undefined };
   }
 
-  endTurn(): void {
-    this.turn?.onTop?.restore();
-    this.turn = undefined;
+  endConnect(): void {
+    this.activeConnect?.onTop?.restore();
+    this.activeConnect = undefined;
   }
 
   dial(target: Target): Socket {
@@ -84,29 +84,29 @@ export class Sockets implements Installed {
     return (this.tls?.original ?? builtin('node:tls').connect)({ ...target, signal: undefined, socket } as Target);
   }
 
-  private claim(target: Target): Notice | undefined {
-    const { turn } = this;
-    if (isBypassing() || (turn && (turn.yields || !turn.notice))) return undefined;
-    const notice = turn?.notice ?? this.notices.find(Number(target.port));
-    if (!notice) return this.recognise(target) ? UNANNOUNCED : undefined;
-    this.notices.delete(notice);
-    this.endTurn();
-    return notice;
+  private claim(target: Target): ExpectedConnect | undefined {
+    const { activeConnect: turn } = this;
+    if (isBypassing() || (turn && (turn.yields || !turn.expected))) return undefined;
+    const expected = turn?.expected ?? this.expectedConnects.find(Number(target.port));
+    if (!expected) return this.recognise(target) ? UNANNOUNCED : undefined;
+    this.expectedConnects.delete(expected);
+    this.endConnect();
+    return expected;
   }
 
   /** No other mock speaks HTTP/2, so such a socket is taken from it. */
-  private claimFromOtherMock(socket: Socket, target: Target): Notice | undefined {
-    const isTaken = !this.turn && this.recognise(target);
-    if (!isTaken && !this.turn?.notice) return undefined;
+  private claimFromOtherMock(socket: Socket, target: Target): ExpectedConnect | undefined {
+    const isTaken = !this.activeConnect && this.recognise(target);
+    if (!isTaken && !this.activeConnect?.expected) return undefined;
     this.othersSockets.add(socket.once('close', () => this.othersSockets.delete(socket)));
     // It opens a connection for a socket that is silent for a turn of the event loop.
-    this.notices.add({ port: Number(target.port), isOpen: () => !socket.destroyed, isSpare: true });
+    this.expectedConnects.add({ port: Number(target.port), isOpen: () => !socket.destroyed, isSpare: true });
     // Its lookup finds nothing real.
     target.lookup = undefined;
     return isTaken ? UNANNOUNCED : undefined;
   }
 
-  private open(socket: Socket, target: Target, { onBehalf, isSpare }: Notice): Connection {
+  private open(socket: Socket, target: Target, { onBehalf, isSpare }: ExpectedConnect): Connection {
     const host = target.host?.replace(/^\[|\]$/g, '') || 'localhost';
     const connection = this.connections.take(socket, host, Number(target.port), () => this.dial(target));
     if (onBehalf) connection.expect({ ...onBehalf(), isLast: true });
@@ -122,10 +122,10 @@ export class Sockets implements Installed {
   private connect(socket: Socket, args: unknown[]): Socket {
     const { target, listener } = readArguments(args);
     const isOthers = isOtherMocksSocket(socket);
-    const notice = isOthers ? this.claimFromOtherMock(socket, target) : this.claim(target);
-    if (!notice) return this.hook.connectForReal(isOthers ? socket : Object.assign(socket, { [REAL]: true }), args);
+    const expected = isOthers ? this.claimFromOtherMock(socket, target) : this.claim(target);
+    if (!expected) return this.hook.connectForReal(isOthers ? socket : Object.assign(socket, { [REAL]: true }), args);
     const isSecure = 'encrypted' in socket;
-    const connection = this.open(socket, target, notice);
+    const connection = this.open(socket, target, expected);
     if (!isSecure) return listener ? socket.once('connect', listener) : socket;
     this.secure(connection, target);
     // Node's own listeners would start the handshake, and take the end of the stream for its failure.
@@ -137,11 +137,11 @@ export class Sockets implements Installed {
     this.tls ??= new Patch(builtin('node:tls'), 'connect', (original) => (...args: unknown[]) => {
       const { target, listener } = readArguments(args);
       const tunnel = this.connections.of(target.socket);
-      const notice = this.hook.handle && !target.socket ? this.claim(target) : undefined;
-      if (!notice && !tunnel) return Reflect.apply(original, undefined, args);
+      const expected = this.hook.handle && !target.socket ? this.claim(target) : undefined;
+      if (!expected && !tunnel) return Reflect.apply(original, undefined, args);
       const socket = new (builtin('node:net').Socket)({ signal: Reflect.get(target, 'signal') });
       tunnel?.layer(socket);
-      this.secure(tunnel ?? this.open(socket, target, notice as Notice), target);
+      this.secure(tunnel ?? this.open(socket, target, expected as ExpectedConnect), target);
       if (target.timeout) socket.setTimeout(target.timeout);
       return listener ? socket.once('secureConnect', listener) : socket;
     });

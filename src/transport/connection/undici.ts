@@ -10,9 +10,9 @@ import { subscribe } from '../diagnostics.ts';
 import type { Installed } from '../types.ts';
 import type { Connections } from './connections.ts';
 import type { Http2 } from './http2.ts';
+import type { OpenSocket, RequestContext } from './request-context.ts';
 import type { Connection } from './serving/connection.ts';
 import { isOtherMocksSocket, type Sockets } from './sockets.ts';
-import type { Dial, Ticket } from './ticket.ts';
 
 // Every copy of undici, Node's own included, tells of its requests and connections on diagnostics channels.
 
@@ -84,22 +84,22 @@ function replaceError(request: UndiciRequest, error?: unknown): void {
 }
 
 export function watchUndici(connections: Connections, sockets: Sockets, http2: Http2): Installed[] {
-  const tickets = new WeakMap<UndiciRequest, Ticket>();
+  const contexts = new WeakMap<UndiciRequest, RequestContext>();
   /** Our requests that are waiting for a connection, by origin. */
   const unsent = new Map<string, Set<UndiciRequest>>();
-  const dials = new WeakMap<Socket, Dial>();
+  const dials = new WeakMap<Socket, OpenSocket>();
   const carriers = new WeakMap<UndiciRequest, Socket>();
   const latest = new WeakMap<Socket, UndiciRequest>();
   const idle = new Set<Socket>();
   /** Ends when the connections that are done can be used again. Replies within one turn would each need a new one. */
   let turn: Promise<unknown> | undefined;
 
-  const leaveQueue = (request: UndiciRequest): Ticket | undefined => {
-    const ticket = tickets.get(request);
-    const origin = ticket?.exchange ? originOf(request) : '';
+  const leaveQueue = (request: UndiciRequest): RequestContext | undefined => {
+    const requestContext = contexts.get(request);
+    const origin = requestContext?.exchange ? originOf(request) : '';
     const queue = unsent.get(origin);
     if (queue?.delete(request) && !queue.size) unsent.delete(origin);
-    return ticket;
+    return requestContext;
   };
   const closeIdle = (): void => {
     for (const socket of idle) socket.destroy();
@@ -108,11 +108,11 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
   const onCreate = ({ request }: Message): void => {
     if (!request.origin) return;
     const origin = originOf(request);
-    const ticket = asCaller(request, () =>
+    const requestContext = asCaller(request, () =>
       connections.issue(namedOriginOf(request), request.method, request.path, request.upgrade),
     );
-    tickets.set(request, ticket);
-    if (ticket.exchange) unsent.set(origin, (unsent.get(origin) ?? new Set<UndiciRequest>()).add(request));
+    contexts.set(request, requestContext);
+    if (requestContext.exchange) unsent.set(origin, (unsent.get(origin) ?? new Set<UndiciRequest>()).add(request));
     if (isClockFake() || sockets.yields) closeIdle();
   };
 
@@ -122,11 +122,11 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
     // undici 6 also connects again for a request that was aborted.
     const isOurs = isOpen() || connections.isOurs(origin, 'GET', '/');
     if (!isOurs && !isBypassing()) return;
-    sockets.beginTurn(
+    sockets.beginConnect(
       isOurs ? { port: portOf(connectParams), isOpen } : undefined,
       connectParams.protocol === 'https:',
     );
-    void Promise.resolve().then(() => sockets.endTurn());
+    void Promise.resolve().then(() => sockets.endConnect());
   };
 
   const onConnected = ({ socket, connector, connectParams }: Message): void => {
@@ -141,26 +141,31 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
   };
 
   /** A real connection from the pool: one that a passthrough or a server of this process has left there. */
-  const takeOver = (socket: Socket, origin: string): Connection => {
+  const replaceSocket = (socket: Socket, origin: string): Connection => {
     const url = new platform.web.URL(origin);
     const target = { host: url.hostname.replace(/^\[|\]$/g, ''), port: portOf(url) };
     const isSecure = 'encrypted' in socket;
-    const plainDial: Dial = () => (isSecure ? sockets.handshake(target, sockets.dial(target)) : sockets.dial(target));
+    const plainDial: OpenSocket = () =>
+      isSecure ? sockets.handshake(target, sockets.dial(target)) : sockets.dial(target);
     const connection = connections.take(socket, target.host, target.port, dials.get(socket) ?? plainDial);
     if (isSecure) connection.secure(target.host, ['http/1.1']);
     return connection;
   };
 
   const onSend = ({ request, socket, headers }: Message): void => {
-    const ticket = leaveQueue(request);
-    if (!ticket) return;
-    if (!headers.includes(' HTTP/1.1\r\n')) return void http2.handOver(ticket);
-    if (ticket.exchange && isOtherMocksSocket(socket) && sockets.yields) {
+    const requestContext = leaveQueue(request);
+    if (!requestContext) return;
+    if (!headers.includes(' HTTP/1.1\r\n')) return void http2.handOver(requestContext);
+    if (requestContext.exchange && isOtherMocksSocket(socket) && sockets.yields) {
       const isOpen = (): boolean => !request.completed && !request.aborted;
       const port = portOf(new platform.web.URL(originOf(request)));
-      return void sockets.notices.add({ port, isOpen, onBehalf: connections.leaveToOtherMock(ticket) });
+      return void sockets.expectedConnects.add({
+        port,
+        isOpen,
+        onBehalf: connections.leaveToOtherMock(requestContext),
+      });
     }
-    const connection = connections.of(socket) ?? (ticket.exchange && takeOver(socket, originOf(request)));
+    const connection = connections.of(socket) ?? (requestContext.exchange && replaceSocket(socket, originOf(request)));
     if (!connection) return;
     idle.delete(socket);
     carriers.set(request, socket);
@@ -170,7 +175,7 @@ export function watchUndici(connections: Connections, sockets: Sockets, http2: H
       replaceError(request, error);
       socket.destroy(new Error('The request has failed.', { cause: error }));
     };
-    connection.expect({ ...ticket, fail, mute: () => replaceError(request), notBefore: turn });
+    connection.expect({ ...requestContext, fail, mute: () => replaceError(request), notBefore: turn });
   };
 
   const onDone = ({ request }: Message): void => {

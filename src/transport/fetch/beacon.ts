@@ -2,7 +2,7 @@ import { Patch } from '../../base/patch.ts';
 import type { FindScope, Installed } from '../types.ts';
 import { fetchThrough } from './fetch.ts';
 
-/** A browser's beacon would pass us by, and happy-dom's would come with a preflight. jsdom has none. */
+/** A browser's `sendBeacon` does not use fetch, and happy-dom's sends a CORS preflight first. jsdom has none. */
 export function patchBeacon(find: FindScope): Installed[] {
   if (typeof document === 'undefined' || typeof globalThis.navigator?.sendBeacon !== 'function') return [];
   const patch = new Patch<Navigator['sendBeacon']>(
@@ -12,7 +12,7 @@ export function patchBeacon(find: FindScope): Installed[] {
       function sendBeacon(url, body) {
         const scope = find();
         if (!scope) return original.call(navigator, url, body);
-        // Nobody hears the reply to a beacon. The scope keeps whatever must fail the test.
+        // A beacon has no result. The scope has already kept any error that must fail the test.
         fetchThrough(() => scope, url, { method: 'POST', body })
           .then((response) => response.body?.cancel())
           .catch(() => {});

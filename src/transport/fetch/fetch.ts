@@ -1,14 +1,14 @@
 import { ambient } from '../../base/platform/ambient.ts';
 import { wireUrl } from '../../request/url.ts';
 import { bypassing } from '../bypass.ts';
-import { goesDirect } from '../direct.ts';
 import { mockAhead } from '../other-mocks.ts';
+import { skipsInterception } from '../skips-interception.ts';
 import type { FindScope } from '../types.ts';
 import { isRequest, readFetchArguments, readInit, targetOf } from './arguments.ts';
 import { nativeInit } from './dom.ts';
+import { fetchWithRedirects } from './fetch-with-redirects.ts';
 import { isMswBypass, removeToken } from './msw-bypass.ts';
 import { createResponse } from './response.ts';
-import { travel } from './travel.ts';
 
 type Fetch = typeof fetch;
 
@@ -30,20 +30,20 @@ export function fetchThrough(
     if (!scope) return network(input, init);
     if (isMswBypass(input)) {
       removeToken(input);
-      // That of an msw server which was not named is a request like any other.
+      // A bypass() of an msw server that was not passed to configure() is treated as an ordinary request.
       if (mockAhead(scope)?.name !== 'msw' || scope.mocks().some(({ handler }) => handler))
         return bypassing(() => network(input, init));
     }
     const target = targetOf(input, scope.option('baseUrl'));
     const url = wireUrl(target);
-    if (!/^https?:/.test(url) || goesDirect(scope, url)) {
+    if (!/^https?:/.test(url) || skipsInterception(scope, url)) {
       return network(
         isRequest(input) ? input : target.href,
         nativeInit(init, isRequest(input) ? input.headers : undefined),
       );
     }
     const options = readInit(init);
-    return travel(
+    return fetchWithRedirects(
       { scope, args: readFetchArguments(target, input, options), init: options, network, isRelayed },
       url,
       createResponse,

@@ -1,7 +1,7 @@
 import { platform } from '#platform';
 import { Patch } from '../../base/patch.ts';
 import type { Scope } from '../../engine/scope.ts';
-import { isInUse, leavesDomClients, mockAhead } from '../other-mocks.ts';
+import { isInUse, mockAhead, yieldsDomClients } from '../other-mocks.ts';
 import type { FindScope, Installed } from '../types.ts';
 import { isNodeFetch } from './dom.ts';
 import { fetchThrough } from './fetch.ts';
@@ -25,7 +25,7 @@ export class GlobalFetch implements Installed {
   /** A stub, a wrapper or a polyfill from an earlier setup file. What it lets through reaches us by a connection. */
   private readonly earlier: Stub | undefined;
   private readonly leftToEarlier = new WeakSet<Scope>();
-  /** How many requests each function over ours has passed on. A mock function's count goes with its list of calls. */
+  /** How many requests each wrapper of our fetch has passed on. A mock function is keyed by `mock.calls`, so `mockClear()` resets its count. */
   private readonly passedOn = new WeakMap<object, number>();
   private probe: { hasArrived: boolean } | undefined;
 
@@ -51,8 +51,8 @@ export class GlobalFetch implements Installed {
     }
     if (!scope) return original(...args);
     if (!this.patch.isInPlace) {
-      const cover: Stub | undefined = globalThis.fetch;
-      const key = cover?.mock?.calls ?? Object(cover);
+      const wrapper: Stub | undefined = globalThis.fetch;
+      const key = wrapper?.mock?.calls ?? Object(wrapper);
       this.passedOn.set(key, (this.passedOn.get(key) ?? 0) + 1);
       if (isNodeFetch() && mockAhead(scope)?.level === 'sockets') return original(...args);
     }
@@ -60,34 +60,34 @@ export class GlobalFetch implements Installed {
       this.leftToEarlier.add(scope);
       return original(...args);
     }
-    return !isNodeFetch() && leavesDomClients(scope) ? original(...args) : fetchThrough(() => scope, ...args, original);
+    return !isNodeFetch() && yieldsDomClients(scope) ? original(...args) : fetchThrough(() => scope, ...args, original);
   }
 
-  /** A spy or a wrapper hides nothing, and only a call can tell it from a stub. */
-  private passesOn(cover: Stub): boolean {
+  /** Calls the function once, because that is the only way to tell a spy, which passes requests on, from a stub. */
+  private passesOn(wrapper: Stub): boolean {
     const probe = { hasArrived: false };
     this.probe = probe;
     try {
-      Promise.resolve(cover('data:,nearmiss')).catch(() => {});
+      Promise.resolve(wrapper('data:,nearmiss')).catch(() => {});
     } catch {
       // A stub that refuses the call.
     }
     this.probe = undefined;
-    for (const list of Object.values(cover.mock ?? {})) if (Array.isArray(list)) list.length = 0;
-    if (probe.hasArrived && !cover.mock) this.passedOn.set(cover, 1);
+    for (const list of Object.values(wrapper.mock ?? {})) if (Array.isArray(list)) list.length = 0;
+    if (probe.hasArrived && !wrapper.mock) this.passedOn.set(wrapper, 1);
     return probe.hasArrived;
   }
 
   /** The name of what may have answered requests of this scope in our place. */
   stubFor(scope: Scope): string | undefined {
     if (this.earlier && this.leftToEarlier.has(scope)) return nameOfStub(this.earlier);
-    const cover: Stub | undefined = globalThis.fetch;
-    if (this.patch.isInPlace || typeof cover !== 'function') return undefined;
-    const calls = cover.mock?.calls;
-    const passed = this.passedOn.get(calls ?? cover) ?? 0;
+    const wrapper: Stub | undefined = globalThis.fetch;
+    if (this.patch.isInPlace || typeof wrapper !== 'function') return undefined;
+    const calls = wrapper.mock?.calls;
+    const passed = this.passedOn.get(calls ?? wrapper) ?? 0;
     const hides = calls?.length
       ? calls.length > passed
-      : !passed && !(calls && scope.calls.length) && !this.passesOn(cover);
-    return hides ? nameOfStub(cover) : undefined;
+      : !passed && !(calls && scope.calls.length) && !this.passesOn(wrapper);
+    return hides ? nameOfStub(wrapper) : undefined;
   }
 }

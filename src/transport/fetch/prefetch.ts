@@ -4,7 +4,7 @@ import { joinBytes } from '../../request/bytes.ts';
 import { headerValue } from '../../request/headers.ts';
 
 const DOCUMENT = /^(image\/|text\/(html|xml|css)|application\/(\w[\w.-]*\+)?(json|xml|javascript)\b(?!-))/i;
-const PATIENCE_MILLISECONDS = 1000;
+const TIMEOUT_MILLISECONDS = 1000;
 
 /** Reads a finite body before the client has it, so that it is kept whole even if the client never asks for it. */
 export async function prefetched(plan: Plan, limit: number): Promise<Plan> {
@@ -17,7 +17,7 @@ export async function prefetched(plan: Plan, limit: number): Promise<Plan> {
   let cancel = (): void => {};
   // With no length it may yet be endless, as a watch of Kubernetes is.
   const late = new Promise<'stop'>((resolve) => {
-    if (!hasLength) cancel = platform.realTimer(() => resolve('stop'), PATIENCE_MILLISECONDS);
+    if (!hasLength) cancel = platform.realTimer(() => resolve('stop'), TIMEOUT_MILLISECONDS);
   });
   let pending: Promise<Uint8Array | undefined> | undefined;
   try {

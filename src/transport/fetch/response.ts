@@ -168,7 +168,7 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
   return Response;
 }
 
-/** A browser's own functions, such as `cache.put`, read a response from within. */
+/** A browser's own functions, such as `cache.put`, read a response's internal body, so it cannot be lazy there. */
 function wholeResponse({ body, signal, status, statusText, headers, url, redirected, type }: ResponseParts): Response {
   const chunks = asChunks(body);
   const stream = body === null ? null : toStream(asFetchReads(chunks, signal));

@@ -1,23 +1,26 @@
 import { Patch } from '../../base/patch.ts';
 import { hasMethod, isThenable } from '../../base/validation.ts';
-import { coveredWebSocket } from '../interception.ts';
+import { webSocketBelowMsw } from '../interception.ts';
 import type { Installed } from '../types.ts';
 
-/** msw would answer the global WebSocket unrecorded. While it is named, its class is set aside, and we run its links. */
+/**
+ * msw replaces the global WebSocket, and would answer its sockets without recording them. While `configure({ msw })`
+ * applies, we put the previous class back, and the engine runs the `ws.link` handlers itself.
+ */
 export function keepWebSocket(msw: object): Installed[] {
-  let setAside: typeof WebSocket | undefined;
+  let mswClass: typeof WebSocket | undefined;
   const put = (value: typeof WebSocket): unknown =>
     Object.defineProperty(globalThis, 'WebSocket', { value, configurable: true, writable: true });
-  const uncover = (): void => {
-    const ours = coveredWebSocket();
+  const useOurs = (): void => {
+    const ours = webSocketBelowMsw();
     // msw's is a proxy of the class that it found. Anything else is the user's own stub.
     if (!ours || ours === globalThis.WebSocket || ours.prototype !== globalThis.WebSocket?.prototype) return;
-    setAside = globalThis.WebSocket;
+    mswClass = globalThis.WebSocket;
     put(ours);
   };
   const restore = (): void => {
-    if (setAside) put(setAside);
-    setAside = undefined;
+    if (mswClass) put(mswClass);
+    mswClass = undefined;
   };
   const around = (name: string, before: () => void, after: () => void): Installed[] => {
     const wrap =
@@ -32,9 +35,9 @@ export function keepWebSocket(msw: object): Installed[] {
     return hasMethod(msw, name) ? [new Patch(msw, name, wrap)] : [];
   };
   const nothing = (): void => {};
-  uncover();
+  useOurs();
   return [
-    ...['listen', 'start'].flatMap((name) => around(name, nothing, uncover)),
+    ...['listen', 'start'].flatMap((name) => around(name, nothing, useOurs)),
     ...['close', 'stop'].flatMap((name) => around(name, restore, nothing)),
     { restore },
   ];

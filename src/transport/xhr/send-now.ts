@@ -9,8 +9,8 @@ import { type Content, copyBytes, joinBytes } from '../../request/bytes.ts';
 import { isChunks } from '../../request/chunks.ts';
 import { heldBytes, type WebBody } from '../../request/web-body.ts';
 import { decompress, type WireRequest, withLength } from '../../request/wire.ts';
-import { goesDirect } from '../direct.ts';
 import { followRedirect } from '../fetch/redirect.ts';
+import { skipsInterception } from '../skips-interception.ts';
 
 function refuse(scope: Scope, request: Omit<WireRequest, 'body'>, why: string): never {
   const error = new UsageError(
@@ -32,7 +32,7 @@ export function sendNow(
   head: Omit<WireRequest, 'body'>,
   body: WebBody | undefined,
 ): (Head & { url: string; bytes: Uint8Array }) | typeof NETWORK {
-  if (goesDirect(scope, head.url)) return NETWORK;
+  if (skipsInterception(scope, head.url)) return NETWORK;
   const content = body && contentNow(body);
   if (body && content === undefined)
     refuse(scope, head, 'has a Blob, which cannot be read at once. Send text or bytes');

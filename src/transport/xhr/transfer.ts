@@ -4,12 +4,12 @@ import { asChunks, type Chunks, isChunks, singleChunk } from '../../request/chun
 import { headerValue } from '../../request/headers.ts';
 import { wireUrl } from '../../request/url.ts';
 import type { WebBody } from '../../request/web-body.ts';
-import { goesDirect } from '../direct.ts';
+import { fetchWithRedirects } from '../fetch/fetch-with-redirects.ts';
 import { type ResponseParts, untilAborted } from '../fetch/response.ts';
-import { travel } from '../fetch/travel.ts';
+import { skipsInterception } from '../skips-interception.ts';
 import type { Outgoing } from './outgoing.ts';
 
-/** One asynchronous request on its way, by the road that fetch takes. */
+/** One asynchronous request in progress. It shares fetch's handling of redirects and passthroughs. */
 export class Transfer {
   /** Resolves once the body has gone out. */
   readonly sent: Promise<unknown>;
@@ -40,8 +40,8 @@ export class Transfer {
         redirect: 'follow' as const,
         options: [init],
       };
-      return travel(
-        { scope, args, init, network, isRelayed: true, isDirect: goesDirect(scope, url), onSent },
+      return fetchWithRedirects(
+        { scope, args, init, network, isRelayed: true, isDirect: skipsInterception(scope, url), onSent },
         url,
         (parts) => parts,
       );

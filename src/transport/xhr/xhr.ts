@@ -1,6 +1,6 @@
 import type { Scope } from '../../engine/scope.ts';
 import { resolveUrl } from '../../request/url.ts';
-import { leavesDomClients } from '../other-mocks.ts';
+import { yieldsDomClients } from '../other-mocks.ts';
 import type { FindScope, Installed } from '../types.ts';
 import { assertAsync, GETTERS, METHODS, SETTERS, unsent } from './members.ts';
 import { domError, Outgoing, readMethod } from './outgoing.ts';
@@ -39,7 +39,7 @@ class XhrPatch implements Installed {
   private readonly natives = new Map<string, PropertyDescriptor | undefined>();
   private readonly undo: (() => void)[] = [];
   private readonly requests = new WeakMap<object, XhrRequest>();
-  /** The objects whose latest request is the DOM's own affair. */
+  /** The objects whose latest request is handled by the DOM's own implementation. */
   private readonly leftToDom = new WeakSet<object>();
   /** The scope in which each object was opened, should `send` find none. */
   private readonly openedIn = new WeakMap<object, Scope>();
@@ -136,7 +136,7 @@ class XhrPatch implements Installed {
   private open(xhr: XMLHttpRequest, args: unknown[]): void {
     if (args.length < 2) throw new TypeError("Failed to execute 'open' on 'XMLHttpRequest': 2 arguments required.");
     const scope = this.find();
-    if (!scope || leavesDomClients(scope)) return void this.leaveToDom(xhr, args);
+    if (!scope || yieldsDomClients(scope)) return void this.leaveToDom(xhr, args);
     const outgoing = new Outgoing(readMethod(args[0]), readUrl(scope, args), args.length < 3 || Boolean(args[2]));
     if (!/^https?:$/.test(outgoing.url.protocol)) return void this.leaveToDom(xhr, args);
     const request = this.requestOf(xhr);
@@ -162,7 +162,7 @@ class XhrPatch implements Installed {
 }
 
 export function patchXhr(find: FindScope): Installed[] {
-  // A stub of an earlier setup file is no DOM's own class, and answers first.
+  // If an earlier setup file has replaced the class with a stub, that stub answers.
   const isDoms =
     typeof XMLHttpRequest === 'function' &&
     typeof ProgressEvent === 'function' &&

@@ -91,7 +91,7 @@ export function wireOfSocket(socket: unknown): Wire | undefined {
 }
 
 /** The outcome of a handshake that succeeded. HTTP/1.1 is chosen where the client offers it. */
-export function actTls(socket: net.Socket, wire: Wire, name: string, protocols: unknown): void {
+export function simulateTls(socket: net.Socket, wire: Wire, name: string, protocols: unknown): void {
   attach(socket, wire, process.getBuiltinModule('node:tls').TLSSocket as unknown as Base);
   const offered: unknown[] = Array.isArray(protocols) ? protocols : [];
   const certificate = {

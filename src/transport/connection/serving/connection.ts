@@ -3,37 +3,37 @@ import type { ClientHttp2Stream, Http2ServerRequest } from 'node:http2';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { platform } from '#platform';
-import type { Dial, IssueTicket, Ticket } from '../ticket.ts';
-import { actTls, attach, wireOfSocket } from './client-socket.ts';
-import { accept, type Entrance } from './entrance.ts';
+import type { CreateContext, OpenSocket, RequestContext } from '../request-context.ts';
+import { attach, simulateTls, wireOfSocket } from './client-socket.ts';
 import { Pipe } from './pipe.ts';
 import { acceptSocks, tunnelThrough } from './proxy.ts';
 import { relay, Upstream } from './relay.ts';
-import type { NodeRequest, NodeResponse, Visit } from './serve.ts';
+import type { NodeRequest, NodeResponse, ServerRequest } from './serve.ts';
+import { accept, type ServerConnection } from './server-connection.ts';
 
 const PARSED_METHODS = new Set(METHODS);
 const PARSED_TARGET = /^(\/|https?:\/\/[\w.:-]+\/)[\x21-\x7e]*$/;
 
-function isParsable({ method, target }: Ticket): boolean {
+function isParsable({ method, target }: RequestContext): boolean {
   return method === 'CONNECT' || (PARSED_METHODS.has(method) && PARSED_TARGET.test(target));
 }
 
 /** A client's connection to the server in memory. */
-export class Connection extends Pipe implements Entrance {
+export class Connection extends Pipe implements ServerConnection {
   readonly isReal = false;
-  private readonly issue: IssueTicket;
+  private readonly issue: CreateContext;
   private upstream: Upstream;
-  private readonly waiting: Ticket[] = [];
-  private readonly streams = new Map<number | undefined, Ticket & Pick<Visit, 'headArrived'>>();
+  private readonly waiting: RequestContext[] = [];
+  private readonly streams = new Map<number | undefined, RequestContext & Pick<ServerRequest, 'headArrived'>>();
   /** The request whose first line Node's parser would refuse, and has yet to be written. */
-  private unparsable: Ticket | undefined;
+  private unparsable: RequestContext | undefined;
   private isAnnounced = false;
   /** Whether it works without ever saying that it has connected. */
   private isQuiet = false;
   /** Whether it now carries another protocol, for a real server. */
   isUpgraded = false;
 
-  constructor(socket: Socket, host: string, port: number, dial: Dial, issue: IssueTicket) {
+  constructor(socket: Socket, host: string, port: number, dial: OpenSocket, issue: CreateContext) {
     super(socket, host, port);
     this.issue = issue;
     this.upstream = new Upstream(dial);
@@ -76,7 +76,7 @@ export class Connection extends Pipe implements Entrance {
 
   /** `handshake` runs TLS for real, over the real connection of a passthrough. */
   secure(name: string | undefined, protocols: unknown, handshake?: (socket: Socket) => Socket): void {
-    actTls(this.socket, this, name || this.host, protocols);
+    simulateTls(this.socket, this, name || this.host, protocols);
     if (!handshake) return;
     const { dial } = this.upstream;
     this.upstream = new Upstream(async () => handshake(await dial()));
@@ -85,25 +85,28 @@ export class Connection extends Pipe implements Entrance {
     this.soon(() => this.soon(() => this.announce('secureConnect')));
   }
 
-  /** The next request on this connection is that of `ticket`. */
-  expect(ticket: Ticket): void {
-    this.waiting.push(ticket);
-    this.context = ticket.context;
+  /** The next request on this connection is that of `requestContext`. */
+  expect(requestContext: RequestContext): void {
+    this.waiting.push(requestContext);
+    this.context = requestContext.context;
     this.isAnnounced = true;
-    if (!isParsable(ticket)) this.unparsable = ticket;
+    if (!isParsable(requestContext)) this.unparsable = requestContext;
   }
 
   /** For a request that ended before it was written, and so leaves its connection to the next. */
-  withdraw(ticket: Ticket): void {
-    if (this.waiting.includes(ticket)) this.waiting.splice(this.waiting.indexOf(ticket), 1);
-    if (this.unparsable === ticket) this.unparsable = undefined;
+  withdraw(requestContext: RequestContext): void {
+    if (this.waiting.includes(requestContext)) this.waiting.splice(this.waiting.indexOf(requestContext), 1);
+    if (this.unparsable === requestContext) this.unparsable = undefined;
     this.isAnnounced &&= this.expectsRequest;
   }
 
-  expectStream(stream: ClientHttp2Stream, ticket: Ticket): void {
-    if (stream.pending) return void stream.once('ready', () => this.expectStream(stream, ticket));
+  expectStream(stream: ClientHttp2Stream, requestContext: RequestContext): void {
+    if (stream.pending) return void stream.once('ready', () => this.expectStream(stream, requestContext));
     const { id } = stream;
-    this.streams.set(id, { ...ticket, headArrived: new Promise((resolve) => stream.once('response', resolve)) });
+    this.streams.set(id, {
+      ...requestContext,
+      headArrived: new Promise((resolve) => stream.once('response', resolve)),
+    });
     stream.once('close', () => this.streams.delete(id));
   }
 
@@ -112,44 +115,44 @@ export class Connection extends Pipe implements Entrance {
     const method = this.unparsable?.method;
     if (method === undefined || bytes.toString('latin1', 0, method.length + 1) !== `${method} `) return bytes;
     this.unparsable = undefined;
-    // The ticket has the true line. The parser needs only to know whether the reply has a body.
+    // The requestContext has the true line. The parser needs only to know whether the reply has a body.
     const line = Buffer.from(`${method === 'HEAD' ? method : 'POST'} /`);
     return Buffer.concat([line, bytes.subarray(bytes.indexOf(' HTTP/1.1\r\n'))]);
   }
 
-  private ticketFor(method: string, target: string, request?: NodeRequest): Ticket {
+  private contextFor(method: string, target: string, request?: NodeRequest): RequestContext {
     const id = (request as Http2ServerRequest | undefined)?.stream?.id;
-    const ticket = id ? this.streams.get(id) : this.waiting.shift();
-    return ticket ?? platform.runInContext(this.context, () => this.issue(this.origin, method, target));
+    const requestContext = id ? this.streams.get(id) : this.waiting.shift();
+    return requestContext ?? platform.runInContext(this.context, () => this.issue(this.origin, method, target));
   }
 
   get expectsRequest(): boolean {
     return this.waiting.length > 0;
   }
 
-  admit(method: string, target: string, request?: NodeRequest, response?: NodeResponse): Visit {
-    const ticket = this.ticketFor(method, target, request);
+  admit(method: string, target: string, request?: NodeRequest, response?: NodeResponse): ServerRequest {
+    const requestContext = this.contextFor(method, target, request);
     const stream = (response as { stream?: Duplex } | undefined)?.stream;
     const close = (error?: unknown): void => void (stream ?? this.socket).destroy(error as Error);
     // Until the reply is out, a write is part of this request, whatever code makes it.
     response?.once('finish', () => {
       this.isAnnounced = this.expectsRequest;
     });
-    const visit: Visit = {
-      ...ticket,
-      ...(request && isParsable(ticket) && { method, target }),
-      fail: (error) => platform.runInContext(ticket.context, () => (ticket.fail ?? close)(error)),
+    const serverRequest: ServerRequest = {
+      ...requestContext,
+      ...(request && isParsable(requestContext) && { method, target }),
+      fail: (error) => platform.runInContext(requestContext.context, () => (requestContext.fail ?? close)(error)),
       drop() {
-        ticket.mute?.();
+        requestContext.mute?.();
         close();
       },
-      forward: (...args) => relay(this, this.upstream, visit, ...args),
+      forward: (...args) => relay(this, this.upstream, serverRequest, ...args),
     };
-    return visit;
+    return serverRequest;
   }
 
   /** Acts as the proxy: from here on, this is a connection to the target. */
-  private becomeTunnel(host: string, port: number, dial: Dial, end: Duplex): void {
+  private becomeTunnel(host: string, port: number, dial: OpenSocket, end: Duplex): void {
     [this.host, this.port, this.upstream, this.isAnnounced] = [host, port, new Upstream(dial), false];
     accept(end, this);
   }

@@ -7,8 +7,8 @@ import { UnmatchedRequestError } from '../../../engine/unmatched-request-error.t
 import { isFault } from '../../../reply/fault.ts';
 import { urlOfPort } from '../../../request/url.ts';
 import type { OpenPort } from '../../types.ts';
-import { accept, type Entrance } from './entrance.ts';
-import { headText, type NodeResponse, refuseAsMalformed, type Visit, writeHead } from './serve.ts';
+import { headText, type NodeResponse, refuseAsMalformed, type ServerRequest, writeHead } from './serve.ts';
+import { accept, type ServerConnection } from './server-connection.ts';
 
 function refuse(target: NodeResponse | Duplex, status: number, text: string): void {
   const headers = [
@@ -47,9 +47,9 @@ function refusePassthrough(exchange: Exchange, response: NodeResponse): void {
   refuse(response, 502, error.message);
 }
 
-function entranceOf(socket: net.Socket, begin: () => Exchange, keepsOriginal: boolean | undefined): Entrance {
+function connectionOf(socket: net.Socket, begin: () => Exchange, keepsOriginal: boolean | undefined): ServerConnection {
   const origin = urlOfPort(socket.localPort as number);
-  const admit: Entrance['admit'] = (method, target, _request, response): Visit => {
+  const admit: ServerConnection['admit'] = (method, target, _request, response): ServerRequest => {
     const exchange = begin();
     const { scope } = exchange;
     return {
@@ -65,7 +65,7 @@ function entranceOf(socket: net.Socket, begin: () => Exchange, keepsOriginal: bo
       forward: (_, outgoing) => refusePassthrough(exchange, outgoing),
     };
   };
-  const tunnel: Entrance['tunnel'] = (request) =>
+  const tunnel: ServerConnection['tunnel'] = (request) =>
     refuseAsMalformed(
       admit('CONNECT', request.url as string),
       request,
@@ -93,13 +93,13 @@ export function listen(begin: () => Exchange, port: number, keepsOriginal?: bool
   const server = net.createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
     sockets.add(socket.on('error', () => {}).once('close', () => sockets.delete(socket)));
     socket.once('end', () => socket.bytesRead || socket.destroy());
-    accept(socket, entranceOf(socket, begin, keepsOriginal));
+    accept(socket, connectionOf(socket, begin, keepsOriginal));
   });
   const close = async (): Promise<void> => {
     const closed = new Promise((resolve) => server.close(resolve));
     for (const socket of sockets) socket.destroy();
     await closed;
-    // Clients in this process need these turns to notice, or they would reuse a dead connection to a reopened port.
+    // Clients in this process need these turns to expected, or they would reuse a dead connection to a reopened port.
     await platform.nextTurn();
     await platform.nextTurn();
   };

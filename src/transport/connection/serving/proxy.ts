@@ -3,11 +3,11 @@ import http from 'node:http';
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { nodeClientRequest } from '../client-request.ts';
-import type { Dial } from '../ticket.ts';
+import type { OpenSocket } from '../request-context.ts';
 import type { NodeRequest } from './serve.ts';
 
 /** Asks the real proxy for the tunnel that the client asked us for. */
-export function tunnelThrough(dial: Dial, { url: path, headers }: NodeRequest): Dial {
+export function tunnelThrough(dial: OpenSocket, { url: path, headers }: NodeRequest): OpenSocket {
   return async () => {
     const proxy = await dial();
     const request = new (nodeClientRequest(http))({ method: 'CONNECT', path, headers, createConnection: () => proxy });
@@ -30,9 +30,13 @@ function socksTarget(message: Buffer): [host: string, port: number] {
 }
 
 /** Agrees to every step of a SOCKS5 handshake, and keeps the steps for a passthrough to repeat. */
-export function acceptSocks(end: Duplex, dial: Dial, then: (host: string, port: number, dial: Dial) => void): void {
+export function acceptSocks(
+  end: Duplex,
+  dial: OpenSocket,
+  then: (host: string, port: number, dial: OpenSocket) => void,
+): void {
   const steps: Buffer[] = [];
-  const repeat: Dial = async () => {
+  const repeat: OpenSocket = async () => {
     const proxy = await dial();
     let method = 0;
     for (const [at, step] of steps.entries()) {

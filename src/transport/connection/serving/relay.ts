@@ -17,7 +17,7 @@ import {
 } from '../../../request/headers.ts';
 import { bypassing } from '../../bypass.ts';
 import { nodeClientRequest } from '../client-request.ts';
-import type { Dial } from '../ticket.ts';
+import type { OpenSocket } from '../request-context.ts';
 import {
   HTTP1_ONLY,
   headersOf,
@@ -25,17 +25,17 @@ import {
   type NodeRequest,
   type NodeResponse,
   pump,
-  type Visit,
+  type ServerRequest,
   writeEnd,
   writeHead,
 } from './serve.ts';
 
 /** The real connection behind one in memory. It opens for the first passthrough, and serves the later ones too. */
 export class Upstream {
-  readonly dial: Dial;
+  readonly dial: OpenSocket;
   private opening: Promise<Socket | ClientHttp2Session> | undefined;
 
-  constructor(dial: Dial) {
+  constructor(dial: OpenSocket) {
     this.dial = dial;
   }
 
@@ -44,14 +44,14 @@ export class Upstream {
     const isSecure = 'encrypted' in socket;
     if (isSecure && Reflect.get(socket, 'alpnProtocol') === null) await once(socket, 'secureConnect');
     const speaksHttp2 = isSecure ? Reflect.get(socket, 'alpnProtocol') === 'h2' : isHttp2;
-    const road = speaksHttp2
+    const route = speaksHttp2
       ? process.getBuiltinModule('node:http2').connect(origin, { createConnection: () => socket })
       : socket;
     const forget = (): void => {
       this.opening = undefined;
     };
-    (road as Socket).on('error', forget).once('goaway', forget).once('close', forget).once('end', forget).unref();
-    return road;
+    (route as Socket).on('error', forget).once('goaway', forget).once('close', forget).once('end', forget).unref();
+    return route;
   }
 
   open(origin: string, isHttp2: boolean): Promise<Socket | ClientHttp2Session> {
@@ -60,7 +60,7 @@ export class Upstream {
   }
 
   close(): void {
-    this.opening?.then((road) => road.destroy()).catch(() => {});
+    this.opening?.then((route) => route.destroy()).catch(() => {});
   }
 }
 
@@ -97,8 +97,17 @@ function askHttp1(options: http.RequestOptions, headers: HeaderList, send: Send)
   });
 }
 
-function askHttp2(session: ClientHttp2Session, visit: Visit, headers: HeaderList, send: Send): Promise<Received> {
-  const pseudo = { ':method': visit.method, ':path': visit.target, ':authority': headerValue(headers, 'host') };
+function askHttp2(
+  session: ClientHttp2Session,
+  serverRequest: ServerRequest,
+  headers: HeaderList,
+  send: Send,
+): Promise<Received> {
+  const pseudo = {
+    ':method': serverRequest.method,
+    ':path': serverRequest.target,
+    ':authority': headerValue(headers, 'host'),
+  };
   const fields = groupByName(withoutHeaders(headers, HTTP1_ONLY), true);
   const stream = session.request({ ...fields, ...pseudo }, { endStream: false });
   // A stream counts as closed before it was read, and could then not be iterated.
@@ -141,12 +150,12 @@ function splice(client: Client, { status, statusText, headers }: Head, server: S
 export function relay(
   client: Client,
   upstream: Upstream,
-  visit: Visit,
+  serverRequest: ServerRequest,
   request: NodeRequest,
   response: NodeResponse,
   body?: Uint8Array,
 ): void {
-  const { exchange, method, target: path, via } = visit;
+  const { exchange, method, target: path, via } = serverRequest;
   // The client has had its "continue".
   const headers = withoutHeaders(headersOf(request), /^expect$/i);
   const send: Send = (outgoing) => {
@@ -156,12 +165,12 @@ export function relay(
     outgoing.end(body.length ? body : undefined);
   };
   const carry = async (): Promise<void> => {
-    const road = via ?? (await upstream.open(visit.origin, 'stream' in request));
-    const received = await ('ping' in road
-      ? askHttp2(road, visit, headers, send)
-      : askHttp1({ ...('pipe' in road ? { createConnection: () => road } : road), method, path }, headers, send));
+    const route = via ?? (await upstream.open(serverRequest.origin, 'stream' in request));
+    const received = await ('ping' in route
+      ? askHttp2(route, serverRequest, headers, send)
+      : askHttp1({ ...('pipe' in route ? { createConnection: () => route } : route), method, path }, headers, send));
     exchange?.recordHead(received.status, received.headers);
-    if (exchange?.call?.kept) exchange.call.kept.statusText = received.statusText;
+    if (exchange?.call?.capture) exchange.call.capture.statusText = received.statusText;
     if (received.upgraded) {
       exchange?.finish();
       return splice(client, received, received.upgraded);
@@ -173,7 +182,7 @@ export function relay(
       if (chunk) exchange?.recordChunk(chunk);
       return chunk;
     };
-    await pump(visit, { ...chunks, read }, response);
+    await pump(serverRequest, { ...chunks, read }, response);
     exchange?.finish();
     writeEnd(response, received.readTrailers());
   };
@@ -183,6 +192,6 @@ export function relay(
     // Each client has its own error for a server that hangs up.
     if (error.code === 'ECONNRESET' && !error.syscall && !('stream' in response)) return void request.socket.end();
     exchange?.finish(error);
-    visit.fail(error);
+    serverRequest.fail(error);
   });
 }

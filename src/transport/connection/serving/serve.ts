@@ -9,13 +9,13 @@ import { BodyBuffer, type Chunks, isChunks } from '../../../request/chunks.ts';
 import { groupByName, type HeaderList, headerValue, pairUp, toKeep, withoutHeaders } from '../../../request/headers.ts';
 import { urlOfTarget } from '../../../request/url.ts';
 import { sizeOf, type WireRequest } from '../../../request/wire.ts';
-import type { Ticket } from '../ticket.ts';
+import type { RequestContext } from '../request-context.ts';
 
 export type NodeRequest = IncomingMessage | Http2ServerRequest;
 export type NodeResponse = ServerResponse | Http2ServerResponse;
 
 /** One request's stay at the server. */
-export interface Visit extends Ticket {
+export interface ServerRequest extends RequestContext {
   /** Keeps Node's request object with the call, for drop-ins that hand it to user code. */
   readonly keepsOriginal?: boolean | undefined;
   /** In memory, an HTTP/2 client would get a body before its "response" event if both came at once. */
@@ -42,7 +42,10 @@ export function headersOf({
   return [...(host ? [['host', host] as const] : []), ...withoutHeaders(headers, /^:/)];
 }
 
-function headOf({ origin, method, target }: Visit, request: NodeRequest | undefined): Omit<WireRequest, 'body'> {
+function headOf(
+  { origin, method, target }: ServerRequest,
+  request: NodeRequest | undefined,
+): Omit<WireRequest, 'body'> {
   return {
     method: method.toUpperCase(),
     url: urlOfTarget(origin, target),
@@ -67,11 +70,16 @@ export function writeEnd(response: NodeResponse, trailers: HeaderList | undefine
 }
 
 /** Each chunk waits until the one before was taken. Gives the number of bytes, which stops at `length`. */
-export async function pump(visit: Visit, chunks: Chunks, response: NodeResponse, length = Infinity): Promise<number> {
+export async function pump(
+  serverRequest: ServerRequest,
+  chunks: Chunks,
+  response: NodeResponse,
+  length = Infinity,
+): Promise<number> {
   const outgoing = response as ServerResponse;
   let size = 0;
   outgoing.flushHeaders();
-  await visit.headArrived;
+  await serverRequest.headArrived;
   try {
     while (size < length) {
       const chunk = await chunks.read();
@@ -89,7 +97,11 @@ export async function pump(visit: Visit, chunks: Chunks, response: NodeResponse,
   return size;
 }
 
-function send(visit: Visit, response: NodeResponse, answer: OutgoingResponse): Promise<void> | undefined {
+function send(
+  serverRequest: ServerRequest,
+  response: NodeResponse,
+  answer: OutgoingResponse,
+): Promise<void> | undefined {
   const { body, trailers } = answer;
   const isHttp1 = !('stream' in response);
   // HTTP/1.1 has trailers only after chunks.
@@ -102,35 +114,35 @@ function send(visit: Visit, response: NodeResponse, answer: OutgoingResponse): P
     writeEnd(response, trailers, content);
   };
   writeHead(response, { ...answer, headers });
-  if (isChunks(body)) return pump(visit, body, response, length >= 0 ? length : undefined).then(end);
-  if (visit.headArrived && body?.length) return visit.headArrived.then(() => end(0, body));
+  if (isChunks(body)) return pump(serverRequest, body, response, length >= 0 ? length : undefined).then(end);
+  if (serverRequest.headArrived && body?.length) return serverRequest.headArrived.then(() => end(0, body));
   end(sizeOf(body), body);
   return undefined;
 }
 
-export function refuseAsMalformed(visit: Visit, request: NodeRequest | undefined, cause: string): void {
-  const error = visit.exchange?.refuseAsMalformed(headOf(visit, request), cause);
-  visit.fail(error ?? new Error(`The request is not valid HTTP: ${cause}.`));
+export function refuseAsMalformed(serverRequest: ServerRequest, request: NodeRequest | undefined, cause: string): void {
+  const error = serverRequest.exchange?.refuseAsMalformed(headOf(serverRequest, request), cause);
+  serverRequest.fail(error ?? new Error(`The request is not valid HTTP: ${cause}.`));
 }
 
 /** Reads a request, has the engine answer it, and writes the reply. */
-export function serve(visit: Visit, request: NodeRequest, response: NodeResponse): void {
-  const { exchange } = visit;
-  if (!exchange) return void visit.forward(request, response);
-  const head = { ...headOf(visit, request), ...(visit.keepsOriginal && { original: request }) };
-  if (visit.accept && !exchange.admitsHandshake(head.url)) return void visit.drop();
+export function serve(serverRequest: ServerRequest, request: NodeRequest, response: NodeResponse): void {
+  const { exchange } = serverRequest;
+  if (!exchange) return void serverRequest.forward(request, response);
+  const head = { ...headOf(serverRequest, request), ...(serverRequest.keepsOriginal && { original: request }) };
+  if (serverRequest.accept && !exchange.acceptsHandshake(head.url)) return void serverRequest.drop();
   let buffer: BodyBuffer | undefined;
   const fail = (error: unknown): void => {
     exchange.finish(error);
-    visit.fail(error);
+    serverRequest.fail(error);
   };
   const deliver = (answer: Answer, body: Uint8Array | undefined): Promise<void> | undefined => {
-    if (typeof answer === 'string') return void visit.forward(request, response, body);
-    if (!exchange.upgrade) return send(visit, response, answer);
-    const problem = visit.accept?.(exchange, answer);
-    if (problem || !visit.accept)
+    if (typeof answer === 'string') return void serverRequest.forward(request, response, body);
+    if (!exchange.upgrade) return send(serverRequest, response, answer);
+    const problem = serverRequest.accept?.(exchange, answer);
+    if (problem || !serverRequest.accept)
       refuseAsMalformed(
-        visit,
+        serverRequest,
         request,
         problem ?? 'a WebSocket needs "connection: upgrade", on a connection that has asked for no other upgrade',
       );
@@ -139,7 +151,7 @@ export function serve(visit: Visit, request: NodeRequest, response: NodeResponse
   const respond = (body: Uint8Array | undefined, forwarded: Uint8Array | undefined): void => {
     try {
       const given = exchange.answer({ ...head, body });
-      const turn = exchange.owesTurn ? platform.nextTurn() : !exchange.isForwarded && visit.notBefore;
+      const turn = exchange.mustYield ? platform.nextTurn() : !exchange.isForwarded && serverRequest.notBefore;
       const answer = turn ? Promise.all([given, turn]).then(([ready]) => ready) : given;
       const isLate = typeof answer === 'object' && 'then' in answer;
       const rest = isLate ? answer.then((late) => deliver(late, forwarded)) : deliver(answer, forwarded);
@@ -150,11 +162,11 @@ export function serve(visit: Visit, request: NodeRequest, response: NodeResponse
       fail(error);
     }
   };
-  exchange.onDrop = () => visit.drop();
+  exchange.onDrop = () => serverRequest.drop();
   response.on('close', () => exchange.isOver || exchange.finish(hungUp()));
   request.on('error', () => {});
   // A stream both ways, as gRPC has, gets its reply before its request ends.
-  const isTwoWay = 'stream' in request && !request.stream.endAfterHeaders && exchange.passesOnSight(head);
+  const isTwoWay = 'stream' in request && !request.stream.endAfterHeaders && exchange.isPassthroughByHead(head);
   request.on('data', (chunk: Uint8Array) => {
     buffer ??= new BodyBuffer(exchange.scope.option('maxBodyBytes'));
     if (!buffer.add(chunk) && !isTwoWay && !exchange.isOver) fail(exchange.refuseAsTooLarge(head));
@@ -163,12 +175,12 @@ export function serve(visit: Visit, request: NodeRequest, response: NodeResponse
     const body = buffer?.bytes();
     if (isTwoWay) exchange.completeBody(body);
     else if (!exchange.isOver && !request.aborted)
-      platform.runInContext(visit.context, () => respond(body, body ?? new Uint8Array()));
+      platform.runInContext(serverRequest.context, () => respond(body, body ?? new Uint8Array()));
   });
   if (!isTwoWay) return;
   // Until the real server is there to take it.
   request.pause();
-  platform.runInContext(visit.context, () => respond(undefined, undefined));
+  platform.runInContext(serverRequest.context, () => respond(undefined, undefined));
 }
 
 function hungUp(): Error {

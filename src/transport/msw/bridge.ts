@@ -9,15 +9,15 @@ import { isHandshake } from '../../request/handshake.ts';
 import { headerValue, withoutHeaders } from '../../request/headers.ts';
 import { wireUrl } from '../../request/url.ts';
 import { isBypassing } from '../bypass.ts';
-import { goesDirect } from '../direct.ts';
 import { fetchThrough } from '../fetch/fetch.ts';
 import { rememberBypass } from '../fetch/msw-bypass.ts';
+import { skipsInterception } from '../skips-interception.ts';
 import type { Installed } from '../types.ts';
 import { keepWebSocket } from './websocket.ts';
 
-const CARRIER = Symbol.for('nearmiss.carrier');
+const BRIDGE = Symbol.for('nearmiss.msw-bridge');
 
-interface Carrier {
+interface Bridge {
   /** The scopes that named this msw server, latest last. */
   readonly owners: Scope[];
   readonly patches: Installed[];
@@ -38,10 +38,10 @@ function isBeingForwarded(scope: Scope, method: string, url: string): boolean {
 /** The engine's answer to a request that msw has taken. */
 export async function relay(scope: Scope, request: Request): Promise<Response> {
   const url = wireUrl(new platform.web.URL(request.url));
-  // A handshake comes again by its connection, which alone can carry a WebSocket.
+  // A handshake is passed on, because only the connection transport below msw can carry a WebSocket.
   if (
     isHandshake({ headers: [...request.headers] }) ||
-    goesDirect(scope, url) ||
+    skipsInterception(scope, url) ||
     isBeingForwarded(scope, request.method, url)
   ) {
     return new Response(null, { status: 302, headers: { [PASSTHROUGH_HEADER]: 'passthrough' } });
@@ -67,7 +67,7 @@ export async function relay(scope: Scope, request: Request): Promise<Response> {
   }
 }
 
-function scopeOf({ owners }: Carrier, forRequest: boolean): Scope | undefined {
+function scopeOf({ owners }: Bridge, forRequest: boolean): Scope | undefined {
   const owner = owners.at(-1);
   const lifecycle = runningTests.get();
   if (!owner?.rules.isReported || !lifecycle) return owner;
@@ -91,10 +91,10 @@ export function relayHandler(answer: (request: Request) => Promise<Response | un
 }
 
 /** Keeps one handler of ours in front of all of the user's, whatever they add or reset. */
-function attach(msw: MswServer): Carrier {
-  const carrier: Carrier = { owners: [], patches: [] };
+function attach(msw: MswServer): Bridge {
+  const bridge: Bridge = { owners: [], patches: [] };
   const catchAll = relayHandler((request) => {
-    const scope = scopeOf(carrier, true);
+    const scope = scopeOf(bridge, true);
     return scope?.option('msw') === msw ? relay(scope, request) : undefined;
   });
   const putFirst = msw.use.bind(msw, catchAll as never);
@@ -106,11 +106,11 @@ function attach(msw: MswServer): Carrier {
     };
   const withoutOurs = (original: unknown) => (): object[] =>
     Reflect.apply(original as () => object[], msw, []).filter((handler) => handler !== catchAll);
-  carrier.patches.push(
+  bridge.patches.push(
     new Patch(msw, 'use', thenPutFirst),
     new Patch(msw, 'resetHandlers', thenPutFirst),
     new Patch(msw, 'listHandlers', withoutOurs),
-    new Patch(msw, CARRIER, () => carrier),
+    new Patch(msw, BRIDGE, () => bridge),
     ...keepWebSocket(msw),
   );
   (Reflect.get(msw, 'events') as { on(name: string, listener: unknown): void } | undefined)?.on(
@@ -118,16 +118,16 @@ function attach(msw: MswServer): Carrier {
     rememberBypass,
   );
   putFirst();
-  return carrier;
+  return bridge;
 }
 
 /** Lets the user's msw server carry the traffic to the engine, and stand as the subject of matchers, until the scope ends. */
-export function carryThroughMsw(msw: MswServer, scope: Scope): void {
-  const carrier: Carrier = Reflect.get(msw, CARRIER) ?? attach(msw);
-  carrier.owners.push(scope);
-  markAsSubject(msw, () => scopeOf(carrier, false) ?? scope);
+export function bridgeMsw(msw: MswServer, scope: Scope): void {
+  const bridge: Bridge = Reflect.get(msw, BRIDGE) ?? attach(msw);
+  bridge.owners.push(scope);
+  markAsSubject(msw, () => scopeOf(bridge, false) ?? scope);
   scope.cleanups.add(() => {
-    carrier.owners.splice(carrier.owners.indexOf(scope), 1);
-    if (!carrier.owners.length) for (const patch of carrier.patches) patch.restore();
+    bridge.owners.splice(bridge.owners.indexOf(scope), 1);
+    if (!bridge.owners.length) for (const patch of bridge.patches) patch.restore();
   });
 }

@@ -13,7 +13,7 @@ import { headerValue, withoutHeaders } from '../../request/headers.ts';
 import { splitUrl } from '../../request/url.ts';
 import { codingsOf, type WireRequest, withLength } from '../../request/wire.ts';
 import { bypassing } from '../bypass.ts';
-import { goesDirect } from '../direct.ts';
+import { skipsInterception } from '../skips-interception.ts';
 import type { FetchArguments } from './arguments.ts';
 import { isNodeFetch, nativeInit } from './dom.ts';
 import { prefetched } from './prefetch.ts';
@@ -24,7 +24,7 @@ import { type ResponseParts, untilAborted } from './response.ts';
 type Fetch = typeof fetch;
 
 /** What every hop of one fetch shares. */
-export interface Trip {
+export interface FetchContext {
   readonly scope: Scope;
   readonly args: FetchArguments;
   readonly init: RequestInit;
@@ -57,7 +57,7 @@ function inflated({ headers, body }: OutgoingResponse): Content | Chunks {
 
 /** Sends one hop with real fetch. Redirects come back to us, so that each hop is judged on its own. */
 async function forward(
-  { args, init, network }: Trip,
+  { args, init, network }: FetchContext,
   request: WireRequest,
   exchange: Exchange | undefined,
 ): Promise<OutgoingResponse> {
@@ -77,8 +77,8 @@ async function forward(
     signal: args.signal,
   });
   const plan = await planOfResponse(await bypassing(() => network(url, options)), false);
-  if (exchange?.call?.kept) {
-    Object.assign(exchange.call.kept, { statusText: plan.statusText, isDecoded: true });
+  if (exchange?.call?.capture) {
+    Object.assign(exchange.call.capture, { statusText: plan.statusText, isDecoded: true });
     return exchange.send(await prefetched(plan, exchange.scope.option('maxBodyBytes')));
   }
   if (exchange) return exchange.send(plan);
@@ -86,16 +86,16 @@ async function forward(
 }
 
 /** Takes a request through its redirects, and gives what `build` makes of the last response. */
-export async function travel<Result>(
-  trip: Trip,
+export async function fetchWithRedirects<Result>(
+  context: FetchContext,
   url: string,
   build: (parts: ResponseParts) => Result,
   fragment = '',
 ): Promise<Result> {
-  const { scope, args } = trip;
+  const { scope, args } = context;
   const { signal, body } = args;
   if (signal?.aborted) throw signal.reason;
-  let exchange = trip.isDirect
+  let exchange = context.isDirect
     ? undefined
     : new Exchange(scope, isChunks(body) ? captureSite(REQUEST_FRAMES) : undefined);
   try {
@@ -105,17 +105,17 @@ export async function travel<Result>(
       isChunks(body) ? await untilAborted(exchange?.upload(head, body) ?? readAll(body, Infinity), signal) : body,
       args.isStreamed,
     );
-    if (!trip.isRelayed && isNodeFetch()) assertSendable(request);
+    if (!context.isRelayed && isNodeFetch()) assertSendable(request);
     if (fragment) request = { ...request, fragment };
-    trip.onSent?.();
+    context.onSent?.();
     for (let followed = 0; ; followed++) {
       if (exchange) exchange.fetchOptions = args.options;
       const coming = exchange ? untilAborted(exchange.answer(request), signal) : NETWORK;
       // Each promise is costly where an async context is followed.
       const answer = typeof coming === 'object' && 'then' in coming ? await coming : coming;
-      if (exchange?.owesTurn) await platform.nextTurn();
+      if (exchange?.mustYield) await platform.nextTurn();
       if (signal?.aborted) throw signal.reason;
-      const response = answer === NETWORK ? await forward(trip, request, exchange) : answer;
+      const response = answer === NETWORK ? await forward(context, request, exchange) : answer;
       const next = followRedirect(request, response, args, followed);
       if (!next) {
         const { status, statusText, headers } = response;
@@ -139,7 +139,7 @@ export async function travel<Result>(
       }
       if (isChunks(response.body)) response.body.cancel();
       request = next;
-      exchange = goesDirect(scope, next.url) ? undefined : new Exchange(scope);
+      exchange = skipsInterception(scope, next.url) ? undefined : new Exchange(scope);
     }
   } catch (error) {
     exchange?.finish(error);

@@ -5,7 +5,7 @@ import type { Installed } from './types.ts';
  * Under Jest, Node's modules outlive the sandbox of a test file. A mock that the file never restored would go on taking
  * the requests of later files, with its code in a sandbox that is gone. So these are put back as the file found them.
  */
-export function undoLeftovers(): Installed[] {
+export function restoreNodeModules(): Installed[] {
   if (host === globalThis) return [];
   const [http, https] = [builtin('node:http'), builtin('node:https')];
   const places: [object, string[]][] = [

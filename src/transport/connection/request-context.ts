@@ -4,10 +4,10 @@ import type { Socket } from 'node:net';
 import type { Exchange } from '../../engine/exchange.ts';
 
 /** Opens the real connection that a connection in memory stands for. */
-export type Dial = () => Socket | Promise<Socket>;
+export type OpenSocket = () => Socket | Promise<Socket>;
 
 /** What is known where a request starts, and its bytes do not tell the server. A connection serves many tests. */
-export interface Ticket {
+export interface RequestContext {
   /** Without one, the request goes on to the network unrecorded. */
   readonly exchange: Exchange | undefined;
   readonly origin: string;
@@ -28,4 +28,4 @@ export interface Ticket {
   via?: RequestOptions | ClientHttp2Session;
 }
 
-export type IssueTicket = (origin: string, method: string, target: string, upgrade?: unknown) => Ticket;
+export type CreateContext = (origin: string, method: string, target: string, upgrade?: unknown) => RequestContext;

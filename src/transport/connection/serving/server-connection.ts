@@ -5,36 +5,48 @@ import type { Duplex } from 'node:stream';
 import { platform } from '#platform';
 import { isHandshake } from '../../../request/handshake.ts';
 import { pairUp } from '../../../request/headers.ts';
-import { headText, type NodeRequest, type NodeResponse, refuseAsMalformed, serve, type Visit } from './serve.ts';
+import {
+  headText,
+  type NodeRequest,
+  type NodeResponse,
+  refuseAsMalformed,
+  type ServerRequest,
+  serve,
+} from './serve.ts';
 import { upgrade } from './websocket.ts';
 
 /** One connection's way in: in memory, or through a port. */
-export interface Entrance {
+export interface ServerConnection {
   readonly isReal: boolean;
   /** Whether a client has said that a request is coming. */
   readonly expectsRequest?: boolean;
   /** The request and response are missing where the head could not be parsed. */
-  admit(method: string, target: string, request?: NodeRequest, response?: NodeResponse): Visit;
+  admit(method: string, target: string, request?: NodeRequest, response?: NodeResponse): ServerRequest;
   tunnel(request: NodeRequest, end: Duplex): void;
   socks?(end: Duplex): void;
 }
 
 interface Latest {
-  readonly visit: Visit;
+  readonly serverRequest: ServerRequest;
   readonly request: NodeRequest;
 }
 
-const entrances = new WeakMap<object, Entrance>();
-const latest = new WeakMap<Entrance, Latest>();
+const connections = new WeakMap<object, ServerConnection>();
+const latest = new WeakMap<ServerConnection, Latest>();
 
-function onRequest(entrance: Entrance, request: NodeRequest, response: NodeResponse, accept?: Visit['accept']): void {
-  const visit = entrance.admit(request.method as string, request.url ?? '', request, response);
-  if (accept) visit.accept = accept;
-  if (!entrance.isReal) response.sendDate = false;
-  if (visit.isLast) Object.assign(response, { shouldKeepAlive: false });
-  else if (!entrance.isReal && request.httpVersionMajor === 1) response.removeHeader('connection');
-  latest.set(entrance, { visit, request });
-  serve(visit, request, response);
+function onRequest(
+  connection: ServerConnection,
+  request: NodeRequest,
+  response: NodeResponse,
+  accept?: ServerRequest['accept'],
+): void {
+  const serverRequest = connection.admit(request.method as string, request.url ?? '', request, response);
+  if (accept) serverRequest.accept = accept;
+  if (!connection.isReal) response.sendDate = false;
+  if (serverRequest.isLast) Object.assign(response, { shouldKeepAlive: false });
+  else if (!connection.isReal && request.httpVersionMajor === 1) response.removeHeader('connection');
+  latest.set(connection, { serverRequest, request });
+  serve(serverRequest, request, response);
 }
 
 const FIRST_LINE = /^([!-~]+) (\S*)/;
@@ -42,39 +54,39 @@ const UNFRAMED =
   'more bytes followed it than its head announced. A body needs a content-length that is right, or transfer-encoding: chunked';
 
 function onUnparsable(error: Error & { code?: string; reason?: string; rawPacket?: Buffer }, end: Duplex): void {
-  const entrance = entrances.get(end) as Entrance;
-  const last = latest.get(entrance);
+  const connection = connections.get(end) as ServerConnection;
+  const last = latest.get(connection);
   const [, method, target = ''] = FIRST_LINE.exec(error.rawPacket?.toString('latin1', 0, 2048) ?? '') ?? [];
   const cause = `${error.reason} (${error.code})`;
   // A client that hangs up has made no request, and nor has one that talks to a port in another protocol.
   if (
     !error.code?.startsWith('HPE_') ||
     error.code === 'HPE_INVALID_EOF_STATE' ||
-    (entrance.isReal && !last && !method)
+    (connection.isReal && !last && !method)
   )
     return void end.destroy();
-  if (last && !last.request.complete) refuseAsMalformed(last.visit, last.request, cause);
-  else if (last && !entrance.expectsRequest && !(method && last.visit.exchange?.isOver))
-    refuseAsMalformed(last.visit, last.request, UNFRAMED);
-  else refuseAsMalformed(entrance.admit(method ?? 'GET', method ? target : '/'), undefined, cause);
+  if (last && !last.request.complete) refuseAsMalformed(last.serverRequest, last.request, cause);
+  else if (last && !connection.expectsRequest && !(method && last.serverRequest.exchange?.isOver))
+    refuseAsMalformed(last.serverRequest, last.request, UNFRAMED);
+  else refuseAsMalformed(connection.admit(method ?? 'GET', method ? target : '/'), undefined, cause);
   end.end();
 }
 
 /** For a client that says it has sent all of a request. The server would wait for the rest for ever. */
-export async function checkComplete(entrance: Entrance, exchange: Visit['exchange']): Promise<void> {
+export async function checkComplete(connection: ServerConnection, exchange: ServerRequest['exchange']): Promise<void> {
   const incomplete = (): Latest | undefined => {
-    const last = latest.get(entrance);
-    return last && last.visit.exchange === exchange && !last.request.complete ? last : undefined;
+    const last = latest.get(connection);
+    return last && last.serverRequest.exchange === exchange && !last.request.complete ? last : undefined;
   };
-  if (exchange?.call || (latest.has(entrance) && !incomplete())) return;
+  if (exchange?.call || (latest.has(connection) && !incomplete())) return;
   await platform.nextTurn();
   const last = incomplete();
   if (last && !exchange?.isOver)
-    refuseAsMalformed(last.visit, last.request, 'its body is shorter than its content-length');
+    refuseAsMalformed(last.serverRequest, last.request, 'its body is shorter than its content-length');
 }
 
 const listener = (request: http.IncomingMessage, response: http.ServerResponse): void =>
-  onRequest(entrances.get(request.socket) as Entrance, request, response);
+  onRequest(connections.get(request.socket) as ServerConnection, request, response);
 
 /** It never listens: every connection is handed to it. */
 function createHttp1(): http.Server {
@@ -82,7 +94,7 @@ function createHttp1(): http.Server {
   return Object.assign(http.createServer(options, listener), { maxHeadersCount: 0 })
     .on('checkExpectation', listener)
     .on('clientError', onUnparsable)
-    .on('connect', (request, end) => entrances.get(end)?.tunnel(request, end));
+    .on('connect', (request, end) => connections.get(end)?.tunnel(request, end));
 }
 
 let withoutUpgrades: http.Server | undefined;
@@ -99,23 +111,23 @@ function onUpgrade(request: http.IncomingMessage, end: Duplex, rest: Buffer): vo
     withoutUpgrades.emit('connection', end);
     return void end.resume();
   }
-  const entrance = entrances.get(end) as Entrance;
+  const connection = connections.get(end) as ServerConnection;
   const response = Object.assign(new http.ServerResponse(request), { shouldKeepAlive: false });
   const hangUp = (): unknown => end.destroy();
   response.assignSocket(end as Socket);
   response.once('finish', () => end.end());
   end.once('end', hangUp).on('drain', () => response.emit('drain'));
-  onRequest(entrance, request, response, (exchange, head) => {
+  onRequest(connection, request, response, (exchange, head) => {
     end.off('end', hangUp);
-    return upgrade(exchange, request, end, head, !entrance.isReal);
+    return upgrade(exchange, request, end, head, !connection.isReal);
   });
 }
 
 const http1 = createHttp1().on('upgrade', onUpgrade);
 
 /** One for each connection, since a request knows its socket only through a stand-in. */
-function createHttp2(entrance: Entrance): Http2Server {
-  const serveStream = (request: NodeRequest, response: NodeResponse): void => onRequest(entrance, request, response);
+function createHttp2(connection: ServerConnection): Http2Server {
+  const serveStream = (request: NodeRequest, response: NodeResponse): void => onRequest(connection, request, response);
   return process
     .getBuiltinModule('node:http2')
     .createServer({ maxHeaderListPairs: 2 ** 14, maxSessionMemory: 2 ** 10 }, serveStream)
@@ -124,13 +136,13 @@ function createHttp2(entrance: Entrance): Http2Server {
 }
 
 /** Hands a connection to the server for the protocol that its first bytes show. */
-export function accept(end: Duplex, entrance: Entrance): void {
-  entrances.set(end, entrance);
-  latest.delete(entrance);
+export function accept(end: Duplex, connection: ServerConnection): void {
+  connections.set(end, connection);
+  latest.delete(connection);
   end.once('data', (first: Buffer) => {
     end.pause().unshift(first);
-    if (first.toString('latin1', 0, 4) === 'PRI ') return void createHttp2(entrance).emit('connection', end);
-    if (first[0] === 5 && entrance.socks) entrance.socks(end);
+    if (first.toString('latin1', 0, 4) === 'PRI ') return void createHttp2(connection).emit('connection', end);
+    if (first[0] === 5 && connection.socks) connection.socks(end);
     else http1.emit('connection', end);
     end.resume();
   });

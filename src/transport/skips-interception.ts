@@ -11,7 +11,7 @@ function isListenPort(scope: Scope, url: string): boolean {
 }
 
 /** True for a request that no transport should take: to a port of this process, or the runner's own. */
-export function goesDirect(scope: Scope, url: string, opensSocket = false): boolean {
+export function skipsInterception(scope: Scope, url: string, opensSocket = false): boolean {
   // The port records it.
   if (isListenPort(scope, url)) return true;
   if (!isOwnTraffic(url) || (!platform.isBrowser && scope.rules.takesOwnPort?.(url))) return false;
