@@ -61,7 +61,7 @@ export function beginOn(
     pass,
     message() {
       const style = styleOf(context);
-      const hidden = pass ? undefined : scope.rules.whyCallsAreHidden?.();
+      const hidden = pass ? undefined : scope.hooks.whyCallsAreHidden?.();
       const plain = (text: string): string => text;
       const options = { isNot, promise, expectedColor: plain, receivedColor: plain };
       // The hint comes dimmed if this copy of the library sees a terminal, whatever the runner decided.

@@ -1,5 +1,6 @@
 import { runningTests } from '../engine/running-tests.ts';
-import { Scope, type ScopeRules } from '../engine/scope.ts';
+import { Scope } from '../engine/scope.ts';
+import type { RoutingRules } from '../engine/scope-options.ts';
 import { compare } from '../pattern/compare.ts';
 import type { Check, CompiledPattern } from '../pattern/compiled.ts';
 import { refusal } from '../pattern/difference.ts';
@@ -14,16 +15,17 @@ function runningScope(): Scope | undefined {
  * A drop-in's own scope, where the first matching mock answers. Its unmatched calls join the snapshot of the running
  * test, if there is one, without failing it.
  */
-export function dropInScope(rules: ScopeRules): Scope {
+export function dropInScope(rules: RoutingRules<Scope>): Scope {
   return new Scope(WORDING, {
-    choose: ([first]) => first,
-    onMiss: (miss) => void runningScope()?.misses.push(miss),
-    onError(error) {
-      const scope = runningScope();
-      if (scope) scope.report(error);
-      else console.error(error);
+    routing: { choose: ([first]) => first, ...rules },
+    hooks: {
+      onMiss: (miss) => void runningScope()?.misses.push(miss),
+      onError(error) {
+        const scope = runningScope();
+        if (scope) scope.report(error);
+        else console.error(error);
+      },
     },
-    ...rules,
   });
 }
 

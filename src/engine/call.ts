@@ -42,7 +42,7 @@ export class CallRecord {
 
 /** What the report of a miss asks of the scope that had it. */
 interface MissScope {
-  readonly rules: { suggest?(reading: Reading): string };
+  readonly routing: { suggest?(reading: Reading): string };
   isUsedUp(mock: Mock): boolean;
 }
 

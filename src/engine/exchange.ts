@@ -9,7 +9,9 @@ import type { HeaderList } from '../request/headers.ts';
 import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
 import type { Caller } from './handler-run.ts';
+import { handshakeUrls } from './handshakes.ts';
 import { withParser } from './parsers.ts';
+import { addReview } from './reviews.ts';
 import { type Decision, decide, isPassthroughByHead, NETWORK } from './routing.ts';
 import type { Scope } from './scope.ts';
 import type { Channel, UpgradePlan } from './upgrade.ts';
@@ -32,7 +34,10 @@ function isMistake(error: unknown): boolean {
 
 /** One request and its response, as the engine sees them. Every transport makes one as soon as the client starts a request. */
 export class Exchange implements Caller {
+  /** The scope that records the call. */
   readonly scope: Scope;
+  /** A drop-in whose mocks are asked before those of `scope`. */
+  readonly dropIn: Scope | undefined;
   /** Where the request was made, for transports that answer after the caller's stack is gone. */
   site: Site | undefined;
   /** Lets the transport free its resources when the scope ends first. */
@@ -55,10 +60,11 @@ export class Exchange implements Caller {
   private recordedSize = 0;
 
   constructor(scope: Scope, site?: Site) {
-    this.scope = scope;
+    this.scope = scope.routing.fallThrough?.() ?? scope;
+    this.dropIn = this.scope === scope ? undefined : scope;
     this.site = site;
-    scope.exchanges.add(this);
-    scope.track(1);
+    this.scope.exchanges.add(this);
+    this.scope.exchanges.track(1);
   }
 
   /** Reads a streamed request body, and refuses it as soon as it is past `maxBodyBytes`. */
@@ -96,15 +102,15 @@ export class Exchange implements Caller {
 
   /** Whether the head alone shows that the request is for the network, so that its body need not be waited for. */
   isPassthroughByHead(head: Omit<WireRequest, 'body'>): boolean {
-    return isPassthroughByHead(this.scope, { ...head, body: undefined });
+    return !this.dropIn && isPassthroughByHead(this.scope, { ...head, body: undefined });
   }
 
   /** False for a reconnection that the end of its test has set off. It is to get no answer, which ends its loop. */
   acceptsHandshake(url: string): boolean {
     const { scope } = this;
     const [address = url] = url.split('?');
-    scope.handshakes = (scope.handshakes ?? new Set<string>()).add(address);
-    if (!scope.rules.ignoresHandshake?.(address)) return true;
+    handshakeUrls.of(scope).add(address);
+    if (!scope.hooks.ignoresHandshake?.(address)) return true;
     this.finish();
     return false;
   }
@@ -118,7 +124,7 @@ export class Exchange implements Caller {
   /** Records and routes the request. It returns no promise unless the reply has to wait. */
   answer(sent: WireRequest): Answer | Promise<Answer> {
     const { scope } = this;
-    const refusal = scope.rules.refuse?.(sent, this.site ?? captureSite(REQUEST_FRAMES));
+    const refusal = scope.hooks.refuse?.(sent, this.site ?? captureSite(REQUEST_FRAMES));
     if (refusal) return this.fail(refusal);
     let wire = decompress(sent, scope.option('maxBodyBytes'));
     if (!wire) throw this.refuseAsTooLarge(sent);
@@ -132,7 +138,7 @@ export class Exchange implements Caller {
     this.call = call;
     for (const source of scope.allSources()) {
       const review = source.watch?.(call, () => this.site ?? captureSite(REQUEST_FRAMES), scope.allSources());
-      if (review) scope.reviews.set(review, call);
+      if (review) addReview(scope, call, review);
     }
     let decision: Decision | Promise<Decision>;
     try {
@@ -250,7 +256,7 @@ export class Exchange implements Caller {
   }
 
   private markIdle(): void {
-    if (this.isBusy) this.scope.track(-1);
+    if (this.isBusy) this.scope.exchanges.track(-1);
     this.isBusy = false;
   }
 

@@ -4,12 +4,14 @@ import { planOfResponse } from '../reply/response.ts';
 import { splitUrl } from '../request/url.ts';
 import { requestOf } from '../request/web-request.ts';
 import type { WireRequest } from '../request/wire.ts';
+import { FeatureState, type ScopeFeature } from './feature-state.ts';
 import { type Handler, PASSTHROUGH_HEADER } from './msw-handlers.ts';
 import type { Scope } from './scope.ts';
 import type { MswHandler } from './types.ts';
 
-/** What a handler may learn of the client. */
+/** What routing knows about the origin of a request. */
 export interface Caller {
+  readonly dropIn: Scope | undefined;
   /** The Request and the options that fetch was given, the later winning. */
   readonly fetchOptions: readonly (RequestInit | Request | undefined)[] | undefined;
   /** Calls `abort` if the client gives up. */
@@ -41,12 +43,22 @@ function expireWithScope(scope: Scope, before: string): void {
   });
 }
 
-/** It takes the "used" mark and a generator's progress, so that a handler shared between tests is fresh in each. */
+class HandlerCopies implements ScopeFeature {
+  byHandler = new WeakMap<Handler, Handler>();
+
+  onResetMocks(): void {
+    this.byHandler = new WeakMap();
+  }
+}
+
+const handlerCopies = new FeatureState('msw-handlers', () => new HandlerCopies());
+
+/** msw stores `isUsed` and a generator's progress on the handler. With a copy for each scope, a shared handler is fresh in each test. */
 function copyForScope(scope: Scope, source: Handler): Handler {
   const fresh = (): object => Object.fromEntries(PROGRESS.map((name) => [name, undefined]));
-  scope.handlerStates ??= new WeakMap();
-  const copy: Handler = scope.handlerStates.get(source) ?? Object.assign(Object.create(source), fresh());
-  scope.handlerStates.set(source, copy);
+  const { byHandler } = handlerCopies.of(scope);
+  const copy: Handler = byHandler.get(source) ?? Object.assign(Object.create(source), fresh());
+  byHandler.set(source, copy);
   return Object.assign(copy, { isUsed: false });
 }
 

@@ -3,7 +3,8 @@ import { hasMethod, invalid } from '../base/validation.ts';
 import { compilePattern } from '../pattern/compile.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
 import { emptyPattern } from '../pattern/compiled.ts';
-import type { Mock } from './mock.ts';
+import { FeatureState } from './feature-state.ts';
+import type { Mock, MockDefinition } from './mock.ts';
 import type { Scope } from './scope.ts';
 import type { MswHandler, MswServer } from './types.ts';
 
@@ -74,6 +75,17 @@ export function mocksOfServer(msw: MswServer | undefined): Mock[] {
     return mock;
   };
   return requestHandlersOf(msw).map(describe).reverse();
+}
+
+/** Turns the `ws.link` handlers of the named msw server into mocks. src/server provides it, because the engine may not import src/websocket. */
+export const linkReader: FeatureState<{ read?(scope: Scope): MockDefinition[] }> = new FeatureState(
+  'msw-links',
+  () => ({}),
+);
+
+export function linksOf(scope: Scope): Mock[] {
+  const reader = linkReader.find(scope) ?? linkReader.find(scope.parent);
+  return reader?.read?.(scope).map((mock) => ({ ...mock, id: -1 })) ?? [];
 }
 
 export function addHandlers(scope: Scope, handlers: readonly unknown[]): void {

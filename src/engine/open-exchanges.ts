@@ -13,6 +13,8 @@ export interface OpenExchange {
 export class OpenExchanges {
   /** In no order. */
   readonly all: OpenExchange[] = [];
+  private busy = 0;
+  private onIdle: (() => void)[] = [];
 
   add(exchange: OpenExchange): void {
     exchange.slot = this.all.push(exchange) - 1;
@@ -23,5 +25,16 @@ export class OpenExchanges {
     if (last === exchange) return;
     last.slot = exchange.slot;
     this.all[last.slot] = last;
+  }
+
+  /** Counts the exchanges that `flush()` waits for. */
+  track(change: 1 | -1): void {
+    this.busy += change;
+    if (this.busy === 0 && this.onIdle.length) for (const resolve of this.onIdle.splice(0)) resolve();
+  }
+
+  /** Undefined when there is nothing to wait for. */
+  whenIdle(): Promise<void> | undefined {
+    return this.busy ? new Promise((resolve) => this.onIdle.push(resolve)) : undefined;
   }
 }

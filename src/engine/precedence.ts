@@ -6,9 +6,9 @@ import type { Scope } from './scope.ts';
 /** Remembers how many mocks at the front are used up, so that a long queue of `once` mocks is not walked again. */
 function firstUsable(scope: Scope, counted: Mock[]): number {
   if (!counted.length) return 0;
-  let at = scope.spent.get(counted) ?? 0;
+  let at = scope.usage.usedUpPrefixes.get(counted) ?? 0;
   while (at < counted.length && scope.isUsedUp(counted[at] as Mock)) at++;
-  scope.spent.set(counted, at);
+  scope.usage.usedUpPrefixes.set(counted, at);
   return at;
 }
 

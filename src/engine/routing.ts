@@ -6,7 +6,7 @@ import type { WireRequest } from '../request/wire.ts';
 import type { CallRecord, Miss } from './call.ts';
 import { type Caller, HandlerRun } from './handler-run.ts';
 import { isPassthrough, type Mock } from './mock.ts';
-import { mocksOfServer, requestHandlersOf } from './msw-handlers.ts';
+import { linksOf, mocksOfServer, requestHandlersOf } from './msw-handlers.ts';
 import { readPolicy } from './options.ts';
 import { Candidates } from './precedence.ts';
 import type { Scope } from './scope.ts';
@@ -31,29 +31,24 @@ function markMatched(scope: Scope, call: CallRecord, mock: Mock | undefined, par
   notifyListeners(scope, call);
 }
 
-function count(scope: Scope, mock: Mock, change: 1 | -1): void {
-  scope.uses.set(mock, scope.used(mock) + change);
-  if (change < 0) scope.spent.clear();
-}
-
 function chooseByRules(scope: Scope, call: CallRecord, reading: Reading): Mock | undefined {
   function* matching(): Iterable<Mock> {
     for (const mock of scope.table.all) if (!scope.isUsedUp(mock) && matches(mock.pattern, reading)) yield mock;
   }
-  const mock = scope.rules.choose?.(matching());
+  const mock = scope.routing.choose?.(matching());
   if (!mock) return undefined;
-  count(scope, mock, 1);
+  scope.usage.add(mock);
   markMatched(scope, call, mock, reading.params);
   return mock;
 }
 
 /** The next mock that matches, which is then used; or the next msw handler, which must be asked. */
 function nextMock(scope: Scope, call: CallRecord, reading: Reading, rest: Candidates): Mock | undefined {
-  if (scope.rules.choose) return chooseByRules(scope, call, reading);
+  if (scope.routing.choose) return chooseByRules(scope, call, reading);
   for (let mock = rest.next(); mock; mock = rest.next()) {
     if (mock.handler) return mock;
     if (!matches(mock.pattern, reading)) continue;
-    count(scope, mock, 1);
+    scope.usage.add(mock);
     markMatched(scope, call, mock, reading.params);
     return mock;
   }
@@ -66,11 +61,13 @@ export function selectMock(scope: Scope, call: CallRecord): Mock | undefined {
   return nextMock(scope, call, reading, new Candidates(scope, reading));
 }
 
-function linksOf(scope: Scope): Mock[] {
-  return (scope.linksOfMsw ?? scope.parent?.linksOfMsw)?.(scope).map((mock) => ({ ...mock, id: -1 })) ?? [];
-}
-
-export function recordMiss(scope: Scope, call: CallRecord, handling: string | undefined, site?: Site): Miss {
+export function recordMiss(
+  scope: Scope,
+  call: CallRecord,
+  handling: string | undefined,
+  site?: Site,
+  dropIn?: Scope,
+): Miss {
   const sources = scope.allSources();
   const ofMsw = [mocksOfServer(scope.option('msw')), linksOf(scope)];
   const mocks = [
@@ -78,10 +75,23 @@ export function recordMiss(scope: Scope, call: CallRecord, handling: string | un
     ...ofMsw,
     scope.parent?.table.all ?? [],
     scope.table.all,
+    ...(dropIn ? [dropIn.table.all] : []),
   ];
   const advise: Miss['advise'] = (closest) => sources.flatMap((source) => source.advise?.(call, closest) ?? []);
-  call.miss = { call, scope, mocks, advise, nextId: scope.nextId, baseUrl: scope.option('baseUrl'), site, handling };
-  if (scope.rules.onMiss) scope.rules.onMiss(call.miss);
+  const usage: Miss['scope'] = dropIn
+    ? { routing: dropIn.routing, isUsedUp: (mock) => scope.isUsedUp(mock) || dropIn.isUsedUp(mock) }
+    : scope;
+  call.miss = {
+    call,
+    scope: usage,
+    mocks,
+    advise,
+    nextId: scope.nextId,
+    baseUrl: scope.option('baseUrl'),
+    site,
+    handling,
+  };
+  if (scope.hooks.onMiss) scope.hooks.onMiss(call.miss);
   else scope.misses.push(call.miss);
   notifyListeners(scope, call);
   return call.miss;
@@ -96,7 +106,7 @@ function replyOf(
   for (const source of sources) {
     const mock = Boolean(source.isLastResort) === ofLastResort && source.find(scope, call);
     if (!mock) continue;
-    count(scope, mock, 1);
+    scope.usage.add(mock);
     markMatched(scope, call, mock, call.params);
     return mock.reply?.(call.wire, call.params);
   }
@@ -113,14 +123,19 @@ function askSources(scope: Scope, call: CallRecord): Decision | Promise<Decision
   return NETWORK;
 }
 
-function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined): Decision | Promise<Decision> {
+function unmatched(
+  scope: Scope,
+  call: CallRecord,
+  knownSite: Site | undefined,
+  { dropIn }: Caller,
+): Decision | Promise<Decision> {
   const { wire, params } = call;
   const { requestLine } = scope.wording;
   // To find the closest mock, all are read, so a flood of misses is left to the report.
   const explainMiss = (miss: Miss): string =>
     scope.misses.length > EXPLAINED_AT_ONCE ? '  verify() explains it.' : scope.wording.explainMiss(miss);
   const fallback = scope.fallback ?? scope.parent?.fallback;
-  const custom = fallback ? { reply: fallback, handling: 'answered by catch()' } : scope.rules.unmatched?.(wire);
+  const custom = fallback ? { reply: fallback, handling: 'answered by catch()' } : scope.routing.unmatched?.(wire);
   if (custom) {
     recordMiss(scope, call, custom.handling);
     return custom.reply?.(wire, params) ?? NETWORK;
@@ -135,8 +150,9 @@ function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined):
     return NETWORK;
   }
   const site = knownSite ?? captureSite(REQUEST_FRAMES);
-  const miss = recordMiss(scope, call, policy === 'fail' ? undefined : 'rejected', site);
-  const details = scope.rules.isReported ? '' : `\n${explainMiss(miss)}`;
+  const miss = recordMiss(scope, call, policy === 'fail' ? undefined : 'rejected', site, dropIn);
+  if (dropIn?.routing.errorForMiss) return failingPlan(withSite(dropIn.routing.errorForMiss(miss), site));
+  const details = scope.hooks.isReported ? '' : `\n${explainMiss(miss)}`;
   return failingPlan(
     withSite(new UnmatchedRequestError(`No mock matched ${requestLine(wire)}${details}`, viewOf(wire, params)), site),
   );
@@ -171,11 +187,11 @@ async function askHandlers(
     if (!mock.handler) return mock.reply?.(call.wire, call.params) ?? NETWORK;
     // A once-handler is counted before it answers, so that two requests at a time cannot both use it.
     if (mock.times && (!(await run.test(mock.handler)) || scope.isUsedUp(mock))) continue;
-    if (mock.times) count(scope, mock, 1);
+    if (mock.times) scope.usage.add(mock);
     const result = await run.ask(mock.handler, true);
-    if (!mock.times && result) count(scope, mock, 1);
-    if (mock.times && !result?.isDone) count(scope, mock, -1);
-    if (result) scope.answering.add(mock);
+    if (!mock.times && result) scope.usage.add(mock);
+    if (mock.times && !result?.isDone) scope.usage.add(mock, -1);
+    if (result) scope.usage.markStarted(mock);
     if (!result) continue;
     markMatched(scope, call, mock, result.params);
     return result.decide();
@@ -188,7 +204,7 @@ async function askHandlers(
   return (
     (await askServer(scope, call, run, requestHandlersOf(scope.option('msw')))) ??
     askSources(scope, call) ??
-    unmatched(scope, call, site)
+    unmatched(scope, call, site, caller)
   );
 }
 
@@ -209,7 +225,7 @@ export function isPassthroughByHead(scope: Scope, head: WireRequest): boolean {
     return isPassthrough(mock) && checks.length === mock.pattern.checks.length;
   }
   const hasOthers =
-    scope.fallback ?? scope.parent?.fallback ?? scope.option('msw') ?? scope.rules.unmatched ?? scope.allSources()[0];
+    scope.fallback ?? scope.parent?.fallback ?? scope.option('msw') ?? scope.routing.unmatched ?? scope.allSources()[0];
   return !hasOthers && ['passthrough', 'warn'].includes(scope.option('onUnmatched') as string);
 }
 
@@ -220,7 +236,12 @@ export function decide(
   site: Site | undefined,
   caller: Caller,
 ): Decision | Promise<Decision> {
-  const ahead = scope.rules.handlersAhead?.(scope.read(call));
+  const first = caller.dropIn && selectMock(caller.dropIn, call);
+  if (first) {
+    notifyListeners(scope, call);
+    return first.reply?.(call.wire, call.params) ?? NETWORK;
+  }
+  const ahead = scope.routing.handlersAhead?.(scope.read(call));
   if (!ahead?.length) return askMocks(scope, call, site, caller);
   return askServer(scope, call, new HandlerRun(scope, call.wire, caller), ahead).then(
     (decision) => decision ?? askMocks(scope, call, site, caller),
@@ -239,5 +260,5 @@ function askMocks(
   if (mock && !mock.handler) return mock.reply?.(call.wire, call.params) ?? NETWORK;
   if (mock || scope.option('msw'))
     return askHandlers(scope, call, reading, mock, rest, site ?? captureSite(REQUEST_FRAMES), caller);
-  return askSources(scope, call) ?? unmatched(scope, call, site);
+  return askSources(scope, call) ?? unmatched(scope, call, site, caller);
 }

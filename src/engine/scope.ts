@@ -1,113 +1,78 @@
-import type { Site } from '../base/site.ts';
 import type { Operations } from '../pattern/compiled.ts';
 import type { Replier } from '../reply/prepare.ts';
 import { Reading } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { CallRecord, type Miss } from './call.ts';
-import { isPassthrough, type Mock, type MockDefinition } from './mock.ts';
+import type { ScopeFeature } from './feature-state.ts';
+import type { Mock, MockDefinition } from './mock.ts';
 import { MockTable } from './mock-table.ts';
+import { MockUsage } from './mock-usage.ts';
 import { OpenExchanges } from './open-exchanges.ts';
 import { DEFAULTS, type Settings } from './options.ts';
-import type { Review, Source, TestLocation } from './source.ts';
-import type { MswHandler } from './types.ts';
+import type { RoutingRules, ScopeHooks } from './scope-options.ts';
+import type { Source } from './source.ts';
 
-/** The words for errors that a client gets at once. They are handed in, because the engine lays out no report. */
+/** Formats the errors that a client gets at once. It is passed in, because the engine may not import src/report. */
 export interface Wording {
   requestLine(this: void, request: Pick<WireRequest, 'method' | 'url'>): string;
   explainMiss(this: void, miss: Miss): string;
 }
 
-/** What the owner of a scope decides: the runner's lifecycle, or a drop-in with rules of its own. */
-export interface ScopeRules {
-  /** Replaces the precedence. It gets the usable mocks that match, in the table's order, each tested when asked for. */
-  choose?(matching: Iterable<Mock>): Mock | undefined;
-  /** Writes the mock to paste for an unmatched call. */
-  suggest?(reading: Reading): string;
-  /** Decides about an unmatched request, in place of `onUnmatched`. No reply lets it reach the network. */
-  unmatched?(request: WireRequest): { reply: Replier | undefined; handling: string };
-  /** True for a handshake that is only the reconnection of a socket whose test has ended. */
-  ignoresHandshake?(address: string): boolean;
-  /** True for the URL of a server in this process that is to be treated as any other host. */
-  takesOwnPort?(url: string): boolean;
-  /** The msw handlers to ask before any mock. */
-  handlersAhead?(reading: Reading): readonly MswHandler[];
-  /** True where a listening msw must see requests first, whichever of the two was set up later. */
-  isBehindMsw?(): boolean;
-  /** Takes each miss, in place of the scope's own list. */
-  onMiss?(miss: Miss): void;
-  /** Takes each error of user code, in place of the scope's own list. */
-  onError?(error: unknown): void;
-  /** Turns a request away with the error that it returns. */
-  refuse?(request: WireRequest, site: Site): Error | undefined;
-  /** The scope that a request to this scope's port belongs to. */
-  incoming?(): Scope;
-  /** Names another mock that may have answered requests, which are then not among the calls. */
-  whyCallsAreHidden?(): string | undefined;
-  location?(): TestLocation | undefined;
-  /** True once the test's own function has ended. */
-  isTearingDown?(): boolean;
-  /** True where a runner prints the report of unmatched calls, so that their errors can be short. */
-  isReported?: boolean;
+export interface ScopeOptions {
+  readonly hooks?: ScopeHooks<Scope>;
+  readonly routing?: RoutingRules<Scope>;
+  readonly parent?: Scope | undefined;
 }
 
+/** What async code carries to find its scope. */
 export interface Context {
   scope(): Scope | undefined;
   isOver: boolean;
 }
 
 const NO_SOURCES: readonly Source[] = [];
+const NO_RULES: RoutingRules<Scope> = {};
 
 /** The mocks, calls and options of one test, one file or one `createServer()`. */
 export class Scope {
   /** The file's scope, for a test. */
   readonly parent: Scope | undefined;
   readonly wording: Wording;
-  rules: ScopeRules;
+  hooks: ScopeHooks<Scope>;
+  readonly routing: RoutingRules<Scope>;
+  /** Runners keep this for the whole file, so it is pointed away from the scope when a test ends. */
+  readonly context: Context = { scope: () => this, isOver: false };
   readonly settings: Partial<Settings> = {};
+  /** See feature-state.ts. */
+  features: Map<symbol, ScopeFeature> | undefined;
+
   table = new MockTable([]);
   fallback: Replier | undefined;
   /** The latest first. */
   sources: readonly Source[] = NO_SOURCES;
-  /** What is to be done only if the test passes. */
-  readonly whenPassed: (() => Promise<void>)[] = [];
-  /** Kept here and not on the mocks, so that each test sees the file's mocks unused. */
-  readonly uses = new Map<Mock, number>();
-  readonly spent = new Map<readonly Mock[], number>();
+  readonly usage = new MockUsage();
   /** Every name declared, so that calls can be found by it after `resetMocks()`. */
   readonly names = new Set<string>();
-  /** The msw handlers that have answered. One with a generator may do so often before it counts as used. */
-  readonly answering = new WeakSet<Mock>();
   /** Mocks that were required and unused when a hook reset them. */
   discarded: Mock[] = [];
-  /** This scope's own copy of each msw handler. */
-  handlerStates: WeakMap<object, object> | undefined;
-  /** Each gives the error of something that is still waiting, should the test end now. */
-  readonly waits = new Set<() => Error | undefined>();
+  private declared = 0;
+
   calls: CallRecord[] = [];
   misses: Miss[] = [];
   errors: unknown[] = [];
-  /** The misses, errors and unused mocks that `verify()` has thrown. Only these may a reset forget. */
+  /** The misses, errors and unused mocks that `verify()` has thrown. A reset may forget only these. */
   readonly acknowledged = new Set<unknown>();
-  readonly exchanges = new OpenExchanges();
   readonly callListeners = new Set<(call: CallRecord) => void>();
-  readonly cleanups = new Set<() => unknown>();
-  /** What features keep for this scope, each under a symbol of its own. */
-  readonly features = new Map<symbol, unknown>();
-  /** Gives the `ws.link` handlers of the named msw server as mocks. The engine itself knows nothing of sockets. */
-  linksOfMsw: ((scope: Scope) => MockDefinition[]) | undefined;
-  /** The addresses, with no query, to which WebSockets were opened. */
-  handshakes: Set<string> | undefined;
-  port: { url: Promise<string>; number?: number } | undefined;
-  /** What async code carries to find this scope. Runners keep it for the whole file, so it lets go when a test ends. */
-  readonly context: Context = { scope: () => this, isOver: false };
-  readonly reviews = new Map<Review, CallRecord>();
-  private declared = 0;
-  private busy = 0;
-  private onIdle: (() => void)[] = [];
+  /** Each returns the error for a wait that is still pending, should the test end now. */
+  readonly waits = new Set<() => Error | undefined>();
 
-  constructor(wording: Wording, rules: ScopeRules = {}, parent?: Scope) {
+  readonly exchanges = new OpenExchanges();
+  readonly cleanups = new Set<() => unknown>();
+
+  constructor(wording: Wording, { hooks = {}, routing = NO_RULES, parent }: ScopeOptions = {}) {
     this.wording = wording;
-    this.rules = rules;
+    this.hooks = hooks;
+    this.routing = routing;
     this.parent = parent;
   }
 
@@ -137,7 +102,7 @@ export class Scope {
   /** Replaces this scope's mocks. Their use counts stay. */
   setMocks(mocks: readonly Mock[]): void {
     this.table = new MockTable([...mocks]);
-    if (this.spent.size) this.spent.clear();
+    if (this.usage.usedUpPrefixes.size) this.usage.usedUpPrefixes.clear();
   }
 
   /** The file's mocks, then the test's. */
@@ -152,26 +117,9 @@ export class Scope {
 
   readonly operations = (): Operations[] => this.allSources().flatMap(({ operations }) => operations ?? []);
 
-  /** Reports what the sources find wrong with the calls so far. One that is still open is looked at again later. */
-  review(): void {
-    if (!this.reviews.size) return;
-    const open = new Set(this.exchanges.all.map(({ call }) => call));
-    for (const [review, call] of this.reviews) {
-      for (const error of review()) this.report(error);
-      if (!open.has(call)) this.reviews.delete(review);
-    }
-  }
-
   /** What this scope's own sources have not been asked for. */
   unusedOfSources(): Mock[] {
     return this.sources.flatMap((source) => source.mocks?.().filter((mock) => !this.used(mock)) ?? []);
-  }
-
-  /** Does what was waiting for the test to pass, and gives the errors of that. */
-  async pass(): Promise<unknown[]> {
-    const errors: unknown[] = [];
-    for (const act of this.whenPassed.splice(0)) await act().catch((error) => errors.push(error));
-    return errors;
   }
 
   mockNames(): ReadonlySet<string>[] {
@@ -179,15 +127,15 @@ export class Scope {
   }
 
   used(mock: Mock): number {
-    return this.uses.get(mock) ?? 0;
+    return this.usage.count(mock);
   }
 
   isUsedUp(mock: Mock): boolean {
-    return mock.times !== undefined && this.used(mock) >= mock.times;
+    return this.usage.isUsedUp(mock);
   }
 
   isPending(mock: Mock): boolean {
-    return !isPassthrough(mock) && !(mock.handler && this.answering.has(mock)) && this.used(mock) < (mock.times ?? 1);
+    return this.usage.isPending(mock);
   }
 
   record(wire: WireRequest): CallRecord {
@@ -202,25 +150,14 @@ export class Scope {
 
   /** Keeps an error for the test's result, whatever the code under test does with it. */
   report(error: unknown): void {
-    if (this.rules.onError) this.rules.onError(error);
+    if (this.hooks.onError) this.hooks.onError(error);
     else this.errors.push(error);
-  }
-
-  /** Counts work that `flush()` waits for. */
-  track(change: 1 | -1): void {
-    this.busy += change;
-    if (this.busy === 0 && this.onIdle.length) for (const resolve of this.onIdle.splice(0)) resolve();
-  }
-
-  /** Undefined when no work is under way. */
-  whenIdle(): Promise<void> | undefined {
-    return this.busy ? new Promise((resolve) => this.onIdle.push(resolve)) : undefined;
   }
 
   /** The mocks that fail the test by being unused. */
   requiredUnused(): Mock[] {
     const mustUse = this.option('mustUse');
-    if (mustUse === 'none' || (this.rules.isReported && !this.parent)) return [];
+    if (mustUse === 'none' || (this.hooks.isReported && !this.parent)) return [];
     const isRequired = (mock: Mock): unknown => this.isPending(mock) && (mustUse === 'all' || mock.times);
     return [...this.discarded, ...this.table.all, ...(mustUse === 'all' ? this.unusedOfSources() : [])].filter(
       isRequired,
@@ -229,20 +166,20 @@ export class Scope {
 
   /** A reset in a hook cannot hide an unused mock, unless `verify()` has already thrown for it. */
   resetMocks(): void {
-    this.discarded = this.rules.isTearingDown?.()
+    this.discarded = this.hooks.isTearingDown?.()
       ? this.requiredUnused().filter((mock) => !this.acknowledged.has(mock))
       : [];
-    if (this.uses.size) for (const mock of this.table.all) if (!this.discarded.includes(mock)) this.uses.delete(mock);
-    this.handlerStates = undefined;
+    this.usage.forget(this.table.all, this.discarded);
+    if (this.features) for (const feature of this.features.values()) feature.onResetMocks?.();
     this.setMocks([]);
     this.fallback = undefined;
     this.sources = NO_SOURCES;
   }
 
-  /** Under a runner a reset cannot hide a failure: `afterEach(server.reset)` would turn every test green. */
+  /** Under a runner, a reset keeps failures. Otherwise `afterEach(server.reset)` would hide them. */
   resetCalls(): void {
-    const stays = (problem: unknown): boolean => this.rules.isReported === true && !this.acknowledged.has(problem);
-    this.review();
+    const stays = (problem: unknown): boolean => this.hooks.isReported === true && !this.acknowledged.has(problem);
+    if (this.features) for (const feature of this.features.values()) feature.beforeResetCalls?.();
     this.calls = [];
     this.misses = this.misses.filter((miss) => miss.handling === undefined && stays(miss));
     this.errors = this.errors.filter(stays);
@@ -252,10 +189,8 @@ export class Scope {
   /** Lets go of all that was declared and recorded. */
   forget(): void {
     this.resetMocks();
-    this.uses.clear();
-    this.features.clear();
-    this.reviews.clear();
-    this.whenPassed.length = 0;
+    this.usage.clear();
+    this.features = undefined;
     [this.calls, this.misses, this.errors] = [[], [], []];
   }
 

@@ -52,7 +52,7 @@ export function waitFor<Item, Result>(scope: Scope, options: unknown, wait: Wait
   if (typeof timeout !== 'number' || !(timeout >= 0)) throw invalid('"timeout"', 'milliseconds, 0 or more', timeout);
   const site = captureSite(7);
   const failure = (title: string): Error => {
-    const hidden = scope.rules.whyCallsAreHidden?.();
+    const hidden = scope.hooks.whyCallsAreHidden?.();
     const lines = [title, '', ...wait.explain(), ...(hidden ? ['', hidden] : [])];
     return withSite(new VerificationError(lines.join('\n')), site);
   };

@@ -1,6 +1,7 @@
 import { VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
 import type { Miss } from '../engine/call.ts';
+import { runReviews } from '../engine/reviews.ts';
 import type { Scope } from '../engine/scope.ts';
 import { UnmatchedRequestError } from '../engine/unmatched-request-error.ts';
 import type { Style } from './style.ts';
@@ -24,7 +25,7 @@ export function messageOf(error: unknown): unknown {
  * its unmatched calls in any case, and is not also blamed for the mocks that it never got to.
  */
 export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () => Style): unknown[] {
-  scope.review();
+  runReviews(scope);
   const seen = new Set(earlier.map(messageOf));
   const errors = scope.errors
     .filter((error) => !seen.has(messageOf(error)) && seen.add(messageOf(error)))

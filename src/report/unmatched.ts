@@ -53,7 +53,7 @@ export function explainMiss(miss: Miss, style: Style, budget = DIFF_LINES): stri
   return indent([
     ...lines,
     ...miss.advise(best?.item).map(escapeText),
-    `To mock it: ${style.bold((miss.scope.rules.suggest ?? suggestMock)(new Reading(miss.call.wire)))}`,
+    `To mock it: ${style.bold((miss.scope.routing.suggest ?? suggestMock)(new Reading(miss.call.wire)))}`,
   ]);
 }
 
@@ -113,7 +113,7 @@ export function describeProblems(
     sections.push([style.dim("To allow unused mocks: server.configure({ mustUse: 'none' })")]);
   }
   if (misses.length) {
-    const where = scope.rules.isReported && !scope.parent ? ' outside any test' : '';
+    const where = scope.hooks.isReported && !scope.parent ? ' outside any test' : '';
     sections.push([`${plural(misses.length, 'request')}${where} matched no mock.`], missLines(misses, style));
     const unused = scope.table.all.filter((mock) => scope.isPending(mock) && !scope.used(mock) && !owed.includes(mock));
     if (unused.length) sections.push(['Mocks never used:', ...unusedLines(scope, unused, style, false)]);
@@ -126,7 +126,7 @@ export function describeProblems(
       `${plural(untold.length, 'mock was', 'mocks were')} shadowed. The latest declared answers first, so declare the more general one before it.`,
       ...unusedLines(scope, untold, style, false),
     ]);
-  const hidden = scope.rules.whyCallsAreHidden?.();
+  const hidden = scope.hooks.whyCallsAreHidden?.();
   if (hidden) sections.push([hidden]);
   return style.message(sections.flatMap((lines, at) => (at ? ['', ...lines] : lines)));
 }

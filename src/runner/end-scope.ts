@@ -1,8 +1,10 @@
 import { UsageError, VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
+import { handshakeUrls } from '../engine/handshakes.ts';
 import { isPassthrough } from '../engine/mock.ts';
 import type { Settings } from '../engine/options.ts';
-import { Scope, type ScopeRules } from '../engine/scope.ts';
+import { Scope } from '../engine/scope.ts';
+import type { ScopeHooks } from '../engine/scope-options.ts';
 import { matches } from '../pattern/compiled.ts';
 import { requestLine } from '../report/call-line.ts';
 import { WORDING } from '../report/wording.ts';
@@ -17,7 +19,7 @@ interface EndedScope {
   readonly reportLate: (error: unknown) => void;
 }
 
-function endedRules({ owner, file, settings, handshakes, reportLate }: EndedScope): ScopeRules {
+function hooksAfterEnd({ owner, file, settings, handshakes, reportLate }: EndedScope): ScopeHooks<Scope> {
   const report = (error: Error): void => (file ? file.report(error) : reportLate(error));
   return {
     isReported: true,
@@ -53,7 +55,7 @@ function endedRules({ owner, file, settings, handshakes, reportLate }: EndedScop
 /** A separate function, so that the closure does not keep the whole scope and its calls in memory. */
 function lateScopeFactory(ended: EndedScope): () => Scope {
   return () => {
-    const scope = new Scope(WORDING, endedRules(ended), ended.file);
+    const scope = new Scope(WORDING, { hooks: hooksAfterEnd(ended), parent: ended.file });
     Object.assign(scope.settings, ended.settings);
     return scope;
   };
@@ -61,8 +63,14 @@ function lateScopeFactory(ended: EndedScope): () => Scope {
 
 /** From here on the scope answers nothing, and what still reaches it is reported under the name of its owner. */
 export function endScope(scope: Scope, owner: string, reportLate: EndedScope['reportLate']): Promise<unknown> {
-  const ended = { owner, file: scope.parent, settings: scope.settings, handshakes: scope.handshakes, reportLate };
-  scope.rules = endedRules(ended);
+  const ended = {
+    owner,
+    file: scope.parent,
+    settings: scope.settings,
+    handshakes: handshakeUrls.find(scope),
+    reportLate,
+  };
+  scope.hooks = hooksAfterEnd(ended);
   Object.assign(scope.context, { scope: lateScopeFactory(ended), isOver: true });
   const released = scope.release();
   scope.forget();
@@ -71,10 +79,10 @@ export function endScope(scope: Scope, owner: string, reportLate: EndedScope['re
 
 /** What serves a request after its file, such as one from the teardown of a worker's fixture. Only the file's passthroughs still hold. */
 export function afterFile(file: Scope, reportLate: EndedScope['reportLate']): () => Scope {
-  const { handshakes } = file;
+  const handshakes = handshakeUrls.find(file);
   const passthroughs = file.table.all.filter(isPassthrough);
   const [baseUrl, onUnmatched] = [file.option('baseUrl'), file.option('onUnmatched')];
-  const refuse: ScopeRules['refuse'] = (request, site) => {
+  const refuse: ScopeHooks<Scope>['refuse'] = (request, site) => {
     const reading = new Reading(request, baseUrl);
     if (
       onUnmatched === 'passthrough' ||
@@ -89,7 +97,7 @@ export function afterFile(file: Scope, reportLate: EndedScope['reportLate']): ()
   };
   return () => {
     const ignoresHandshake = (address: string): boolean => handshakes?.has(address) === true;
-    const scope = new Scope(WORDING, { refuse, ignoresHandshake, onError: reportLate });
+    const scope = new Scope(WORDING, { hooks: { refuse, ignoresHandshake, onError: reportLate } });
     Object.assign(scope.settings, { baseUrl, onUnmatched });
     scope.setMocks(passthroughs);
     return scope;

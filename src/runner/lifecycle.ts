@@ -3,8 +3,10 @@ import { platform } from '#platform';
 import { UsageError, VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
 import { quote } from '../base/text.ts';
+import { hasAfterPass, runAfterPass } from '../engine/after-pass.ts';
 import { type RunningTests, runningTests } from '../engine/running-tests.ts';
-import { type Context, Scope, type ScopeRules } from '../engine/scope.ts';
+import { type Context, Scope } from '../engine/scope.ts';
+import type { ScopeHooks } from '../engine/scope-options.ts';
 import type { TestLocation } from '../engine/source.ts';
 import { requestLine } from '../report/call-line.ts';
 import { problemsOf } from '../report/problems.ts';
@@ -65,9 +67,8 @@ export class Lifecycle implements RunningTests {
   }
 
   private createScope(parent?: Scope, isTearingDown?: () => boolean, test?: () => TestNode | undefined): Scope {
-    const scope: Scope = new Scope(
-      WORDING,
-      {
+    const scope: Scope = new Scope(WORDING, {
+      hooks: {
         isReported: true,
         incoming: () => (parent ? scope : this.scopeWithoutContext()),
         whyCallsAreHidden: () => interception().whyCallsAreHidden(scope),
@@ -75,7 +76,7 @@ export class Lifecycle implements RunningTests {
         location: () => this.locationOf(test),
       },
       parent,
-    );
+    });
     return scope;
   }
 
@@ -110,7 +111,7 @@ export class Lifecycle implements RunningTests {
     await awaitPendingIo();
     await awaitRouting(file);
     const problems = this.problems(file, []);
-    if (!problems.length && this.outcome === 'passed') problems.push(...(await file.pass()));
+    if (!problems.length && this.outcome === 'passed') problems.push(...(await runAfterPass(file)));
     this.listOrphans();
     this.file = undefined;
     this.afterFile = afterFile(file, this.runner.reportLate);
@@ -144,7 +145,7 @@ export class Lifecycle implements RunningTests {
     if (scope.exchanges.all.length) await awaitRouting(scope);
     const problems = this.problems(scope, earlier);
     const hasPassed = ranToEnd && !earlier.length && !problems.length;
-    if (hasPassed && scope.whenPassed.length) problems.push(...(await scope.pass()));
+    if (hasPassed && hasAfterPass(scope)) problems.push(...(await runAfterPass(scope)));
     if (earlier.length || problems.length) this.outcome = 'failed';
     else this.outcome ??= 'passed';
     this.running.delete(scope);
@@ -186,12 +187,12 @@ export class Lifecycle implements RunningTests {
   }
 
   private refusingScope(explain: (request: string) => string, report: (error: Error) => void): Scope {
-    const refuse: ScopeRules['refuse'] = (request, site) => {
+    const refuse: ScopeHooks<Scope>['refuse'] = (request, site) => {
       const error = withSite(new UsageError(explain(requestLine(request))), site);
       report(error);
       return error;
     };
-    return new Scope(WORDING, { refuse, onError: (error) => report(error as Error) }, this.file);
+    return new Scope(WORDING, { hooks: { refuse, onError: (error) => report(error as Error) }, parent: this.file });
   }
 
   private onlyScope(): Scope | undefined {

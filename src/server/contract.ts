@@ -16,7 +16,7 @@ function readBaseUrl(value: unknown): string {
 
 function documentOf(scope: Scope, source: unknown): DocumentFile {
   if ((typeof source === 'string' && source) || isUrl(source))
-    return loadContract().openDocument(String(source), scope.rules.location?.()?.file);
+    return loadContract().openDocument(String(source), scope.hooks.location?.()?.file);
   if (!isRecord(source) || isThenable(source))
     throw invalid('The source of contract()', 'a path, a file URL or a parsed document', source);
   const beside = (path: string): never => {

@@ -18,7 +18,7 @@ export function callPattern(scope: Scope, source: unknown): CompiledPattern {
 
 /** To find no call proves nothing where another mock may have hidden it. */
 export function assertNothingHidden(scope: Scope): void {
-  const hidden = scope.rules.whyCallsAreHidden?.();
+  const hidden = scope.hooks.whyCallsAreHidden?.();
   if (hidden) throw new UsageError(`nearmiss cannot tell that no such call was made. ${hidden}`);
 }
 
@@ -41,8 +41,8 @@ export function callTest(scope: Scope, pattern: CompiledPattern): (call: CallRec
 export async function flush(scope: Scope): Promise<void> {
   let seen: number;
   do {
-    await scope.whenIdle();
+    await scope.exchanges.whenIdle();
     seen = scope.calls.length;
     await platform.nextTurn();
-  } while (scope.whenIdle() || scope.calls.length !== seen);
+  } while (scope.exchanges.whenIdle() || scope.calls.length !== seen);
 }

@@ -1,6 +1,7 @@
 import { loadRecording } from '#features';
 import { UsageError } from '../base/errors.ts';
 import { invalid, isRecord, isThenable, isUrl, knownKeys } from '../base/validation.ts';
+import { afterPass } from '../engine/after-pass.ts';
 import { oneOf } from '../engine/options.ts';
 import type { Scope } from '../engine/scope.ts';
 import { compilePattern } from '../pattern/compile.ts';
@@ -36,7 +37,7 @@ export function replay(scope: Scope, source?: unknown, options?: unknown): void 
   if (isData && record !== 'none') throw new UsageError('A parsed HAR has no file to record into. Pass its path.');
   const baseUrl = scope.option('baseUrl');
   const only = given.only === undefined ? undefined : compilePattern(given.only, { hasBaseUrl: baseUrl !== undefined });
-  const recording = loadRecording().openRecording(source, () => scope.rules.location?.(), {
+  const recording = loadRecording().openRecording(source, () => scope.hooks.location?.(), {
     record,
     isForRun,
     isNamed: source !== undefined,
@@ -46,5 +47,5 @@ export function replay(scope: Scope, source?: unknown, options?: unknown): void 
     namesOrigin: only?.namesOrigin,
   });
   scope.sources = [recording, ...scope.sources];
-  if (record !== 'none') scope.whenPassed.push(() => recording.save());
+  if (record !== 'none') afterPass(scope, () => recording.save());
 }

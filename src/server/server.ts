@@ -1,10 +1,11 @@
 import { loadWebSocket } from '#features';
 import { captureSite } from '../base/site.ts';
 import { invalid } from '../base/validation.ts';
+import { runAfterPass } from '../engine/after-pass.ts';
 import { callOf } from '../engine/call.ts';
 import { declareMock } from '../engine/declare.ts';
 import type { Mock, MockDefinition } from '../engine/mock.ts';
-import { addHandlers, isLinkHandler } from '../engine/msw-handlers.ts';
+import { addHandlers, isLinkHandler, linkReader } from '../engine/msw-handlers.ts';
 import { readOptions } from '../engine/options.ts';
 import { Scope } from '../engine/scope.ts';
 import { markAsSubject } from '../engine/subject.ts';
@@ -37,7 +38,7 @@ export function applyOptions(scope: Scope, options: unknown): void {
   const settings = readOptions(options);
   Object.assign(scope.settings, settings);
   if (!settings.msw) return;
-  scope.linksOfMsw = linksOfServer;
+  linkReader.of(scope).read = linksOfServer;
   bridgeMsw(settings.msw, scope);
 }
 
@@ -165,12 +166,12 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     },
     intercept: chain((scope) => {
       // A runner's scopes have the traffic already.
-      if (!scope.rules.isReported) scope.cleanups.add(intercept(() => scope));
+      if (!scope.hooks.isReported) scope.cleanups.add(intercept(() => scope));
     }),
     async close() {
       const scope = current();
       // Under a runner, that waits for the test's result.
-      const passing = scope.rules.isReported ? [] : scope.pass();
+      const passing = scope.hooks.isReported ? [] : runAfterPass(scope);
       await scope.release();
       for (const error of await passing) throw error;
     },

@@ -28,22 +28,22 @@ export function otherMock(): OtherMock | undefined {
 
 /** The other mock that answers before this scope does. A named msw server is part of the scope, and a drop-in has its own rules. */
 export function mockAhead(scope: Scope | undefined): OtherMock | undefined {
-  const other = scope && !scope.rules.unmatched ? otherMock() : undefined;
+  const other = scope && !scope.routing.unmatched ? otherMock() : undefined;
   return other?.name === 'msw' && scope?.option('msw') ? undefined : other;
 }
 
 /** Whether the test declares anything with nearmiss. If not, it was written for another mock, which should get its requests. */
 export function isInUse(scope: Scope): boolean {
-  if (scope.rules.isBehindMsw?.()) return false;
+  if (scope.routing.isBehindMsw?.()) return false;
   const declares = (owner: Scope | undefined): unknown =>
     owner?.table.all.length || owner?.fallback || owner?.sources.length;
   return Boolean(
-    declares(scope) || declares(scope.parent) || scope.option('msw') || scope.rules.unmatched || scope.rules.refuse,
+    declares(scope) || declares(scope.parent) || scope.option('msw') || scope.routing.unmatched || scope.hooks.refuse,
   );
 }
 
 /** Whether a DOM emulator's own fetch and XMLHttpRequest must run, because the other mock intercepts the node:http calls that they make. */
 export function yieldsDomClients(scope: Scope): boolean {
   if (platform.isBrowser || isInUse(scope)) return false;
-  return scope.rules.isBehindMsw?.() ?? (mockAhead(scope)?.level ?? 'clients') !== 'clients';
+  return scope.routing.isBehindMsw?.() ?? (mockAhead(scope)?.level ?? 'clients') !== 'clients';
 }

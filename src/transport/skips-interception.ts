@@ -5,16 +5,18 @@ import type { Scope } from '../engine/scope.ts';
 import type { HeaderList } from '../request/headers.ts';
 import { Reading } from '../request/reading.ts';
 import { urlOfPort } from '../request/url.ts';
+import { listenPort } from './listen-port.ts';
 
 function isListenPort(scope: Scope, url: string): boolean {
-  return scope.port?.number !== undefined && url.startsWith(`${urlOfPort(scope.port.number)}/`);
+  const port = listenPort.find(scope)?.current?.number;
+  return port !== undefined && url.startsWith(`${urlOfPort(port)}/`);
 }
 
 /** True for a request that no transport should take: to a port of this process, or the runner's own. */
 export function skipsInterception(scope: Scope, url: string, opensSocket = false): boolean {
   // The port records it.
   if (isListenPort(scope, url)) return true;
-  if (!isOwnTraffic(url) || (!platform.isBrowser && scope.rules.takesOwnPort?.(url))) return false;
+  if (!isOwnTraffic(url) || (!platform.isBrowser && scope.routing.takesOwnPort?.(url))) return false;
   const baseUrl = scope.option('baseUrl');
   const headers: HeaderList = opensSocket ? [['upgrade', 'websocket']] : [];
   const reading = new Reading({ method: 'GET', url, headers, body: undefined }, baseUrl);

@@ -97,8 +97,7 @@ async function connect(socket: Socket): Promise<void> {
   ]);
   const matching = [...handlers].filter(isLinkHandler).filter((handler) => paramsOf(handler, call.wire));
   for (const mock of own)
-    if (mock !== call.mock && matching.includes(Reflect.get(mock.pattern, HANDLER)))
-      scope.uses.set(mock, scope.used(mock) + 1);
+    if (mock !== call.mock && matching.includes(Reflect.get(mock.pattern, HANDLER))) scope.usage.add(mock);
   await Promise.all(matching.map((handler) => handler.run(connection, { baseUrl: urlOf(call.wire).origin })));
 }
 

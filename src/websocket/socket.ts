@@ -4,6 +4,7 @@ import { withSite } from '../base/site.ts';
 import { escapeText } from '../base/text.ts';
 import { invalid, isThenable } from '../base/validation.ts';
 import type { CallRecord } from '../engine/call.ts';
+import { FeatureState } from '../engine/feature-state.ts';
 import type { Scope } from '../engine/scope.ts';
 import type { Channel } from '../engine/upgrade.ts';
 import { waitFor } from '../engine/wait.ts';
@@ -25,13 +26,12 @@ import { Queue } from './queue.ts';
 import type { MockSocket, SocketMessage } from './types.ts';
 
 const SOCKET = Symbol.for('nearmiss.socket');
-const SOCKETS = Symbol.for('nearmiss.sockets');
 const LONGEST_REASON = 123;
 
-/** Kept on the scope, since the package may be loaded twice. */
+const sockets = new FeatureState('sockets', () => new Queue<Socket>());
+
 export function socketsOf(scope: Scope): Queue<Socket> {
-  if (!scope.features.has(SOCKETS)) scope.features.set(SOCKETS, new Queue());
-  return scope.features.get(SOCKETS) as Queue<Socket>;
+  return sockets.of(scope);
 }
 
 export function socketOfSubject(subject: unknown): Socket | undefined {
@@ -139,7 +139,7 @@ export class Socket {
       if (channel.isOpen) channel.close(1011);
     };
     try {
-      const result = scope.rules.isReported ? platform.runInContext(scope.context, run) : run();
+      const result = scope.hooks.isReported ? platform.runInContext(scope.context, run) : run();
       if (isThenable(result)) result.then(undefined, fail);
     } catch (error) {
       fail(error);

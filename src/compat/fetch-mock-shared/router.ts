@@ -79,7 +79,7 @@ export class Router<Route extends RouteSource, Full extends Log> {
 
   clearHistory(): void {
     this.scope.resetCalls();
-    this.scope.uses.clear();
+    this.scope.usage.clear();
   }
 
   /** `ready` resolves once a body that must be read asynchronously is in the record too. */

@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import type { ScopeRules } from '../../engine/scope.ts';
+import type { UnmatchedResult } from '../../engine/scope-options.ts';
 import { compare } from '../../pattern/compare.ts';
 import { failingPlan } from '../../reply/plan.ts';
 import { requestLine } from '../../report/call-line.ts';
@@ -33,7 +33,7 @@ export class NetConnect {
     else print[policy === 'warn' ? 'warning' : 'error']();
   }
 
-  unmatched(wire: WireRequest): ReturnType<NonNullable<ScopeRules['unmatched']>> {
+  unmatched(wire: WireRequest): UnmatchedResult {
     let isBlocked = false;
     this.judge(wire.url, () => requestOf(wire), {
       warning: () => console.warn(`Warning: no interceptor matched ${requestLine(wire)}, so it goes to the network.`),

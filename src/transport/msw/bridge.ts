@@ -70,7 +70,7 @@ export async function relay(scope: Scope, request: Request): Promise<Response> {
 function scopeOf({ owners }: Bridge, forRequest: boolean): Scope | undefined {
   const owner = owners.at(-1);
   const lifecycle = runningTests.get();
-  if (!owner?.rules.isReported || !lifecycle) return owner;
+  if (!owner?.hooks.isReported || !lifecycle) return owner;
   return forRequest ? lifecycle.forRequest() : lifecycle.current();
 }
 

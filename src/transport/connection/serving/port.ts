@@ -59,7 +59,7 @@ function connectionOf(socket: net.Socket, begin: () => Exchange, keepsOriginal: 
       target,
       keepsOriginal,
       // So that a reply function finds the right ambient server.
-      context: scope.rules.isReported ? scope.context : platform.context(),
+      context: scope.hooks.isReported ? scope.context : platform.context(),
       fail: (error) => fail(exchange, socket, response, error),
       drop: () => void (response ?? socket).destroy(),
       forward: (_, outgoing) => refusePassthrough(exchange, outgoing),
