@@ -27,6 +27,8 @@ export class CallRecord {
   response: RecordedResponse | undefined = undefined;
   error: unknown = undefined;
   miss: Miss | undefined = undefined;
+  /** True for a passthrough that is still sending its body and has no response yet. Waits do not see it. */
+  declare isUploading?: boolean;
   /** Set when a recording needs the whole response. Holds the details that the history does not keep. */
   declare capture?: { statusText?: string; isDecoded?: boolean; isCut?: boolean };
 

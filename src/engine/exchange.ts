@@ -8,11 +8,12 @@ import { asChunks, CHUNK_OVERHEAD, type Chunks, readAll } from '../request/chunk
 import type { HeaderList } from '../request/headers.ts';
 import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
+import { isPassthroughByHead, isPassthroughByUrl } from './early-passthrough.ts';
 import type { Caller } from './handler-run.ts';
 import { handshakeUrls } from './handshakes.ts';
 import { withParser } from './parsers.ts';
 import { addReview } from './reviews.ts';
-import { type Decision, decide, isPassthroughByHead, NETWORK } from './routing.ts';
+import { type Decision, decide, NETWORK, notifyListeners } from './routing.ts';
 import type { Scope } from './scope.ts';
 import type { Channel, UpgradePlan } from './upgrade.ts';
 
@@ -20,6 +21,10 @@ import type { Channel, UpgradePlan } from './upgrade.ts';
 export type Answer = OutgoingResponse | typeof NETWORK;
 
 const CALLS_PER_YIELD = 1000;
+const CUT_BODY = {
+  'too large': 'it is past maxBodyBytes, and only its start was kept',
+  unfinished: 'the request ended before all of it was sent',
+};
 const RECORDED_STREAM_LIMIT = 16 * 2 ** 20;
 
 /** A reply's stream may throw on purpose, to simulate a broken connection. These errors are test mistakes instead. */
@@ -93,7 +98,8 @@ export class Exchange implements Caller {
     return this.refuse(head, new VerificationError(message));
   }
 
-  private refuse(head: Omit<WireRequest, 'body'>, error: Error): Error {
+  /** Records the request, and fails the test with `error`. */
+  refuse(head: Omit<WireRequest, 'body'>, error: Error): Error {
     this.call ??= this.scope.record({ ...head, body: undefined, compressed: undefined });
     this.scope.report(withSite(error, this.site));
     this.finish(error);
@@ -102,7 +108,12 @@ export class Exchange implements Caller {
 
   /** Whether the head alone shows that the request is for the network, so that its body need not be waited for. */
   isPassthroughByHead(head: Omit<WireRequest, 'body'>): boolean {
-    return !this.dropIn && isPassthroughByHead(this.scope, { ...head, body: undefined });
+    return !this.dropIn && isPassthroughByHead(this.scope, head);
+  }
+
+  /** The same for a client that has not connected yet. */
+  isPassthroughByUrl(method: string, url: string, upgrade?: unknown): boolean {
+    return !this.dropIn && isPassthroughByUrl(this.scope, method, url, upgrade);
   }
 
   /** False for a reconnection that the end of its test has set off. It is to get no answer, which ends its loop. */
@@ -115,31 +126,77 @@ export class Exchange implements Caller {
     return false;
   }
 
-  /** Adds the body to a call that was passed through before its body had arrived. */
-  completeBody(body: Content): void {
-    const wire = this.call?.wire;
-    if (wire) Object.assign(wire, decompress({ ...wire, body }, this.scope.option('maxBodyBytes')));
+  /** Adds the body to a call that was answered with `bodyFollows`. `cut` says why it is only the start of the body. */
+  completeBody(body: Content, cut?: keyof typeof CUT_BODY): void {
+    const { call, scope } = this;
+    if (!call) return;
+    const sent = { ...call.wire, body, problem: undefined };
+    const plain = cut ? undefined : decompress(sent, scope.option('maxBodyBytes'));
+    Object.assign(call.wire, plain ?? { body, problem: CUT_BODY[cut ?? 'too large'] });
+    try {
+      if (plain) Object.assign(call.wire, this.parsed(call.wire));
+      if (plain) this.showToSources(call);
+    } catch (error) {
+      scope.report(error);
+    }
+    call.isUploading = false;
+    notifyListeners(scope, call);
   }
 
-  /** Records and routes the request. It returns no promise unless the reply has to wait. */
-  answer(sent: WireRequest): Answer | Promise<Answer> {
-    const { scope } = this;
-    const refusal = scope.hooks.refuse?.(sent, this.site ?? captureSite(REQUEST_FRAMES));
-    if (refusal) return this.fail(refusal);
-    let wire = decompress(sent, scope.option('maxBodyBytes'));
-    if (!wire) throw this.refuseAsTooLarge(sent);
+  /** Lets waits see a call whose body is still being sent. */
+  announceCall(): void {
+    if (!this.call?.isUploading) return;
+    this.call.isUploading = false;
+    notifyListeners(this.scope, this.call);
+  }
+
+  /** Records a passthrough that could not connect. Its body is unknown. */
+  recordUnsent(head: Omit<WireRequest, 'body'>): void {
     try {
-      if (scope.parsers.length) wire = withParser(wire, scope.parsers, scope.wording.requestLine);
-    } catch (error) {
-      this.call = scope.record(wire);
-      return this.failTest(withSite(error as Error, this.site ?? captureSite(REQUEST_FRAMES)));
+      const answer = this.answer({ ...head, body: undefined }, true);
+      if (typeof answer === 'object' && 'then' in answer) answer.catch(() => {});
+    } catch {
+      // The client has its own error already, and the scope has kept whatever must fail the test.
     }
-    const call = scope.record(wire);
-    this.call = call;
+  }
+
+  private parsed(wire: WireRequest): WireRequest {
+    const { parsers, wording } = this.scope;
+    try {
+      return parsers.length ? withParser(wire, parsers, wording.requestLine) : wire;
+    } catch (error) {
+      throw withSite(error as Error, this.site ?? captureSite(REQUEST_FRAMES));
+    }
+  }
+
+  private showToSources(call: CallRecord): void {
+    const { scope } = this;
     for (const source of scope.allSources()) {
       const review = source.watch?.(call, () => this.site ?? captureSite(REQUEST_FRAMES), scope.allSources());
       if (review) addReview(scope, call, review);
     }
+  }
+
+  /**
+   * Records and routes the request. It returns no promise unless the reply has to wait. `bodyFollows` is for a request
+   * whose head shows that it is a passthrough. The transport calls `completeBody` later.
+   */
+  answer(sent: WireRequest, bodyFollows = false): Answer | Promise<Answer> {
+    const { scope } = this;
+    const refusal = scope.hooks.refuse?.(sent, this.site ?? captureSite(REQUEST_FRAMES));
+    if (refusal) return this.fail(refusal);
+    let wire = bodyFollows ? sent : decompress(sent, scope.option('maxBodyBytes'));
+    if (!wire) throw this.refuseAsTooLarge(sent);
+    try {
+      if (!bodyFollows) wire = this.parsed(wire);
+    } catch (error) {
+      this.call = scope.record(wire);
+      return this.failTest(error);
+    }
+    const call = scope.record(wire);
+    this.call = call;
+    if (bodyFollows) call.isUploading = true;
+    else this.showToSources(call);
     let decision: Decision | Promise<Decision>;
     try {
       decision = decide(scope, call, this.site, this);
@@ -239,6 +296,7 @@ export class Exchange implements Caller {
 
   recordHead(status: number, headers: HeaderList, staysBusy = false): void {
     if (this.call) this.call.response = { status, headers, body: [] };
+    this.announceCall();
     if (!staysBusy) this.markIdle();
   }
 
@@ -265,6 +323,7 @@ export class Exchange implements Caller {
     if (this.isOver) return;
     this.isOver = true;
     if (this.call && error !== undefined) this.call.error = error;
+    this.announceCall();
     if (error !== undefined) this.abort?.(error);
     this.cancelTimer?.();
     this.source?.cancel(error);

@@ -1,5 +1,5 @@
 import type { Reading } from '../request/reading.ts';
-import type { Mock } from './mock.ts';
+import { isPassthrough, type Mock } from './mock.ts';
 
 const NONE: Mock[] = [];
 
@@ -47,12 +47,20 @@ const UNINDEXED = 4;
 export class MockTable {
   readonly all: Mock[];
   private indexed = 0;
+  private scanned = 0;
+  private foundPassthrough = false;
   private readonly anywhere = new Bucket();
   private absolute: RouteNode | undefined;
   private relative: RouteNode | undefined;
 
   constructor(all: Mock[]) {
     this.all = all;
+  }
+
+  get hasPassthrough(): boolean {
+    for (; !this.foundPassthrough && this.scanned < this.all.length; this.scanned++)
+      this.foundPassthrough = isPassthrough(this.all[this.scanned] as Mock);
+    return this.foundPassthrough;
   }
 
   private bucketFor(mock: Mock): Bucket {

@@ -12,6 +12,7 @@ export interface Settings {
   msw: MswServer | undefined;
   maxBodyBytes: number;
   parsers: readonly Parser[];
+  nativeFetch: boolean;
 }
 
 export const DEFAULTS: Readonly<Settings> = {
@@ -21,6 +22,7 @@ export const DEFAULTS: Readonly<Settings> = {
   msw: undefined,
   maxBodyBytes: 64 * 2 ** 20,
   parsers: [],
+  nativeFetch: false,
 };
 
 const POLICIES = ['fail', 'reject', 'warn', 'passthrough'] as const;
@@ -56,6 +58,14 @@ const READERS: { [Name in keyof Settings]: (value: unknown) => Settings[Name] } 
   },
   maxBodyBytes: (value) => wholeNumber('"maxBodyBytes"', value, 1),
   parsers: readParsers,
+  nativeFetch(value) {
+    if (typeof value !== 'boolean') throw invalid('"nativeFetch"', 'true or false', value);
+    if (value && (platform.isBrowser || 'happyDOM' in globalThis))
+      throw new UsageError(
+        `"nativeFetch" runs Node's own fetch, and ${platform.isBrowser ? 'a browser' : 'happy-dom'} has another. Leave the option out, or run this file in the node or jsdom environment.`,
+      );
+    return value;
+  },
 };
 
 /** An option given as undefined goes back to its default. */

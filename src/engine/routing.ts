@@ -1,11 +1,10 @@
 import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.ts';
 import { matches } from '../pattern/compiled.ts';
 import { failingPlan, type Plan } from '../reply/plan.ts';
-import { Reading, viewOf } from '../request/reading.ts';
-import type { WireRequest } from '../request/wire.ts';
+import { type Reading, viewOf } from '../request/reading.ts';
 import type { CallRecord, Miss } from './call.ts';
 import { type Caller, HandlerRun } from './handler-run.ts';
-import { isPassthrough, type Mock } from './mock.ts';
+import type { Mock } from './mock.ts';
 import { linksOf, mocksOfServer, requestHandlersOf } from './msw-handlers.ts';
 import { readPolicy } from './options.ts';
 import { Candidates } from './precedence.ts';
@@ -20,8 +19,8 @@ const EXPLAINED_AT_ONCE = 20;
 
 export type Decision = Plan | typeof NETWORK;
 
-function notifyListeners(scope: Scope, call: CallRecord): void {
-  if (scope.callListeners.size) for (const listener of scope.callListeners) listener(call);
+export function notifyListeners(scope: Scope, call: CallRecord): void {
+  if (scope.callListeners.size && !call.isUploading) for (const listener of scope.callListeners) listener(call);
 }
 
 function markMatched(scope: Scope, call: CallRecord, mock: Mock | undefined, params: CallRecord['params']): void {
@@ -206,27 +205,6 @@ async function askHandlers(
     askSources(scope, call) ??
     unmatched(scope, call, site, caller)
   );
-}
-
-const HEAD_FIELDS = ['method', 'url', 'origin', 'host', 'path', 'params', 'query', 'headers', 'cookies'];
-
-/** Whether a request is sure to be passed through, whatever its body turns out to be. */
-export function isPassthroughByHead(scope: Scope, head: WireRequest): boolean {
-  const reading = new Reading(head, scope.option('baseUrl'));
-  const rest = new Candidates(scope, reading);
-  for (let mock = rest.next(); mock; mock = rest.next()) {
-    const checks = mock.pattern.checks.filter(({ field }) => HEAD_FIELDS.includes(field));
-    try {
-      if (!matches({ ...mock.pattern, checks }, reading)) continue;
-    } catch {
-      // It is reported when the whole request meets it.
-      return false;
-    }
-    return isPassthrough(mock) && checks.length === mock.pattern.checks.length;
-  }
-  const hasOthers =
-    scope.fallback ?? scope.parent?.fallback ?? scope.option('msw') ?? scope.routing.unmatched ?? scope.allSources()[0];
-  return !hasOthers && ['passthrough', 'warn'].includes(scope.option('onUnmatched') as string);
 }
 
 /** Decides what a recorded call gets. Whatever this throws came from user code. */

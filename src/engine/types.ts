@@ -50,6 +50,11 @@ export interface Options {
   /** The largest request body, counted after decompression. The default is 64 MiB. */
   maxBodyBytes?: number;
   /**
+   * Runs Node's own global `fetch` over a connection in memory. It is slower, but dispatchers, tracing and the headers
+   * that fetch adds work as in production. The default is `false`.
+   */
+  nativeFetch?: boolean;
+  /**
    * By media type: what gives the `body` of such a request, in patterns, diffs and calls.
    *
    * @example configure({ parsers: { 'text/csv': ({ text }) => text.split(',') } })

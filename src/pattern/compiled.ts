@@ -42,6 +42,8 @@ export interface CompiledPattern {
   route?: () => Route;
   /** Whether the pattern spells out the origin of this request. */
   namesOrigin?: (reading: Reading) => boolean;
+  /** The hosts with their ports that it names literally, such as `a.test:443`. Raw sockets to them are intercepted. */
+  authorities?: readonly string[];
 }
 
 /** The operations of one contract. */
@@ -79,5 +81,6 @@ export function emptyPattern(source: unknown): CompiledPattern {
     target: undefined,
     route: undefined,
     namesOrigin: undefined,
+    authorities: undefined,
   };
 }

@@ -85,6 +85,14 @@ export function urlOfTarget(origin: string, target: string): string {
   return normalOrigin(origin) + sent + href.slice('http://a'.length + pathname.length);
 }
 
+/** The host and port that an absolute URL starts with, where they are literal and complete. The port is always written. */
+export function authoritiesOf(text: string): string[] | undefined {
+  const [, scheme, authority = ''] = /^((?:http|ws)s?):\/\/([\w.:[\]-]+)(?:[/?]|$)/i.exec(text) ?? [];
+  if (!scheme) return undefined;
+  const port = /:\d+$/.test(authority) ? '' : /^(https|wss)$/i.test(scheme) ? ':443' : ':80';
+  return [authority.toLowerCase() + port];
+}
+
 export function urlOfPort(port: number): string {
   return `http://127.0.0.1:${port}`;
 }

@@ -9,8 +9,8 @@ export interface Message {
   readonly body: Content;
   /** The body as it was sent, where `body` is what it decompressed to. */
   readonly compressed?: Uint8Array;
-  /** Why the body could not be decompressed. */
-  readonly problem?: string;
+  /** Why the body could not be decompressed, or is not whole. */
+  readonly problem?: string | undefined;
   /** A parser of the user's, which gives the body. */
   readonly parse?: (() => unknown) | undefined;
 }

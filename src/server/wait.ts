@@ -18,7 +18,7 @@ export function waitForCall(scope: Scope, source: unknown, options: unknown = {}
     name: 'waitForCall',
     noun: 'call',
     listeners: scope.callListeners,
-    findMade: () => likelyCalls(scope, pattern).find(test),
+    findMade: () => likelyCalls(scope, pattern).find((call) => !call.isUploading && test(call)),
     test,
     resultOf: callOf,
     explain: () => explainNoMatch(scope, pattern, scope.calls, PLAIN),

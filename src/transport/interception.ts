@@ -2,7 +2,6 @@ import { platform } from '#platform';
 import { installTransports } from '#transports';
 import { Shared } from '../base/realm-state.ts';
 import type { Scope } from '../engine/scope.ts';
-import { isBypassing } from './bypass.ts';
 import { patchBeacon } from './fetch/beacon.ts';
 import { installDomShims } from './fetch/dom.ts';
 import { GlobalFetch } from './fetch/global-fetch.ts';
@@ -25,7 +24,7 @@ export class Interception {
   /** In a browser, the global class that leads to us. */
   WebSocket: typeof WebSocket | undefined;
 
-  readonly find: FindScope = () => (isBypassing() ? undefined : this.claims.at(-1)?.());
+  readonly find: FindScope = () => this.claims.at(-1)?.();
 
   private install(): void {
     const { host } = platform;

@@ -7,7 +7,7 @@ import { Reading } from '../request/reading.ts';
 import { urlOfPort } from '../request/url.ts';
 import { listenPort } from './listen-port.ts';
 
-function isListenPort(scope: Scope, url: string): boolean {
+export function isListenPort(scope: Scope, url: string): boolean {
   const port = listenPort.find(scope)?.current?.number;
   return port !== undefined && url.startsWith(`${urlOfPort(port)}/`);
 }

@@ -8,6 +8,7 @@ import { type CompiledPattern, emptyPattern } from '../pattern/compiled.ts';
 import { leaf } from '../pattern/difference.ts';
 import { copyBytes } from '../request/bytes.ts';
 import { asSocketUrl, offeredProtocols } from '../request/handshake.ts';
+import { authoritiesOf } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { accepting, IS_HANDSHAKE } from './declare.ts';
 import { maySendCode, type Socket } from './socket.ts';
@@ -107,6 +108,7 @@ export function mockOfLink(
 ): MockDefinition {
   const pattern: CompiledPattern = Object.assign(emptyPattern(handler.url), {
     target: handler.url,
+    authorities: typeof handler.url === 'string' ? authoritiesOf(handler.url) : undefined,
     [HANDLER]: handler,
   });
   pattern.checks.push(IS_HANDSHAKE, {

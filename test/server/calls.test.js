@@ -157,7 +157,7 @@ describe('createServer', () => {
 test.each([
   [
     { onUnhandled: 'warn' },
-    'Unknown key "onUnhandled" in the options. Use one of: onUnmatched, mustUse, baseUrl, msw, maxBodyBytes, parsers.',
+    'Unknown key "onUnhandled" in the options. Use one of: onUnmatched, mustUse, baseUrl, msw, maxBodyBytes, parsers, nativeFetch.',
   ],
   [{ mustUse: 'al' }, `"mustUse" must be 'counted' or 'all' or 'none', but got "al". Did you mean "all"?`],
   [

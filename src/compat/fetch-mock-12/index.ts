@@ -2,7 +2,7 @@ import '../../../matchers/declarations.ts';
 import { ambient } from '../../base/platform/ambient.ts';
 import { markAsSubject } from '../../engine/subject.ts';
 import { isInstance } from '../../request/web-body.ts';
-import { bypassing } from '../../transport/bypass.ts';
+import { exemptFetch } from '../../transport/exemption.ts';
 import { isRequest } from '../../transport/fetch/arguments.ts';
 import { isUrlMatcher } from '../fetch-mock-shared/checks.ts';
 import { delayed, settle, warnOfSecondCatch } from '../fetch-mock-shared/respond.ts';
@@ -247,7 +247,8 @@ export class FetchMock {
 
   spy(matcher?: RouteMatcher | UserRouteConfig, name?: RouteName): FetchMock {
     const network = this.config.fetch as typeof fetch;
-    const forward = ({ args }: CallLog): Promise<Response> => bypassing(() => Reflect.apply(network, globalThis, args));
+    const forward = ({ args }: CallLog): Promise<Response> =>
+      exemptFetch(args[0], args[1] as RequestInit | undefined, () => Reflect.apply(network, globalThis, args));
     return matcher ? this.route(matcher, forward, name) : this.catch(forward);
   }
 

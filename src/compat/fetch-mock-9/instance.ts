@@ -1,5 +1,5 @@
 import type { CallRecord } from '../../engine/call.ts';
-import { bypassing } from '../../transport/bypass.ts';
+import { exemptFetch } from '../../transport/exemption.ts';
 import { settle } from '../fetch-mock-shared/respond.ts';
 import { Router } from '../fetch-mock-shared/router.ts';
 import { type CallLog, createLog, headerList } from './call-log.ts';
@@ -60,7 +60,10 @@ export class Instance {
       throw new Error(
         'fetch-mock: Falling back to network only available on global fetch-mock, or by setting config.fetch on sandboxed fetch-mock',
       );
-    return (url, options, request) => bypassing(() => (request ? send(request) : send(url, options)));
+    return (url, options, request) =>
+      request
+        ? exemptFetch(request, undefined, async () => send(request))
+        : exemptFetch(url, options as RequestInit | undefined, async () => send(url, options));
   }
 
   private responseFor(call: CallRecord, log: CallLog): Pick<Route, 'response' | 'config'> {

@@ -5,7 +5,7 @@ import type { Scope } from '../../engine/scope.ts';
 import { matches } from '../../pattern/compiled.ts';
 import { Reading } from '../../request/reading.ts';
 import { wireUrl } from '../../request/url.ts';
-import { isBypassing } from '../../transport/bypass.ts';
+import { isExempt } from '../../transport/exemption.ts';
 import { relay, relayHandler } from '../../transport/msw/bridge.ts';
 
 // An interceptor as a handler, for an msw whose own handlers the engine cannot run.
@@ -29,13 +29,14 @@ interface Head {
 
 /** With no body, this asks about all else. */
 function answers(scope: Scope, mock: Mock, { method, url, headers }: Head, body?: ArrayBuffer): boolean {
-  if (isBypassing() || scope.isUsedUp(mock) || !scope.table.all.includes(mock)) return false;
+  if (scope.isUsedUp(mock) || !scope.table.all.includes(mock)) return false;
   const wire = {
     method: method.toUpperCase(),
     url: wireUrl(new platform.web.URL(url)),
     headers: [...headers],
     body: body && new Uint8Array(body),
   };
+  if (isExempt(wire.method, wire.url)) return false;
   const checks = mock.pattern.checks.filter(({ field }) => body || field !== 'body');
   return matches({ ...mock.pattern, checks }, new Reading(wire));
 }

@@ -1,6 +1,7 @@
 import { platform } from '#platform';
 import { invalid } from '../../base/validation.ts';
 import type { Reading } from '../../request/reading.ts';
+import { authoritiesOf } from '../../request/url.ts';
 import { isTest } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
 import { type Check, type CompiledPattern, type Field, matches } from '../compiled.ts';
@@ -22,17 +23,20 @@ function readerFor(value: unknown): (reading: Reading) => string {
 }
 
 /** Mocks come in runs with one origin, and share its check: parsing it is a quarter of the cost of declaring one. */
-let latest: { given: string; check: Check; names(reading: Reading): boolean } | undefined;
+let latest:
+  | { given: string; check: Check; authorities: string[] | undefined; names(reading: Reading): boolean }
+  | undefined;
 
 function addLiteral(given: string, pattern: CompiledPattern): void {
   if (latest?.given !== given) {
     const [expected, originOf] = [literalOrigin(given), readerFor(given)];
     const names = (reading: Reading): boolean => originOf(reading) === expected;
     const compare: Check['compare'] = (reading) => (names(reading) ? undefined : leaf(expected, originOf(reading)));
-    latest = { given, names, check: { field: 'origin', compare } };
+    latest = { given, names, authorities: authoritiesOf(expected), check: { field: 'origin', compare } };
   }
   pattern.checks.push(latest.check);
   pattern.namesOrigin = latest.names;
+  pattern.authorities = latest.authorities;
 }
 
 function wildcardTest(value: string): (origin: string) => boolean {

@@ -2,7 +2,7 @@ import { parse } from 'regexparam';
 import { UsageError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import type { Reading } from '../../request/reading.ts';
-import { canonical, decodeLeniently } from '../../request/url.ts';
+import { authoritiesOf, canonical, decodeLeniently } from '../../request/url.ts';
 import type { CompiledPattern } from '../compiled.ts';
 import { couldStartUrl } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
@@ -108,6 +108,7 @@ function addHost(host: string, pattern: CompiledPattern): void {
     compare: (reading) => (test(reading) ? undefined : leaf(host, hostOf(reading))),
   });
   pattern.namesOrigin = test;
+  pattern.authorities = ['http', 'https'].flatMap((scheme) => authoritiesOf(`${scheme}://${host}`) ?? []);
 }
 
 function addUrlTest(prefix: keyof typeof URL_TESTS, text: string, pattern: CompiledPattern): void {
@@ -125,6 +126,7 @@ function addUrlTest(prefix: keyof typeof URL_TESTS, text: string, pattern: Compi
     compare: (reading) => (test(subjectOf(reading)) ? undefined : leaf(`${prefix}:${text}`, subjectOf(reading))),
   });
   if (/^(http|ws)s?:\/\/[^*]/.test(text)) pattern.namesOrigin = (reading) => test(subjectOf(reading));
+  if (start) pattern.authorities = authoritiesOf(text);
 }
 
 export const PREFIXES: readonly string[] = ['begin', 'end', 'include', 'host', 'path', 'glob', 'express'];

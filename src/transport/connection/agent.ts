@@ -17,7 +17,7 @@ export function wasRouted(client: http.ClientRequest): boolean {
   return ROUTED in client;
 }
 
-/** Answers Node's questions about the agent (its protocol, port and keep-alive), and takes the request in its place. */
+/** Gives Node the agent's properties (protocol, port, keep-alive), but sends `addRequest` to the router. */
 function proxyOf(agent: Agent | undefined, route: Router): Agent {
   const addRequest: Agent['addRequest'] = (client, options) => {
     Reflect.set(client, 'agent', agent);
@@ -59,8 +59,8 @@ export function routeRequests(router: () => Router | undefined): Installed {
 const PLAIN_AGENTS = { 'http:': new WeakMap<object, Agent>(), 'https:': new WeakMap<object, Agent>() };
 
 /**
- * An agent that gets its sockets in Node's way runs as it is. Any other (a proxy agent, say) talks to other hosts
- * first, in any protocol, so it is kept for passthroughs, and a plain agent with its options takes its place.
+ * An agent that uses Node's `createSocket` runs as it is. Any other, such as a proxy agent, may first talk to other
+ * hosts in any protocol. It is used only for passthroughs, and a plain agent with the same limits runs in its place.
  */
 export function agentToRun(agent: Agent | undefined, protocol: string): Agent {
   const { prototype } = builtin('node:http').Agent;
@@ -75,4 +75,9 @@ export function agentToRun(agent: Agent | undefined, protocol: string): Agent {
     ) as unknown as Agent);
   if (agent) known.set(agent, plain);
   return plain;
+}
+
+/** The request's own agent. For a request that has `createConnection` instead, an agent that calls it. */
+export function ownAgent(agent: Agent | undefined, { createConnection }: http.RequestOptions): Agent {
+  return agent ?? Object.assign(agentToRun(undefined, 'http:'), createConnection && { createConnection });
 }

@@ -21,8 +21,8 @@ export function readArguments(args: unknown[]): { target: Target; listener: (() 
 }
 
 /**
- * Our `Socket.prototype.connect`. There is one in a process, which stays where another library has wrapped it, so that
- * the next interception is below that library too.
+ * Our `Socket.prototype.connect`, one for each process. If another library has wrapped it, it stays in place and the
+ * next interception reuses it. That keeps the order of the two the same from one test file to the next.
  */
 export class ConnectHook {
   handle: Handle | undefined;
@@ -35,7 +35,7 @@ export class ConnectHook {
     return Object.assign(hook, { handle });
   }
 
-  /** A further one goes over whatever has covered the first. */
+  /** Wraps the current `connect`. A second call puts us above a library that has wrapped our first patch. */
   install(): Patch<Connect> {
     const hook = this;
     function connect(this: Socket, ...args: unknown[]): Socket {

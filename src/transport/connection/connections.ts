@@ -3,59 +3,105 @@ import { platform } from '#platform';
 import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
 import { Exchange } from '../../engine/exchange.ts';
 import { urlOfTarget } from '../../request/url.ts';
+import { useExemption } from '../exemption.ts';
+import { mockAhead } from '../other-mocks.ts';
 import { skipsInterception } from '../skips-interception.ts';
 import type { FindScope, Installed } from '../types.ts';
+import { type Address, parseAuthority } from './address.ts';
+import { ExpectedConnects } from './expected-connects.ts';
 import { loadServer } from './load.ts';
-import type { CreateContext, OpenSocket, RequestContext } from './request-context.ts';
-import type { Connection } from './serving/connection.ts';
+import { type ContextSource, type OpenSocket, type Owner, RequestContext } from './request-context.ts';
+import type { InterceptedConnection } from './serving/intercepted-connection.ts';
+import type { MemoryConnection } from './serving/memory-connection.ts';
+import { decideSocket, mockOwner } from './socket-owner.ts';
 
-/** The connections in memory of one interception, and the contexts of their requests. */
-export class Connections implements Installed {
+/** The intercepted connections of one interception, and the contexts of their requests. */
+export class Connections implements Installed, ContextSource {
   readonly find: FindScope;
-  private readonly open = new Set<Connection>();
+  readonly expected = new ExpectedConnects();
+  private readonly open = new Map<Socket, InterceptedConnection>();
+  private readonly onTunnel: () => void;
 
-  constructor(find: FindScope) {
+  constructor(find: FindScope, onTunnel: () => void) {
     this.find = find;
+    this.onTunnel = onTunnel;
   }
 
-  /** A tunnel is judged by its target. */
-  isOurs(origin: string, method: string, target: string, scope = this.find(), opensSocket = false): boolean {
-    const url = method === 'CONNECT' ? urlOfTarget(origin, `http://${target}/`) : urlOfTarget(origin, target);
-    return scope !== undefined && !skipsInterception(scope, url, opensSocket);
-  }
-
-  readonly issue: CreateContext = (origin, method, target, upgrade): RequestContext => {
+  createContext(origin: string, method: string, target: string, upgrade?: unknown, isHttp2 = false): RequestContext {
+    const context = new RequestContext(origin, method, target);
+    if (method === 'CONNECT' && !isHttp2) {
+      // A tunnel is not a call. The requests inside it are.
+      context.isForNetwork = !this.tunnelOwner(parseAuthority(target));
+      return context;
+    }
     const scope = this.find();
-    const isOurs = scope && this.isOurs(origin, method, target, scope, upgrade === 'websocket');
-    const exchange = isOurs ? new Exchange(scope, captureSite(REQUEST_FRAMES)) : undefined;
-    return { exchange, origin, method, target, upgrade, context: platform.context() };
-  };
+    const url = urlOfTarget(origin, target);
+    const exemption = scope && useExemption(method, url);
+    if (exemption?.onResponse) context.onResponse = exemption.onResponse;
+    if (scope && !exemption && !skipsInterception(scope, url, upgrade === 'websocket'))
+      context.exchange = new Exchange(scope, captureSite(REQUEST_FRAMES));
+    // Where another mock answers first, the request may never get as far as our passthrough.
+    context.isForNetwork =
+      !context.exchange || (context.exchange.isPassthroughByUrl(method, url, upgrade) && !mockAhead(scope));
+    return context;
+  }
 
-  /** Another mock answers first. What it lets through comes with a connection of its own, and gets a new requestContext. */
-  leaveToOtherMock({ exchange, context, origin, method, target, upgrade }: RequestContext): () => RequestContext {
+  mockOwner(address: Address): Owner | undefined {
+    const scope = this.find();
+    return scope && mockOwner(scope, address);
+  }
+
+  tunnelOwner(address: Address): Owner | undefined {
+    const scope = this.find();
+    const owner = scope && decideSocket(scope, this.expected, address, true).owner;
+    if (owner) this.onTunnel();
+    return owner;
+  }
+
+  /** Another mock answers first. What it lets through comes with a connection of its own, and gets a new context. */
+  leaveToOtherMock(
+    { exchange, asyncContext, origin, method, target }: RequestContext,
+    upgrade: unknown,
+  ): () => RequestContext {
     exchange?.finish();
     return () => {
-      const requestContext = platform.runInContext(context, () => this.issue(origin, method, target, upgrade));
-      if (requestContext.exchange) requestContext.exchange.site = exchange?.site;
-      return requestContext;
+      const context = platform.runInContext(asyncContext, () => this.createContext(origin, method, target, upgrade));
+      if (context.exchange) context.exchange.site = exchange?.site;
+      context.isLast = true;
+      return context;
     };
   }
 
   /** Connects `socket` to the server in memory, whatever it was connected to before. */
-  take(socket: Socket, host: string, port: number, dial: OpenSocket): Connection {
-    const connection = new (loadServer().Connection)(socket, host, port, dial, this.issue);
-    this.open.add(connection);
-    socket.once('close', () => this.open.delete(connection));
+  inMemory(socket: Socket, address: Address, owner: Owner, open: OpenSocket): MemoryConnection {
+    return this.add(socket, new (loadServer().MemoryConnection)(this, socket, address, owner, open));
+  }
+
+  /** Takes the writes of a socket that stays connected for real. */
+  divert(socket: Socket, origin: string): InterceptedConnection {
+    return this.add(socket, new (loadServer().RealConnection)(this, socket, origin));
+  }
+
+  add<Connection extends InterceptedConnection>(socket: Socket, connection: Connection): Connection {
+    this.open.set(socket, connection);
+    socket.once('close', () => this.open.delete(socket));
     return connection;
   }
 
-  of(socket: unknown): Connection | undefined {
-    return this.open.size ? loadServer().Connection.of(socket) : undefined;
+  /** Undefined also for a connection whose bytes are no longer read, such as a real tunnel. */
+  of(socket: unknown): InterceptedConnection | undefined {
+    const connection = this.open.get(socket as Socket);
+    return connection?.isSpliced ? undefined : connection;
+  }
+
+  memoryOf(socket: unknown): MemoryConnection | undefined {
+    const connection = this.of(socket);
+    return connection && connection instanceof loadServer().MemoryConnection ? connection : undefined;
   }
 
   /** A pooled connection must not outlive the interception, nor be listed among a runner's open handles. */
   endFile(): void {
-    for (const { socket, isUpgraded } of this.open) if (!isUpgraded) socket.destroy();
+    for (const [socket, { isSpliced }] of this.open) if (!isSpliced) socket.destroy();
   }
 
   restore(): void {

@@ -1,18 +1,31 @@
 import { platform } from '#platform';
+import type { Address } from './address.ts';
 import type { RequestContext } from './request-context.ts';
 
-/** An HTTP client's word that it is about to connect. No other socket is touched. */
+/** An HTTP client has begun to open a socket for a request. */
 export interface ExpectedConnect {
-  readonly port: number;
+  /** The request's target, and the proxies that it may go through. */
+  readonly addresses: readonly Address[];
+  /** Whether the socket is for requests that are sure to go to the network. */
+  readonly isForNetwork: boolean;
   isOpen(): boolean;
-  /** For another mock that lets a request through: issues its requestContext. */
+  /** True while the client's own connecting code is running. */
+  isRunning?: boolean;
+  readonly isUndici?: boolean;
+  /** For another mock that lets a request through. Creates the context of that request. */
   readonly onBehalf?: () => RequestContext;
   /** For a connection that another mock may open before there is a request. */
   readonly isSpare?: boolean;
 }
 
-/** The expectedConnects of clients that connect later, each with the async context that it was given in. */
+function isSame(needed: Address, { host, port, path }: Address, servername: string | undefined): boolean {
+  if (needed.path || path) return needed.path === path;
+  // A client that has resolved the name itself still gives it to TLS.
+  return needed.port === port && (needed.host === host || needed.host === servername?.toLowerCase());
+}
+
 export class ExpectedConnects {
+  /** Each with the async context in which it was added. */
   private readonly contexts = new Map<ExpectedConnect, unknown>();
   private sweepAt = 0;
 
@@ -24,12 +37,21 @@ export class ExpectedConnects {
     this.contexts.set(expected, platform.context());
   }
 
-  /** Of several for one port, that of the test which is connecting. */
-  find(port: number): ExpectedConnect | undefined {
-    const rank = ([expected, context]: [ExpectedConnect, unknown]): number =>
-      expected.isSpare ? 2 : Number(context !== platform.context());
-    const fitting = [...this.contexts].filter(([expected]) => expected.port === port && expected.isOpen());
-    return fitting.sort((a, b) => rank(a) - rank(b))[0]?.[0];
+  /** Of several that fit: the client that is running, else one of the test that is connecting, else the oldest. */
+  private best(fits: (expected: ExpectedConnect) => unknown): ExpectedConnect | undefined {
+    if (!this.contexts.size) return undefined;
+    const open = [...this.contexts.keys()].filter((expected) => expected.isOpen() && fits(expected));
+    const rank = (expected: ExpectedConnect): number =>
+      expected.isSpare ? 3 : expected.isForNetwork ? 2 : Number(this.contexts.get(expected) !== platform.context());
+    return open.findLast(({ isRunning }) => isRunning) ?? open.sort((a, b) => rank(a) - rank(b))[0];
+  }
+
+  find(address: Address, servername?: string): ExpectedConnect | undefined {
+    return this.best(({ addresses }) => addresses.some((needed) => isSame(needed, address, servername)));
+  }
+
+  findUndici(): ExpectedConnect | undefined {
+    return this.best(({ isUndici }) => isUndici);
   }
 
   delete(expected: ExpectedConnect): void {

@@ -1,31 +1,70 @@
-import type { RequestOptions } from 'node:http';
+import type { ClientRequest, RequestOptions } from 'node:http';
 import type { ClientHttp2Session } from 'node:http2';
 import type { Socket } from 'node:net';
+import { platform } from '#platform';
 import type { Exchange } from '../../engine/exchange.ts';
+import type { Head } from '../../reply/plan.ts';
+import type { FindScope } from '../types.ts';
+import type { Address } from './address.ts';
+
+/** Marks the agent or the HTTP/2 options of a request that nearmiss itself makes for a passthrough. */
+export const FORWARDED: unique symbol = Symbol.for('nearmiss.forwarded');
 
 /** Opens the real connection that a connection in memory stands for. */
 export type OpenSocket = () => Socket | Promise<Socket>;
 
-/** What is known where a request starts, and its bytes do not tell the server. A connection serves many tests. */
-export interface RequestContext {
-  /** Without one, the request goes on to the network unrecorded. */
-  readonly exchange: Exchange | undefined;
-  readonly origin: string;
-  readonly method: string;
-  readonly target: string;
-  /** The protocol that the request asks to switch to. */
-  readonly upgrade?: unknown;
-  readonly context: unknown;
-  /** Ends the connection after the reply. */
-  readonly isLast?: boolean;
-  /** What a mock's reply waits for, so that the client's pool is as a real reply would find it. */
-  readonly notBefore?: Promise<unknown> | undefined;
-  /** Hands the client an error. By default its socket fails with it. */
-  fail?(error: unknown): void;
-  /** Keeps the client from hearing anything more, once its test has ended. */
-  mute?(): void;
-  /** The way to the network, for a client whose own agent or session was left out. */
-  via?: RequestOptions | ClientHttp2Session;
+export type OnSocket = (socket: Socket | undefined, error?: Error) => void;
+
+/** A node:http request's own agent, where another one was run in its place. */
+export interface OwnAgent {
+  readonly options: RequestOptions;
+  addRequest(this: void, client: ClientRequest, onSocket: OnSocket): void;
 }
 
-export type CreateContext = (origin: string, method: string, target: string, upgrade?: unknown) => RequestContext;
+/** What is known where a request starts, and its bytes do not show. A pooled connection serves many tests. */
+export class RequestContext {
+  readonly origin: string;
+  readonly method: string;
+  target: string;
+  asyncContext: unknown = platform.context();
+  /** Without one, the request goes to the network and is not recorded. */
+  exchange: Exchange | undefined = undefined;
+  /** True if the method and URL alone show that it goes to the network. Its socket can then connect for real. */
+  isForNetwork = false;
+  /** True if an HTTP client has said that it sends this request. False for one that a raw socket has written. */
+  isAnnounced = false;
+  /** Closes the connection after the response. */
+  isLast = false;
+  /** Keeps Node's request object with the call, for drop-ins that hand it to user code. */
+  keepsOriginal = false;
+  /** What a mock's response waits for, so that the client finds its pool as it would after a real response. */
+  notBefore: Promise<unknown> | undefined = undefined;
+  /** Gives the client an error. Without it, the client's socket is destroyed with the error. */
+  fail: ((error: unknown) => void) | undefined = undefined;
+  /** Keeps the client from getting any more events, once its test has ended. */
+  mute: (() => void) | undefined = undefined;
+  /** Sees the head of the real server's response. */
+  declare onResponse?: (head: Head) => void;
+  /** The way to the network, if the request's own agent or session was not used. */
+  declare agent?: OwnAgent;
+  declare session?: ClientHttp2Session;
+  /** Resolves on an HTTP/2 client's "response" event. In memory, a body that is sent earlier would overtake it. */
+  declare headArrived?: Promise<unknown>;
+
+  constructor(origin: string, method: string, target: string) {
+    this.origin = origin;
+    this.method = method;
+    this.target = target;
+  }
+}
+
+/** Why a socket is intercepted. See socket-owner.ts. */
+export type Owner = { readonly kind: 'client' | 'candidate' | 'tunnel' } | { readonly kind: 'mock'; label(): string };
+
+/** What a connection asks of the interception that it belongs to. */
+export interface ContextSource {
+  readonly find: FindScope;
+  createContext(origin: string, method: string, target: string, upgrade?: unknown, isHttp2?: boolean): RequestContext;
+  mockOwner(address: Address): Owner | undefined;
+  tunnelOwner(address: Address): Owner | undefined;
+}

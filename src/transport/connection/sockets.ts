@@ -1,149 +1,153 @@
 import type { Socket } from 'node:net';
-import { Patch } from '../../base/patch.ts';
 import { builtin } from '../../base/platform/host.ts';
-import { isBypassing } from '../bypass.ts';
 import { mockAhead } from '../other-mocks.ts';
+import { isOwnSocketPath } from '../own-traffic/node.ts';
 import type { Installed } from '../types.ts';
+import { type Address, addressOf } from './address.ts';
 import { ConnectHook, readArguments, type Target } from './connect-hook.ts';
 import type { Connections } from './connections.ts';
-import { type ExpectedConnect, ExpectedConnects } from './expected-connects.ts';
-import type { Connection } from './serving/connection.ts';
+import type { ExpectedConnect } from './expected-connects.ts';
+import type { Owner } from './request-context.ts';
+import type { MemoryConnection } from './serving/memory-connection.ts';
+import { type Decision, decideSocket } from './socket-owner.ts';
+import { TlsHook } from './tls-hook.ts';
 
-/** Marks a socket that has connected for real. */
-export const REAL: unique symbol = Symbol.for('nearmiss.real');
+/** On a socket that was left to connect for real: what it connected to. */
+const TARGET = Symbol.for('nearmiss.target');
 
-const UNANNOUNCED: ExpectedConnect = { port: 0, isOpen: () => false };
-
-/** The client that is running now. It may connect to any port, such as its proxy's. */
-interface ActiveConnect {
-  /** Without one, it is to connect for real. */
-  readonly expected: ExpectedConnect | undefined;
-  /** Whether another mock is to have its socket. */
-  readonly yields: boolean;
-  readonly onTop: Installed | undefined;
+export function realTargetOf(socket: object | undefined): Target | undefined {
+  return socket && Reflect.get(socket, TARGET);
 }
 
-/** msw 3 and nock 15 answer on Node's own sockets, whose writes they take. */
+export function leadsToOwnSocketPath(socket: object | undefined): boolean {
+  const path = realTargetOf(socket)?.path;
+  return Boolean(path) && isOwnSocketPath(path as string);
+}
+
+/** msw 3 and nock 15 answer on Node's own sockets, by replacing this method (SocketController in @mswjs/interceptors). */
 export function isOtherMocksSocket(socket: Socket): boolean {
   return Object.hasOwn(socket, '_writeGeneric');
 }
 
-/** Gives the sockets of HTTP clients a connection in memory. */
+/** Sees every socket that connects, and gives a connection in memory to those that `decideSocket` selects. */
 export class Sockets implements Installed {
-  readonly expectedConnects = new ExpectedConnects();
-  /** Tells a connection of an HTTP client that gives no expected. */
-  private readonly recognise: (target: Target) => boolean;
+  readonly tls: TlsHook;
   private readonly connections: Connections;
+  private readonly onConnect: () => void;
   private readonly hook = ConnectHook.take((socket, args) => this.connect(socket, args));
   private readonly othersSockets = new Set<Socket>();
-  private activeConnect: ActiveConnect | undefined;
-  private tls: Patch<typeof import('node:tls').connect> | undefined;
+  private readonly candidates = new Map<MemoryConnection, Address>();
 
-  constructor(connections: Connections, recognise: (target: Target) => boolean) {
+  constructor(connections: Connections, onConnect: () => void) {
     this.connections = connections;
-    this.recognise = recognise;
+    this.onConnect = onConnect;
+    this.tls = new TlsHook(connections, (socket, target) => this.intercept(socket, target, this.decide(target)));
   }
 
-  /** Node's own fetch keeps its pool from one file to the next, whose requests the mock of this one must not get. */
+  /** Node's own fetch keeps its pool from one file to the next. This file's other mock must not get those requests. */
   endFile(): void {
     for (const socket of this.othersSockets) socket.destroy();
   }
 
   restore(isFileOver?: boolean): void {
-    this.endConnect();
-    this.tls?.restore();
+    this.tls.restore();
     this.hook.handle = undefined;
     if (!isFileOver) this.hook.remove();
   }
 
-  /** Whether another mock lies over our `connect`, and answers first. */
+  /** Whether another mock has wrapped our `connect`, and answers first. */
   get yields(): boolean {
     return this.hook.isCovered && mockAhead(this.connections.find())?.level === 'sockets';
   }
 
-  beginConnect(expected: ExpectedConnect | undefined, isSecure: boolean): void {
-    this.endConnect();
-    const { yields } = this;
-    if (expected && isSecure) this.patchTls();
-    if (expected && !yields) this.expectedConnects.add(expected);
-    // Over a mock that was named, whose handlers the engine runs itself.
-    this.activeConnect = { expected, yields, onTop: this.hook.isCovered && !yields ? this.hook.install() : undefined };
+  /** A client begins to connect. It calls the returned function when its synchronous code has run. */
+  expect(expected: ExpectedConnect, isSecure: boolean): () => void {
+    if (isSecure && !expected.isForNetwork) this.tls.install();
+    this.connections.expected.add(Object.assign(expected, { isRunning: true }));
+    // The engine runs the handlers of a named msw 3 server itself, so its socket interceptor is stepped over.
+    const onTop = this.hook.isCovered && !this.yields ? this.hook.install() : undefined;
+    return () => {
+      expected.isRunning = false;
+      onTop?.restore();
+    };
   }
 
-  endConnect(): void {
-    this.activeConnect?.onTop?.restore();
-    this.activeConnect = undefined;
+  /** The client has its socket, or has failed. Other candidates for that address were not its own. */
+  settle(expected: ExpectedConnect | undefined, socket?: Socket): void {
+    const { connections, candidates } = this;
+    const taken = connections.memoryOf(socket);
+    if (expected) connections.expected.delete(expected);
+    taken?.confirm();
+    if (taken) candidates.delete(taken);
+    // The client's socket may be a wrapper around a candidate.
+    if (socket && !taken) return;
+    for (const [candidate, address] of candidates)
+      if (!connections.expected.find(address) && candidates.delete(candidate)) candidate.release();
   }
 
-  dial(target: Target): Socket {
-    return this.hook.connectForReal(new (builtin('node:net').Socket)(), [target]);
-  }
-
-  /** A TLS handshake that is really run, over a real socket. */
-  handshake(target: Target, socket: Socket): Socket {
-    return (this.tls?.original ?? builtin('node:tls').connect)({ ...target, signal: undefined, socket } as Target);
-  }
-
-  private claim(target: Target): ExpectedConnect | undefined {
-    const { activeConnect: turn } = this;
-    if (isBypassing() || (turn && (turn.yields || !turn.expected))) return undefined;
-    const expected = turn?.expected ?? this.expectedConnects.find(Number(target.port));
-    if (!expected) return this.recognise(target) ? UNANNOUNCED : undefined;
-    this.expectedConnects.delete(expected);
-    this.endConnect();
-    return expected;
-  }
-
-  /** No other mock speaks HTTP/2, so such a socket is taken from it. */
-  private claimFromOtherMock(socket: Socket, target: Target): ExpectedConnect | undefined {
-    const isTaken = !this.activeConnect && this.recognise(target);
-    if (!isTaken && !this.activeConnect?.expected) return undefined;
-    this.othersSockets.add(socket.once('close', () => this.othersSockets.delete(socket)));
-    // It opens a connection for a socket that is silent for a turn of the event loop.
-    this.expectedConnects.add({ port: Number(target.port), isOpen: () => !socket.destroyed, isSpare: true });
-    // Its lookup finds nothing real.
-    target.lookup = undefined;
-    return isTaken ? UNANNOUNCED : undefined;
-  }
-
-  private open(socket: Socket, target: Target, { onBehalf, isSpare }: ExpectedConnect): Connection {
-    const host = target.host?.replace(/^\[|\]$/g, '') || 'localhost';
-    const connection = this.connections.take(socket, host, Number(target.port), () => this.dial(target));
-    if (onBehalf) connection.expect({ ...onBehalf(), isLast: true });
-    // On "connect", msw 3 would take the socket's handle for the client. Until then it copies the bytes.
-    connection.open(Boolean(isSpare ?? (onBehalf && this.yields)));
+  /** Connects another mock's socket in memory, where a pool has kept it after that mock stopped answering first. */
+  takeFromOtherMock(socket: Socket, target: Target): MemoryConnection {
+    const connection = this.open(socket, target, { kind: 'client' });
+    if ('encrypted' in socket) this.tls.secure(connection, socket, { ...target, ALPNProtocols: ['http/1.1'] }, true);
     return connection;
   }
 
-  private secure(connection: Connection, target: Target): void {
-    connection.secure(target.servername, target.ALPNProtocols, (socket) => this.handshake(target, socket));
+  private decide(target: Target): Decision {
+    const scope = this.hook.handle && this.connections.find();
+    this.onConnect();
+    return scope ? decideSocket(scope, this.connections.expected, target) : {};
+  }
+
+  private open(socket: Socket, target: Target, owner: Owner): MemoryConnection {
+    const openReal = (): Socket => this.hook.connectForReal(new (builtin('node:net').Socket)(), [target]);
+    return this.connections.inMemory(socket, addressOf(target.host, target.port), owner, openReal);
+  }
+
+  /** Undefined if the socket is left alone. `create` is called only otherwise. */
+  private intercept(create: () => Socket, target: Target, { owner, expected }: Decision): MemoryConnection | undefined {
+    if (!owner) return undefined;
+    const connection = this.open(create(), target, owner);
+    if (owner.kind === 'mock') this.tls.install();
+    if (owner.kind === 'candidate') this.addCandidate(connection, addressOf(target.host, target.port, target.path));
+    else if (expected) this.connections.expected.delete(expected);
+    if (expected?.onBehalf) connection.expect(expected.onBehalf());
+    // On "connect", msw 3 moves the handle of its passthrough socket to the client's, and ours has none. Until then
+    // it copies the bytes (#swapRealHandle in @mswjs/interceptors).
+    connection.connect(Boolean(expected?.isSpare ?? ((expected?.onBehalf || owner.kind === 'mock') && this.yields)));
+    return connection;
+  }
+
+  private addCandidate(connection: MemoryConnection, address: Address): void {
+    this.candidates.set(connection, address);
+    connection.socket.once('close', () => this.candidates.delete(connection));
+  }
+
+  /** The other mock keeps its socket, unless it is for HTTP/2, which no other mock speaks. */
+  private decideForOtherMock(socket: Socket, target: Target): Decision {
+    const { owner, expected } = this.decide(target);
+    if (!owner || owner.kind === 'mock') return {};
+    if (expected && !expected.onBehalf && !expected.isSpare) this.connections.expected.delete(expected);
+    this.othersSockets.add(socket.once('close', () => this.othersSockets.delete(socket)));
+    // msw 3 opens a real connection for any socket that is silent for one turn of the event loop.
+    const addresses = [addressOf(target.host, target.port, target.path)];
+    this.connections.expected.add({ addresses, isForNetwork: false, isOpen: () => !socket.destroyed, isSpare: true });
+    // It has also replaced the lookup with one that finds only loopback.
+    target.lookup = undefined;
+    return expected ? {} : { owner };
   }
 
   private connect(socket: Socket, args: unknown[]): Socket {
     const { target, listener } = readArguments(args);
     const isOthers = isOtherMocksSocket(socket);
-    const expected = isOthers ? this.claimFromOtherMock(socket, target) : this.claim(target);
-    if (!expected) return this.hook.connectForReal(isOthers ? socket : Object.assign(socket, { [REAL]: true }), args);
-    const isSecure = 'encrypted' in socket;
-    const connection = this.open(socket, target, expected);
-    if (!isSecure) return listener ? socket.once('connect', listener) : socket;
-    this.secure(connection, target);
-    // Node's own listeners would start the handshake, and take the end of the stream for its failure.
-    return socket.once('connect', () => socket.removeListener('end', socket.listeners('end')[0] as () => void));
-  }
-
-  /** On first need, since node:tls is slow to load. It acts TLS within a tunnel, and spares reading keys and roots. */
-  patchTls(): void {
-    this.tls ??= new Patch(builtin('node:tls'), 'connect', (original) => (...args: unknown[]) => {
-      const { target, listener } = readArguments(args);
-      const tunnel = this.connections.of(target.socket);
-      const expected = this.hook.handle && !target.socket ? this.claim(target) : undefined;
-      if (!expected && !tunnel) return Reflect.apply(original, undefined, args);
-      const socket = new (builtin('node:net').Socket)({ signal: Reflect.get(target, 'signal') });
-      tunnel?.layer(socket);
-      this.secure(tunnel ?? this.open(socket, target, expected as ExpectedConnect), target);
-      if (target.timeout) socket.setTimeout(target.timeout);
-      return listener ? socket.once('secureConnect', listener) : socket;
-    });
+    const decision = isOthers ? this.decideForOtherMock(socket, target) : this.decide(target);
+    const connection = this.intercept(() => socket, target, decision);
+    if (!connection) {
+      Object.defineProperty(socket, TARGET, { value: target, configurable: true });
+      return this.hook.connectForReal(socket, args);
+    }
+    // The listener of a TLS socket is Node's own, which would start the handshake.
+    if ('encrypted' in socket) this.tls.secure(connection, socket, target);
+    else if (listener) socket.once('connect', listener);
+    return socket;
   }
 }

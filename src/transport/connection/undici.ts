@@ -4,17 +4,22 @@ import { platform } from '#platform';
 import { builtin, host } from '../../base/platform/host.ts';
 import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
 import { hasMethod } from '../../base/validation.ts';
+import { type HeaderList, pairUp } from '../../request/headers.ts';
 import { normalOrigin } from '../../request/url.ts';
-import { isBypassing } from '../bypass.ts';
 import { subscribe } from '../diagnostics.ts';
+import { skipsInterception } from '../skips-interception.ts';
 import type { Installed } from '../types.ts';
+import { addressOfUrl } from './address.ts';
 import type { Connections } from './connections.ts';
+import type { ExpectedConnect } from './expected-connects.ts';
 import type { Http2 } from './http2.ts';
-import type { OpenSocket, RequestContext } from './request-context.ts';
-import type { Connection } from './serving/connection.ts';
-import { isOtherMocksSocket, type Sockets } from './sockets.ts';
+import type { RequestContext } from './request-context.ts';
+import type { InterceptedConnection } from './serving/intercepted-connection.ts';
+import { isOtherMocksSocket, leadsToOwnSocketPath, realTargetOf, type Sockets } from './sockets.ts';
+import { recordUnsent } from './unsent.ts';
 
-// Every copy of undici, Node's own included, tells of its requests and connections on diagnostics channels.
+// Every copy of undici, Node's own included, publishes its requests and connections on diagnostics channels:
+// https://undici.nodejs.org/#/docs/api/DiagnosticsChannel
 
 interface UndiciRequest {
   readonly origin: string | URL;
@@ -24,6 +29,7 @@ interface UndiciRequest {
   readonly aborted: boolean;
   readonly host: string | null;
   readonly upgrade: string | null;
+  readonly headers: unknown;
 }
 
 interface ConnectParams {
@@ -39,18 +45,19 @@ interface Message {
   readonly headers: string;
   readonly socket: Socket;
   readonly connectParams: ConnectParams;
-  connector(params: ConnectParams, done: (error: Error | null, socket: Socket) => void): void;
+  readonly connector: object;
 }
 
 const realImmediate = builtin('node:timers').setImmediate;
 
-/** undici waits for an immediate before it uses a connection again. */
+/** undici waits for an immediate before it reuses a connection. Under a fake clock that never comes. */
 function isClockFake(): boolean {
   return globalThis.setImmediate !== realImmediate || host.setImmediate !== realImmediate;
 }
 
-function portOf({ protocol, port }: Pick<URL, 'protocol' | 'port'>): number {
-  return Number(port) || (protocol === 'https:' ? 443 : 80);
+/** Up to version 5, undici keeps them as text. */
+function headersOf({ headers }: UndiciRequest): HeaderList {
+  return Array.isArray(headers) ? pairUp(headers) : [];
 }
 
 function originOf(request: UndiciRequest): string {
@@ -67,14 +74,14 @@ function namedOriginOf(request: UndiciRequest): string {
     : origin;
 }
 
-/** A busy pool makes its request later, in the context of the one before. The handler still has the caller's. */
+/** A busy pool creates a queued request in the async context of an earlier one. Its handler has the caller's context. */
 function asCaller<Result>(request: UndiciRequest, run: () => Result): Result {
   const values = Object.getOwnPropertySymbols(request).map((key) => Reflect.get(request, key));
   const handler = values.find((value) => hasMethod(value, 'runInAsyncScope')) as AsyncResource | undefined;
   return handler ? handler.runInAsyncScope(run) : run();
 }
 
-/** The request is failed with `error` when its socket is, or is left waiting. Its callback has a name in each version. */
+/** When the socket fails, the request gets `error`, or without one is left pending. The callback's name differs by version. */
 function replaceError(request: UndiciRequest, error?: unknown): void {
   for (const name of ['onError', 'onResponseError']) {
     const original: unknown = Reflect.get(request, name);
@@ -83,119 +90,152 @@ function replaceError(request: UndiciRequest, error?: unknown): void {
   }
 }
 
-export function watchUndici(connections: Connections, sockets: Sockets, http2: Http2): Installed[] {
-  const contexts = new WeakMap<UndiciRequest, RequestContext>();
-  /** Our requests that are waiting for a connection, by origin. */
-  const unsent = new Map<string, Set<UndiciRequest>>();
-  const dials = new WeakMap<Socket, OpenSocket>();
-  const carriers = new WeakMap<UndiciRequest, Socket>();
-  const latest = new WeakMap<Socket, UndiciRequest>();
-  const idle = new Set<Socket>();
-  /** Ends when the connections that are done can be used again. Replies within one turn would each need a new one. */
-  let turn: Promise<unknown> | undefined;
+/** Follows the requests and connections of every copy of undici. */
+class UndiciWatcher {
+  private readonly connections: Connections;
+  private readonly sockets: Sockets;
+  private readonly http2: Http2;
+  private readonly contexts = new WeakMap<UndiciRequest, RequestContext>();
+  /** The requests that are waiting for a connection, by origin. */
+  private readonly unsent = new Map<string, Set<UndiciRequest>>();
+  /** The connects in progress, oldest first. The clients of one pool share a connector. */
+  private readonly connects = new WeakMap<object, { origin: string; expected: ExpectedConnect }[]>();
+  private connectError: unknown;
+  private readonly socketOf = new WeakMap<UndiciRequest, Socket>();
+  private readonly latest = new WeakMap<Socket, UndiciRequest>();
+  private readonly idle = new Set<Socket>();
+  /** Resolves when undici can reuse the connections that are done. Before that, each request would open a new one. */
+  private reusable: Promise<unknown> | undefined;
 
-  const leaveQueue = (request: UndiciRequest): RequestContext | undefined => {
-    const requestContext = contexts.get(request);
-    const origin = requestContext?.exchange ? originOf(request) : '';
-    const queue = unsent.get(origin);
-    if (queue?.delete(request) && !queue.size) unsent.delete(origin);
-    return requestContext;
-  };
-  const closeIdle = (): void => {
-    for (const socket of idle) socket.destroy();
+  constructor(connections: Connections, sockets: Sockets, http2: Http2) {
+    this.connections = connections;
+    this.sockets = sockets;
+    this.http2 = http2;
+  }
+
+  private leaveQueue(request: UndiciRequest): RequestContext | undefined {
+    const context = this.contexts.get(request);
+    const origin = context ? originOf(request) : '';
+    const queue = this.unsent.get(origin);
+    if (queue?.delete(request) && !queue.size) this.unsent.delete(origin);
+    return context;
+  }
+
+  private readonly closeIdle = (): void => {
+    for (const socket of this.idle) socket.destroy();
   };
 
-  const onCreate = ({ request }: Message): void => {
+  readonly onCreate = ({ request }: Message): void => {
     if (!request.origin) return;
     const origin = originOf(request);
-    const requestContext = asCaller(request, () =>
-      connections.issue(namedOriginOf(request), request.method, request.path, request.upgrade),
+    const { method, path, upgrade } = request;
+    const context = asCaller(request, () =>
+      this.connections.createContext(namedOriginOf(request), method, path, upgrade),
     );
-    contexts.set(request, requestContext);
-    if (requestContext.exchange) unsent.set(origin, (unsent.get(origin) ?? new Set<UndiciRequest>()).add(request));
-    if (isClockFake() || sockets.yields) closeIdle();
+    this.contexts.set(request, context);
+    this.unsent.set(origin, (this.unsent.get(origin) ?? new Set<UndiciRequest>()).add(request));
+    if (this.idle.size && (isClockFake() || this.sockets.yields)) this.closeIdle();
   };
 
-  const onBeforeConnect = ({ connectParams }: Message): void => {
-    const origin = `${connectParams.protocol}//${connectParams.host}`;
-    const isOpen = (): boolean => unsent.has(origin);
-    // undici 6 also connects again for a request that was aborted.
-    const isOurs = isOpen() || connections.isOurs(origin, 'GET', '/');
-    if (!isOurs && !isBypassing()) return;
-    sockets.beginConnect(
-      isOurs ? { port: portOf(connectParams), isOpen } : undefined,
-      connectParams.protocol === 'https:',
-    );
-    void Promise.resolve().then(() => sockets.endConnect());
+  readonly onBeforeConnect = ({ connectParams, connector }: Message): void => {
+    const origin = normalOrigin(`${connectParams.protocol}//${connectParams.host}`);
+    const waiting = [...(this.unsent.get(origin) ?? [])];
+    const scope = this.connections.find();
+    if (!scope) return;
+    const expected: ExpectedConnect = {
+      addresses: [addressOfUrl(connectParams)],
+      // undici does not say which request the socket is for. Version 6 also connects again for one that was aborted.
+      isForNetwork: waiting.length
+        ? waiting.every((request) => this.contexts.get(request)?.isForNetwork)
+        : skipsInterception(scope, `${origin}/`),
+      isOpen: () => expected.isRunning === true || this.unsent.has(origin),
+      isUndici: true,
+    };
+    const open = (this.connects.get(connector) ?? []).filter((connect) => connect.expected.isOpen());
+    this.connects.set(connector, [...open, { origin, expected }]);
+    // undici calls the connector next, and has no event for its return.
+    void Promise.resolve().then(this.sockets.expect(expected, connectParams.protocol === 'https:'));
   };
 
-  const onConnected = ({ socket, connector, connectParams }: Message): void => {
-    dials.set(
-      socket,
-      () =>
-        new Promise((resolve, reject) =>
-          connector(connectParams, (error, real) => (error ? reject(error) : resolve(real))),
-        ),
-    );
-    socket.once('close', () => idle.delete(socket));
+  /** For both outcomes of a connect. */
+  readonly onConnectEnd = ({ connectParams, connector, socket, error }: Message): void => {
+    const origin = normalOrigin(`${connectParams.protocol}//${connectParams.host}`);
+    const connects = this.connects.get(connector) ?? [];
+    const at = connects.findIndex((connect) => connect.origin === origin);
+    this.connectError = error;
+    this.sockets.settle(at < 0 ? undefined : connects.splice(at, 1)[0]?.expected, socket);
+    socket?.once('close', () => this.idle.delete(socket));
   };
 
-  /** A real connection from the pool: one that a passthrough or a server of this process has left there. */
-  const replaceSocket = (socket: Socket, origin: string): Connection => {
-    const url = new platform.web.URL(origin);
-    const target = { host: url.hostname.replace(/^\[|\]$/g, ''), port: portOf(url) };
-    const isSecure = 'encrypted' in socket;
-    const plainDial: OpenSocket = () =>
-      isSecure ? sockets.handshake(target, sockets.dial(target)) : sockets.dial(target);
-    const connection = connections.take(socket, target.host, target.port, dials.get(socket) ?? plainDial);
-    if (isSecure) connection.secure(target.host, ['http/1.1']);
-    return connection;
-  };
+  /** For a socket that is not in memory: one that connected for a passthrough, or that a connector has provided. */
+  private intercept({ request, socket }: Message, context: RequestContext): InterceptedConnection | undefined {
+    const { connections, sockets } = this;
+    if (!isOtherMocksSocket(socket)) return connections.divert(socket, context.origin);
+    const address = addressOfUrl(new platform.web.URL(originOf(request)));
+    if (!sockets.yields) return sockets.takeFromOtherMock(socket, realTargetOf(socket) ?? address);
+    const isOpen = (): boolean => !request.completed && !request.aborted;
+    const onBehalf = connections.leaveToOtherMock(context, request.upgrade);
+    if (context.exchange) connections.expected.add({ addresses: [address], isForNetwork: false, isOpen, onBehalf });
+    return undefined;
+  }
 
-  const onSend = ({ request, socket, headers }: Message): void => {
-    const requestContext = leaveQueue(request);
-    if (!requestContext) return;
-    if (!headers.includes(' HTTP/1.1\r\n')) return void http2.handOver(requestContext);
-    if (requestContext.exchange && isOtherMocksSocket(socket) && sockets.yields) {
-      const isOpen = (): boolean => !request.completed && !request.aborted;
-      const port = portOf(new platform.web.URL(originOf(request)));
-      return void sockets.expectedConnects.add({
-        port,
-        isOpen,
-        onBehalf: connections.leaveToOtherMock(requestContext),
-      });
+  readonly onSend = (message: Message): void => {
+    const { request, socket, headers } = message;
+    const context = this.leaveQueue(request);
+    if (!context) return;
+    const known = this.connections.of(socket);
+    if (!known && leadsToOwnSocketPath(socket)) {
+      context.exchange?.finish();
+      context.exchange = undefined;
     }
-    const connection = connections.of(socket) ?? (requestContext.exchange && replaceSocket(socket, originOf(request)));
+    if (!headers.includes(' HTTP/1.1\r\n')) return void this.http2.handOver(context);
+    const connection = known ?? ((context.exchange || context.onResponse) && this.intercept(message, context));
     if (!connection) return;
-    idle.delete(socket);
-    carriers.set(request, socket);
-    latest.set(socket, request);
-    const fail = (error: unknown): void => {
-      // Not as the socket's error, since undici gives some codes a meaning of its own.
+    this.idle.delete(socket);
+    this.socketOf.set(request, socket);
+    this.latest.set(socket, request);
+    context.fail = (error) => {
+      // Not as the socket's error, because undici treats some error codes specially (onHttpSocketError in client-h1.js).
       replaceError(request, error);
       socket.destroy(new Error('The request has failed.', { cause: error }));
     };
-    connection.expect({ ...requestContext, fail, mute: () => replaceError(request), notBefore: turn });
+    context.mute = () => replaceError(request);
+    context.notBefore = this.reusable;
+    connection.expect(context);
   };
 
-  const onDone = ({ request }: Message): void => {
-    const socket = carriers.get(request);
-    if (!socket || latest.get(socket) !== request || request.upgrade || request.method === 'CONNECT') return;
-    idle.add(socket);
-    if (isClockFake()) void Promise.resolve().then(closeIdle);
-    // After undici has set its own immediate.
+  readonly onDone = ({ request }: Message): void => {
+    const socket = this.socketOf.get(request);
+    if (!socket || this.latest.get(socket) !== request || request.upgrade || request.method === 'CONNECT') return;
+    this.idle.add(socket);
+    if (isClockFake()) void Promise.resolve().then(this.closeIdle);
     else
-      turn ??= Promise.resolve()
-        .then(platform.nextTurn)
-        .then(() => (turn = undefined));
+      this.reusable ??= new Promise<void>((resolve) => {
+        const end = (): void => {
+          this.reusable = undefined;
+          resolve();
+        };
+        // undici sets its own immediate after this event, and ours must come second.
+        void Promise.resolve().then(() => realImmediate(end));
+      });
   };
 
+  readonly onError = ({ request, error }: Message): void => {
+    const context = this.leaveQueue(request);
+    if (context && error === this.connectError) recordUnsent(context, headersOf(request), error);
+    context?.exchange?.finish(error);
+  };
+}
+
+export function watchUndici(connections: Connections, sockets: Sockets, http2: Http2): Installed[] {
+  const watcher = new UndiciWatcher(connections, sockets, http2);
   return [
-    subscribe('undici:request:create', onCreate),
-    subscribe('undici:client:beforeConnect', onBeforeConnect),
-    subscribe('undici:client:connected', onConnected),
-    subscribe('undici:client:sendHeaders', onSend),
-    subscribe('undici:request:trailers', onDone),
-    subscribe('undici:request:error', ({ request, error }: Message) => leaveQueue(request)?.exchange?.finish(error)),
+    subscribe('undici:request:create', watcher.onCreate),
+    subscribe('undici:client:beforeConnect', watcher.onBeforeConnect),
+    subscribe('undici:client:connected', watcher.onConnectEnd),
+    subscribe('undici:client:connectError', watcher.onConnectEnd),
+    subscribe('undici:client:sendHeaders', watcher.onSend),
+    subscribe('undici:request:trailers', watcher.onDone),
+    subscribe('undici:request:error', watcher.onError),
   ];
 }

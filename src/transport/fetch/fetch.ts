@@ -1,6 +1,6 @@
 import { ambient } from '../../base/platform/ambient.ts';
 import { wireUrl } from '../../request/url.ts';
-import { bypassing } from '../bypass.ts';
+import { exemptFetch, isExempt } from '../exemption.ts';
 import { mockAhead } from '../other-mocks.ts';
 import { skipsInterception } from '../skips-interception.ts';
 import type { FindScope } from '../types.ts';
@@ -16,14 +16,14 @@ const globalFetch: Fetch = (input, init) => ambient('fetch')(input, init);
 
 /**
  * `fetch`, answered by the engine with no socket in between. `network` is for what must really be sent.
- * `isRelayed` marks the request of another client, which may hold what fetch would refuse.
+ * The caller 'relay' passes on the request of another client, which may hold what fetch would refuse.
  */
 export function fetchThrough(
   find: FindScope,
   input: RequestInfo | URL,
   init?: RequestInit,
   network: Fetch = globalFetch,
-  isRelayed = false,
+  caller: 'global' | 'server' | 'relay' = 'server',
 ): Promise<Response> {
   try {
     const scope = find();
@@ -32,11 +32,14 @@ export function fetchThrough(
       removeToken(input);
       // A bypass() of an msw server that was not passed to configure() is treated as an ordinary request.
       if (mockAhead(scope)?.name !== 'msw' || scope.mocks().some(({ handler }) => handler))
-        return bypassing(() => network(input, init));
+        return exemptFetch(input, init, () => network(input, init));
     }
     const target = targetOf(input, scope.option('baseUrl'));
     const url = wireUrl(target);
-    if (!/^https?:/.test(url) || skipsInterception(scope, url)) {
+    if (isExempt(String(init?.method ?? (isRequest(input) ? input.method : 'GET')), url)) return network(input, init);
+    // With nativeFetch, the connection transport gets the request.
+    const isNative = caller === 'global' && scope.option('nativeFetch');
+    if (isNative || !/^https?:/.test(url) || skipsInterception(scope, url)) {
       return network(
         isRequest(input) ? input : target.href,
         nativeInit(init, isRequest(input) ? input.headers : undefined),
@@ -44,7 +47,13 @@ export function fetchThrough(
     }
     const options = readInit(init);
     return fetchWithRedirects(
-      { scope, args: readFetchArguments(target, input, options), init: options, network, isRelayed },
+      {
+        scope,
+        args: readFetchArguments(target, input, options),
+        init: options,
+        network,
+        isRelayed: caller === 'relay',
+      },
       url,
       createResponse,
       target.hash,

@@ -60,7 +60,9 @@ export class GlobalFetch implements Installed {
       this.leftToEarlier.add(scope);
       return original(...args);
     }
-    return !isNodeFetch() && yieldsDomClients(scope) ? original(...args) : fetchThrough(() => scope, ...args, original);
+    return !isNodeFetch() && yieldsDomClients(scope)
+      ? original(...args)
+      : fetchThrough(() => scope, args[0], args[1], original, 'global');
   }
 
   /** Calls the function once, because that is the only way to tell a spy, which passes requests on, from a stub. */

@@ -1,6 +1,7 @@
 import { platform } from '#platform';
 import type { Head } from '../../reply/plan.ts';
 import { headerValue, withoutHeaders } from '../../request/headers.ts';
+import { becomesGet } from '../../request/redirect.ts';
 import { splitUrl, wireUrl } from '../../request/url.ts';
 import type { WireRequest } from '../../request/wire.ts';
 import type { FetchArguments } from './arguments.ts';
@@ -21,6 +22,7 @@ export function followRedirect(
   { status, headers }: Head,
   args: Pick<FetchArguments, 'redirect' | 'isStreamed'>,
   followed: number,
+  hasUpload = false,
 ): WireRequest | undefined {
   if (!STATUSES.has(status) || args.redirect === 'manual') return undefined;
   if (args.redirect === 'error') throw fetchFailed(new Error('unexpected redirect'));
@@ -34,12 +36,11 @@ export function followRedirect(
   }
   if (!/^https?:$/.test(url.protocol)) throw fetchFailed(new Error('URL scheme must be a HTTP(S) scheme'));
   if (followed >= MAX_REDIRECTS) throw fetchFailed(new Error('redirect count exceeded'));
-  if (status !== 303 && args.isStreamed && request.body)
+  if (status !== 303 && (hasUpload || (args.isStreamed && request.body)))
     throw fetchFailed(new Error('a streamed body cannot be sent again after a redirect'));
-  const becomesGet = status === 303 ? request.method !== 'HEAD' : status < 303 && request.method === 'POST';
   const kept =
     url.origin === splitUrl(request.url).origin ? request.headers : withoutHeaders(request.headers, CREDENTIALS);
-  if (becomesGet)
+  if (becomesGet(status, request.method))
     return { method: 'GET', url: wireUrl(url), headers: withoutHeaders(kept, ABOUT_BODY), body: undefined };
   return { ...request, url: wireUrl(url), headers: kept };
 }

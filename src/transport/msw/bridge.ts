@@ -8,7 +8,7 @@ import type { MswServer } from '../../engine/types.ts';
 import { isHandshake } from '../../request/handshake.ts';
 import { headerValue, withoutHeaders } from '../../request/headers.ts';
 import { wireUrl } from '../../request/url.ts';
-import { isBypassing } from '../bypass.ts';
+import { isExempt } from '../exemption.ts';
 import { fetchThrough } from '../fetch/fetch.ts';
 import { rememberBypass } from '../fetch/msw-bypass.ts';
 import { skipsInterception } from '../skips-interception.ts';
@@ -26,7 +26,7 @@ interface Bridge {
 /** A request that the engine sent on to the network can pass through msw again on its way. A worker has no async context. */
 function isBeingForwarded(scope: Scope, method: string, url: string): boolean {
   return (
-    isBypassing() ||
+    isExempt(method, url) ||
     (platform.isBrowser &&
       scope.exchanges.all.some(
         ({ isForwarded, call }) =>
@@ -52,7 +52,7 @@ export async function relay(scope: Scope, request: Request): Promise<Response> {
       request,
       { redirect: 'manual' },
       undefined,
-      true,
+      'relay',
     );
     // The body is decompressed by now, and msw would try that again.
     const isInflated = headerValue([...headers], 'content-encoding') !== undefined;

@@ -1,5 +1,6 @@
 // This folder is bundled alone, and loaded for the first request or port: see ../load.ts.
 
-export { Connection } from './connection.ts';
+export { openCompanion } from './http2/companion.ts';
+export { MemoryConnection } from './memory-connection.ts';
 export { listen } from './port.ts';
-export { checkComplete } from './server-connection.ts';
+export { RealConnection } from './real-connection.ts';

@@ -1,5 +1,4 @@
 import net from 'node:net';
-import type { Duplex } from 'node:stream';
 import { platform } from '#platform';
 import { BodyTooLargeError, UsageError } from '../../../base/errors.ts';
 import type { Exchange } from '../../../engine/exchange.ts';
@@ -7,71 +6,93 @@ import { UnmatchedRequestError } from '../../../engine/unmatched-request-error.t
 import { isFault } from '../../../reply/fault.ts';
 import { urlOfPort } from '../../../request/url.ts';
 import type { OpenPort } from '../../types.ts';
-import { headText, type NodeResponse, refuseAsMalformed, type ServerRequest, writeHead } from './serve.ts';
-import { accept, type ServerConnection } from './server-connection.ts';
+import { RequestContext } from '../request-context.ts';
+import { ServerConnection } from './server-connection.ts';
+import type { Done, FailedRequest } from './types.ts';
 
-function refuse(target: NodeResponse | Duplex, status: number, text: string): void {
+function refuse(request: FailedRequest, status: number, text: string): void {
   const headers = [
     ['content-type', 'text/plain; charset=utf-8'],
     ['connection', 'close'],
   ] as const;
-  const statusText = platform.statusText(status);
-  if ('writeHead' in target) writeHead(target, { status, statusText, headers });
-  else target.write(headText(`HTTP/1.1 ${status} ${statusText}`, headers));
-  target.end(`nearmiss: ${text}\n`);
+  request.reply({ status, statusText: platform.statusText(status), headers, body: `nearmiss: ${text}\n` });
 }
 
-/** A port cannot throw into its client. A reply's own failure cuts the connection, and ours are explained in text. */
-function fail(exchange: Exchange, socket: net.Socket, response: NodeResponse | undefined, error: unknown): void {
-  const isOurs = error instanceof UnmatchedRequestError || !exchange.call || exchange.hasFailedTest;
-  const text = String((error as Error | undefined)?.message ?? error);
-  if (response?.headersSent) {
-    // Closed in order: a reset could overtake the head and the chunks that the client has yet to read.
-    if ('stream' in response) response.stream.destroy(error as Error);
-    else socket.end();
-  } else if (exchange.isMalformed) refuse(response ?? socket, 400, text);
-  else if (error instanceof BodyTooLargeError) refuse(response ?? socket, 413, text);
-  else if (isOurs && !isFault(error)) refuse(response ?? socket, exchange.call?.miss ? 501 : 500, text);
-  else if (response && 'stream' in response) response.stream.destroy(error as Error);
-  else if (isFault(error) && !socket.destroyed) socket.resetAndDestroy();
-  else socket.destroy();
-}
+/** A connection that the port of `listen()` has accepted. */
+class PortConnection extends ServerConnection {
+  readonly isPort = true;
+  readonly expectsRequest = false;
+  readonly network = undefined;
+  readonly socket: net.Socket;
+  private readonly origin: string;
+  private readonly begin: () => Exchange;
+  private readonly keepsOriginal: boolean;
 
-function refusePassthrough(exchange: Exchange, response: NodeResponse): void {
-  const error = new UsageError(
-    'A request to the port of listen() has no network to pass through to. Mock it, or use catch().',
-  );
-  // An unmatched call is here only because onUnmatched says that it must not fail the test.
-  if (!exchange.call?.miss) exchange.scope.report(error);
-  exchange.finish(error);
-  refuse(response, 502, error.message);
-}
+  constructor(socket: net.Socket, begin: () => Exchange, keepsOriginal: boolean) {
+    super();
+    this.socket = socket;
+    this.origin = urlOfPort(socket.localPort as number);
+    this.begin = begin;
+    this.keepsOriginal = keepsOriginal;
+    socket.on('end', () => this.onEnd()).on('close', () => this.onClose());
+    socket.on('data', (bytes: Buffer) => {
+      let isTaken = false;
+      this.onData(bytes, () => {
+        isTaken = true;
+        if (socket.isPaused()) socket.resume();
+      });
+      if (!isTaken) socket.pause();
+    });
+  }
 
-function connectionOf(socket: net.Socket, begin: () => Exchange, keepsOriginal: boolean | undefined): ServerConnection {
-  const origin = urlOfPort(socket.localPort as number);
-  const admit: ServerConnection['admit'] = (method, target, _request, response): ServerRequest => {
-    const exchange = begin();
-    const { scope } = exchange;
-    return {
-      exchange,
-      origin,
-      method,
-      target,
-      keepsOriginal,
-      // So that a reply function finds the right ambient server.
-      context: scope.hooks.isReported ? scope.context : platform.context(),
-      fail: (error) => fail(exchange, socket, response, error),
-      drop: () => void (response ?? socket).destroy(),
-      forward: (_, outgoing) => refusePassthrough(exchange, outgoing),
-    };
-  };
-  const tunnel: ServerConnection['tunnel'] = (request) =>
-    refuseAsMalformed(
-      admit('CONNECT', request.url as string),
-      request,
-      'the port of listen() is no proxy, and opens no tunnels',
+  send(bytes: Buffer, done?: Done): void {
+    if (this.socket.writable) this.socket.write(bytes, done && (() => done()));
+  }
+
+  end(): void {
+    this.socket.end();
+  }
+
+  destroy(): void {
+    this.socket.destroy();
+  }
+
+  refuseProtocol(): void {
+    this.socket.destroy();
+  }
+
+  contextFor(method: string, target: string): RequestContext {
+    const context = new RequestContext(this.origin, method, target);
+    context.exchange = this.begin();
+    context.keepsOriginal = this.keepsOriginal;
+    const { scope } = context.exchange;
+    // So that the imported `server`, used in a reply function, is the one of this scope.
+    if (scope.hooks.isReported) context.asyncContext = scope.context;
+    return context;
+  }
+
+  /** A port cannot throw into its client. A reply's own error cuts the connection, and ours are explained in text. */
+  fail(request: FailedRequest, error: unknown): void {
+    const exchange = request.context.exchange as Exchange;
+    const isOurs = error instanceof UnmatchedRequestError || !exchange.call || exchange.hasFailedTest;
+    const text = String((error as Error | undefined)?.message ?? error);
+    if (request.hasResponded) request.cut(error, false);
+    else if (exchange.isMalformed) refuse(request, 400, text);
+    else if (error instanceof BodyTooLargeError) refuse(request, 413, text);
+    else if (isOurs && !isFault(error)) refuse(request, exchange.call?.miss ? 501 : 500, text);
+    else request.cut(error, isFault(error));
+  }
+
+  refusePassthrough(request: FailedRequest): void {
+    const exchange = request.context.exchange as Exchange;
+    const error = new UsageError(
+      'A request to the port of listen() has no network to pass through to. Mock it, or use catch().',
     );
-  return { isReal: true, admit, tunnel };
+    // An unmatched call is here only because onUnmatched says that it must not fail the test.
+    if (!exchange.call?.miss) exchange.scope.report(error);
+    exchange.finish(error);
+    refuse(request, 502, error.message);
+  }
 }
 
 function explain(error: NodeJS.ErrnoException, port: number): Error {
@@ -87,13 +108,12 @@ function explain(error: NodeJS.ErrnoException, port: number): Error {
   );
 }
 
-/** The same server with a real socket, on loopback. */
-export function listen(begin: () => Exchange, port: number, keepsOriginal?: boolean): Promise<OpenPort> {
+/** Opens a real port on loopback. */
+export function listen(begin: () => Exchange, port: number, keepsOriginal = false): Promise<OpenPort> {
   const sockets = new Set<net.Socket>();
   const server = net.createServer({ noDelay: true, allowHalfOpen: true }, (socket) => {
     sockets.add(socket.on('error', () => {}).once('close', () => sockets.delete(socket)));
-    socket.once('end', () => socket.bytesRead || socket.destroy());
-    accept(socket, connectionOf(socket, begin, keepsOriginal));
+    new PortConnection(socket, begin, keepsOriginal);
   });
   const close = async (): Promise<void> => {
     const closed = new Promise((resolve) => server.close(resolve));

@@ -1,43 +1,42 @@
 import net from 'node:net';
 import type { PeerCertificate, TLSSocket } from 'node:tls';
+import type { Written } from './link.ts';
 
-export type Written = readonly { chunk: string | Uint8Array; encoding?: BufferEncoding }[];
-
-/** What a client's socket needs of its connection. */
-export interface Wire {
+/** What takes the place of a socket's handle. */
+export interface SocketBackend {
   readonly host: string;
   readonly port: number;
   readonly bytes: { read: number; written: number };
-  write(chunks: Written, done: () => void): void;
-  end(done: () => void): void;
-  wantsMore(): void;
-  close(announce: () => void): void;
+  onWrite(chunks: Written, done: () => void): void;
+  onFinal(done: () => void): void;
+  onRead(): void;
+  onClose(emit: () => void): void;
 }
 
-const WIRE = Symbol.for('nearmiss.wire');
+const BACKEND = Symbol.for('nearmiss.backend');
 
 type Base = new (...args: never[]) => net.Socket;
 
-/** Node's own socket, with its timeouts and states, whose bytes go to a wire instead of a handle. */
+/** Node's own socket, with its timeouts and states, whose bytes go to a backend instead of a handle. */
 function inMemory(Base: Base): object {
-  const wireOf = (socket: object): Wire => Reflect.get(socket, WIRE);
+  const backendOf = (socket: object): SocketBackend => Reflect.get(socket, BACKEND);
   class Socket extends (Base as typeof net.Socket) {
     override _write(chunk: string | Uint8Array, encoding: BufferEncoding, done: () => void): void {
       this._writev([{ chunk, encoding }], done);
     }
     override _writev(chunks: Written, done: () => void): void {
-      wireOf(this).write(chunks, done);
+      backendOf(this).onWrite(chunks, done);
     }
     override _final(done: () => void): void {
-      wireOf(this).end(done);
+      backendOf(this).onFinal(done);
     }
     override _read(): void {
-      wireOf(this).wantsMore();
+      backendOf(this).onRead();
     }
-    // With no handle to close, Node would say so too early, and leave out whether there was an error.
+    // Without a handle, Socket#_destroy in lib/net.js emits "close" too early, and without its `hadError` argument.
     override emit(name: string, ...args: unknown[]): boolean {
       if (name !== 'close') return super.emit(name, ...args);
-      wireOf(this).close(() => super.emit(name, Boolean(this.errored)));
+      backendOf(this).onClose(() => super.emit(name, Boolean(this.errored)));
       return true;
     }
   }
@@ -46,7 +45,7 @@ function inMemory(Base: Base): object {
     family: net.isIPv6(host) ? 'IPv6' : 'IPv4',
     port,
   });
-  const getters: Record<string, (socket: net.Socket, wire: Wire) => unknown> = {
+  const getters: Record<string, (socket: net.Socket, backend: SocketBackend) => unknown> = {
     pending: (socket) => socket.connecting,
     bytesRead: (_, { bytes }) => bytes.read,
     bytesWritten: (_, { bytes }) => bytes.written,
@@ -60,7 +59,7 @@ function inMemory(Base: Base): object {
   for (const [name, read] of Object.entries(getters))
     Object.defineProperty(Socket.prototype, name, {
       get(this: net.Socket) {
-        return read(this, wireOf(this));
+        return read(this, backendOf(this));
       },
     });
   function unchanged(this: net.Socket): net.Socket {
@@ -76,23 +75,21 @@ function inMemory(Base: Base): object {
 
 const prototypes = new Map<Base, object>();
 
-/** Turns a socket that the client holds into one end of `wire`. */
-export function attach(socket: net.Socket, wire: Wire, Class: Base = net.Socket): void {
+/** Disconnects a socket that the client holds from the operating system, and connects it to `backend`. */
+export function attach(socket: net.Socket, backend: SocketBackend, Class: Base = net.Socket): void {
   if (!prototypes.has(Class)) prototypes.set(Class, inMemory(Class));
-  // A TLS socket has its handle from the start, and node:http2 would use it in place of the stream.
-  Reflect.get(socket, '_handle')?.close();
-  // Another mock's socket, which it has left in a pool.
+  // A TLS socket has a handle from the start, and node:http2 would use it in place of the stream. Closing the handle of
+  // one that is layered on another socket would destroy that socket too (tls_close in Node's TLS wrap).
+  const handle = Reflect.get(socket, '_handle');
+  if (!handle?._parentWrap) handle?.close();
+  // msw 3 and nock 15 put these on the sockets that they leave in a pool.
   for (const name of ['_read', '_writeGeneric', 'emit']) Reflect.deleteProperty(socket, name);
-  Object.assign(Object.setPrototypeOf(socket, prototypes.get(Class) as object), { _handle: null, [WIRE]: wire });
+  Object.assign(Object.setPrototypeOf(socket, prototypes.get(Class) as object), { _handle: null, [BACKEND]: backend });
 }
 
-export function wireOfSocket(socket: unknown): Wire | undefined {
-  return Object(socket)[WIRE];
-}
-
-/** The outcome of a handshake that succeeded. HTTP/1.1 is chosen where the client offers it. */
-export function simulateTls(socket: net.Socket, wire: Wire, name: string, protocols: unknown): void {
-  attach(socket, wire, process.getBuiltinModule('node:tls').TLSSocket as unknown as Base);
+/** Makes the socket look as it does after a successful handshake. HTTP/1.1 is chosen where the client offers it. */
+export function simulateTls(socket: net.Socket, backend: SocketBackend, name: string, protocols: unknown): void {
+  attach(socket, backend, process.getBuiltinModule('node:tls').TLSSocket as unknown as Base);
   const offered: unknown[] = Array.isArray(protocols) ? protocols : [];
   const certificate = {
     subject: { CN: name },
@@ -108,6 +105,7 @@ export function simulateTls(socket: net.Socket, wire: Wire, name: string, protoc
   Object.assign(socket, {
     encrypted: true,
     authorized: true,
+    secureConnecting: false,
     authorizationError: null,
     servername: !net.isIP(name) && name,
     alpnProtocol: ['http/1.1', 'h2'].find((protocol) => offered.includes(protocol)) ?? false,

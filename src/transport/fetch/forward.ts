@@ -1,0 +1,65 @@
+import { platform } from '#platform';
+import type { Exchange } from '../../engine/exchange.ts';
+import type { OutgoingResponse } from '../../reply/plan.ts';
+import { planOfResponse } from '../../reply/response.ts';
+import { copyBytes } from '../../request/bytes.ts';
+import { BodyBuffer, type Chunks, toStream } from '../../request/chunks.ts';
+import { withoutHeaders } from '../../request/headers.ts';
+import type { WireRequest } from '../../request/wire.ts';
+import { exemptRequest } from '../exemption.ts';
+import type { FetchContext } from './context.ts';
+import { nativeInit } from './dom.ts';
+import { prefetched } from './prefetch.ts';
+
+/** Headers that fetch sets itself, or refuses. Only the request of another client can have the latter. */
+const SET_BY_FETCH = /^(content-length|host)$/i;
+const NOT_FOR_FETCH = /^(content-length|host|transfer-encoding|connection|keep-alive|expect)$/i;
+
+/** Adds a streamed body to its call, as the real fetch reads it. */
+function recordedUpload(exchange: Exchange, source: Chunks): Chunks & { stop(): void } {
+  const buffer = new BodyBuffer(exchange.scope.option('maxBodyBytes'));
+  let [isCut, isComplete] = [false, false];
+  return {
+    async read() {
+      const chunk = await source.read();
+      isComplete = !chunk;
+      if (chunk) isCut ||= !buffer.add(chunk);
+      else exchange.completeBody(buffer.bytes(), isCut ? 'too large' : undefined);
+      return chunk;
+    },
+    cancel: (reason) => source.cancel(reason),
+    stop: () => isComplete || exchange.completeBody(buffer.bytes(), 'unfinished'),
+  };
+}
+
+/**
+ * Sends one hop with the real fetch. Redirects come back to us, so that each hop is matched on its own. `upload` is
+ * a body that is sent as it is produced, so that the server can answer before its end.
+ */
+export async function forward(
+  { scope, args, init, network, isRelayed }: FetchContext,
+  request: WireRequest,
+  exchange: Exchange | undefined,
+  upload?: Chunks,
+): Promise<OutgoingResponse> {
+  const { method, url, body } = request;
+  const stream = exchange && upload && recordedUpload(exchange, upload);
+  const headers = withoutHeaders(request.headers, isRelayed ? NOT_FOR_FETCH : stream ? /^host$/i : SET_BY_FETCH);
+  const options = nativeInit({
+    ...init,
+    method,
+    headers: headers as [string, string][],
+    body: stream ? toStream(stream) : body === undefined ? null : copyBytes(body),
+    // A browser hides a redirect that it does not follow itself.
+    redirect: platform.isBrowser ? args.redirect : 'manual',
+    signal: args.signal,
+  });
+  const sending = exemptRequest(scope, { ...request, headers }, () => network(url, options));
+  const plan = await planOfResponse(await sending.finally(stream?.stop), false);
+  if (exchange?.call?.capture) {
+    Object.assign(exchange.call.capture, { statusText: plan.statusText, isDecoded: true });
+    return exchange.send(await prefetched(plan, exchange.scope.option('maxBodyBytes')));
+  }
+  if (exchange) return exchange.send(plan);
+  return { ...plan, body: typeof plan.body === 'function' ? plan.body() : plan.body };
+}
