@@ -111,6 +111,15 @@ const scenarios = {
     agent.destroy();
     return all;
   },
+  'requests in a row that ask to close': async (send, { Agent }) => {
+    const agent = new Agent({ keepAlive: true });
+    const all = [];
+    for (const _ of [1, 2, 3]) {
+      const [response] = await once(send('/', { agent, headers: { Connection: 'close' } }).end(), 'response');
+      all.push(response.headers.connection, response.req.reusedSocket, String(await response.toArray()));
+    }
+    return all;
+  },
   'maxSockets: 1': async (send, { Agent }) => {
     const agent = new Agent({ maxSockets: 1 });
     const order = [];

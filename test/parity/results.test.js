@@ -1,7 +1,8 @@
 import { createServer, server } from 'nearmiss';
 import * as undici from 'undici';
+import { expectTransparent } from '../support/both-ways.js';
 import { API, httpRequest } from '../support/helpers.js';
-import { anonymous, comparable, routesOf, startOracle } from '../support/oracle.js';
+import { anonymous, comparable, routesOf } from '../support/oracle.js';
 import { scenarios } from '../support/parity-scenarios.js';
 
 const SEEN = ['content-type', 'content-encoding', 'location', 'x-two'];
@@ -54,6 +55,7 @@ const globalFetch = withFetch((...args) => fetch(...args));
 // Towards the oracle, which listens in this process, each client is left untouched: the global one is real fetch.
 const transports = {
   'global fetch': { client: globalFetch, isFetch: true },
+  nativeFetch: { client: globalFetch, isFetch: true, options: { nativeFetch: true } },
   'server.fetch': { client: withFetch(server.fetch), reference: globalFetch, isFetch: true },
   'undici fetch': { client: withFetch(undici.fetch), isFetch: true },
   'the port': { client: globalFetch, isFetch: true, isPort: true },
@@ -61,27 +63,29 @@ const transports = {
   'undici request': { client: withUndici },
 };
 
-describe.each(Object.entries(transports))('%s', (transport, { client, reference = client, isFetch, isPort }) => {
-  test.each(Object.entries(scenarios).filter(([, { fetchOnly }]) => isFetch || !fetchOnly))(
-    '%s',
-    async (name, scenario) => {
-      const routes = routesOf(scenario.routes);
-      const oracle = await startOracle(routes);
-      const seen = await observe(reference, oracle.origins[0], scenario, () => oracle.received.length);
-      const real = anonymous({ seen, calls: comparable(oracle.received) }, oracle.origins);
-      oracle.stop();
+describe.each(Object.entries(transports))(
+  '%s',
+  (transport, { client, reference = client, isFetch, isPort, options = {} }) => {
+    test.each(Object.entries(scenarios).filter(([, { fetchOnly }]) => isFetch || !fetchOnly))(
+      '%s',
+      async (name, scenario) => {
+        server.configure(options);
+        const routes = routesOf(scenario.routes);
+        const run = (origin, oracle) => observe(reference, origin, scenario, () => oracle.received.length);
+        const real = await expectTransparent(routes, run);
 
-      const second = createServer();
-      const origins = isPort ? [await server.listen(), await second.listen()] : [API, 'http://127.0.0.9:4011'];
-      for (const [path, reply] of Object.entries(routes(origins[1])))
-        for (const target of [server, second]) target.mock(path, reply);
-      const ours = await observe(client, origins[0], scenario, server.called);
-      const mocked = anonymous({ seen: ours, calls: comparable([...server.calls(), ...second.calls()]) }, origins);
-      await second.close();
+        const second = createServer();
+        const origins = isPort ? [await server.listen(), await second.listen()] : [API, 'http://127.0.0.9:4011'];
+        for (const [path, reply] of Object.entries(routes(origins[1])))
+          for (const target of [server, second]) target.mock(path, reply);
+        const ours = await observe(client, origins[0], scenario, server.called);
+        const mocked = anonymous({ seen: ours, calls: comparable([...server.calls(), ...second.calls()]) }, origins);
+        await second.close();
 
-      // The one listed difference: the port closes in order, since a reset could overtake the head.
-      if (transport === 'the port' && name === 'a reset within the body') real.seen.error.cause = 'UND_ERR_SOCKET';
-      expect(mocked).toEqual(real);
-    },
-  );
-});
+        // The one listed difference: the port closes in order, since a reset could overtake the head.
+        if (transport === 'the port' && name === 'a reset within the body') real.seen.error.cause = 'UND_ERR_SOCKET';
+        expect(mocked).toEqual(real);
+      },
+    );
+  },
+);

@@ -18,11 +18,12 @@ export async function startOracle(routesFor, { tls, h2c } = {}) {
       return;
     }
     if (request.aborted) return;
-    const { method, headers } = request;
+    const { method, headers, rawHeaders } = request;
     received.push({
       method,
       url: `${scheme}://${headers.host ?? headers[':authority']}${request.url}`,
       headers,
+      rawHeaders,
       bytes: Buffer.concat(chunks),
     });
     const route = routesFor(origins[1])[request.url.split('?')[0]] ?? { status: 200 };

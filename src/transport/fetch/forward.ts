@@ -1,19 +1,29 @@
 import { platform } from '#platform';
+import { ambient } from '../../base/platform/ambient.ts';
 import type { Exchange } from '../../engine/exchange.ts';
 import type { OutgoingResponse } from '../../reply/plan.ts';
 import { planOfResponse } from '../../reply/response.ts';
 import { copyBytes } from '../../request/bytes.ts';
-import { BodyBuffer, type Chunks, toStream } from '../../request/chunks.ts';
-import { withoutHeaders } from '../../request/headers.ts';
+import { asChunks, BodyBuffer, type Chunks, toStream } from '../../request/chunks.ts';
+import { type HeaderList, headerValue, withoutHeaders } from '../../request/headers.ts';
 import type { WireRequest } from '../../request/wire.ts';
 import { exemptRequest } from '../exemption.ts';
+import type { FetchArguments } from './arguments.ts';
 import type { FetchContext } from './context.ts';
-import { nativeInit } from './dom.ts';
+import { isNodeFetch, nativeInit } from './dom.ts';
 import { prefetched } from './prefetch.ts';
 
 /** Headers that fetch sets itself, or refuses. Only the request of another client can have the latter. */
 const SET_BY_FETCH = /^(content-length|host)$/i;
 const NOT_FOR_FETCH = /^(content-length|host|transfer-encoding|connection|keep-alive|expect)$/i;
+
+/** Node's fetch sends header names as they were written. Our list has them in lower case, and only Headers keeps that. */
+function withOriginalCase(list: HeaderList, given: FetchArguments['options']): Headers {
+  const headers = new (ambient('Headers'))(given.findLast((source) => source?.headers)?.headers);
+  for (const [name] of [...headers]) if (headerValue(list, name) === undefined) headers.delete(name);
+  for (const [name, value] of list) if (headers.get(name) !== value) headers.set(name, value);
+  return headers;
+}
 
 /** Adds a streamed body to its call, as the real fetch reads it. */
 function recordedUpload(exchange: Exchange, source: Chunks): Chunks & { stop(): void } {
@@ -44,12 +54,16 @@ export async function forward(
 ): Promise<OutgoingResponse> {
   const { method, url, body } = request;
   const stream = exchange && upload && recordedUpload(exchange, upload);
+  // A stream has no length, and stays a stream although we have read it.
+  const isChunked =
+    args.isStreamed && body !== undefined && headerValue(request.headers, 'content-length') === undefined;
+  const content = stream || (isChunked && isNodeFetch() ? asChunks(body) : undefined);
   const headers = withoutHeaders(request.headers, isRelayed ? NOT_FOR_FETCH : stream ? /^host$/i : SET_BY_FETCH);
   const options = nativeInit({
     ...init,
     method,
-    headers: headers as [string, string][],
-    body: stream ? toStream(stream) : body === undefined ? null : copyBytes(body),
+    headers: isNodeFetch() && !isRelayed ? withOriginalCase(headers, args.options) : (headers as [string, string][]),
+    body: content ? toStream(content) : body === undefined ? null : copyBytes(body),
     // A browser hides a redirect that it does not follow itself.
     redirect: platform.isBrowser ? args.redirect : 'manual',
     signal: args.signal,

@@ -93,7 +93,8 @@ export abstract class ServerRequest implements FailedRequest {
 
   /** Ends the exchange: after the whole response, or with the error that stopped it. */
   finish(error?: unknown): void {
-    if (this.isAskedEarly && !this.isComplete && !this.exchange?.isOver) this.exchange?.completeBody(this.body?.bytes(), 'unfinished');
+    if (this.isAskedEarly && !this.isComplete && !this.exchange?.isOver)
+      this.exchange?.completeBody(this.body?.bytes(), 'unfinished');
     this.exchange?.finish(error);
     this.release?.();
   }
