@@ -41,7 +41,14 @@ export class Sockets implements Installed {
   constructor(connections: Connections, onConnect: () => void) {
     this.connections = connections;
     this.onConnect = onConnect;
-    this.tls = new TlsHook(connections, (socket, target) => this.intercept(socket, target, this.decide(target)));
+    this.tls = new TlsHook(connections, (create, target) => {
+      const decision = this.decide(target);
+      const isForOtherMock = decision.expected
+        ? !decision.expected.onBehalf && !decision.expected.isSpare
+        : decision.owner?.kind === 'mock';
+      // Node's own `tls.connect` then leads to the other mock, and to `connect` below.
+      return isForOtherMock && this.yields ? undefined : this.intercept(create, target, decision);
+    });
   }
 
   /** Node's own fetch keeps its pool from one file to the next. This file's other mock must not get those requests. */
@@ -125,9 +132,9 @@ export class Sockets implements Installed {
   /** The other mock keeps its socket, unless it is for HTTP/2, which no other mock speaks. */
   private decideForOtherMock(socket: Socket, target: Target): Decision {
     const { owner, expected } = this.decide(target);
+    if (expected) this.othersSockets.add(socket.once('close', () => this.othersSockets.delete(socket)));
     if (!owner || owner.kind === 'mock') return {};
     if (expected && !expected.onBehalf && !expected.isSpare) this.connections.expected.delete(expected);
-    this.othersSockets.add(socket.once('close', () => this.othersSockets.delete(socket)));
     // msw 3 opens a real connection for any socket that is silent for one turn of the event loop.
     const addresses = [addressOf(target.host, target.port, target.path)];
     this.connections.expected.add({ addresses, isForNetwork: false, isOpen: () => !socket.destroyed, isSpare: true });

@@ -9,7 +9,8 @@ export function openCompanion(session: ClientHttp2Session, origin: string, socke
   const companion = process.getBuiltinModule('node:http2').connect(origin, { createConnection: () => socket });
   const { close, destroy } = session;
   companion.on('error', () => {});
-  session.once('close', () => companion.destroy());
+  // When the real connection is lost, the relay passes on how each stream ended.
+  session.once('close', () => companion.close());
   Object.assign(session, {
     destroy(error?: Error, code?: number): void {
       companion.destroy(error, code);
