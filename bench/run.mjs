@@ -19,6 +19,7 @@ const SETUPS = ['no set-up', 'nearmiss', 'msw 2 set-up'];
 /** [work, subjects, sizes, unit] */
 const PLAN = [
   ['fetch', ['a bare function', 'fetch-mock', 'undici MockAgent', ...INTERCEPTORS], [10, 1000], 'µs'],
+  ['native fetch', ['a bare server', 'nearmiss'], [10], 'µs'],
   ['http', INTERCEPTORS, [10, 1000], 'µs'],
   ['undici', ['a bare server', 'undici MockAgent', 'nearmiss'], [10], 'µs'],
   ['xhr', INTERCEPTORS, [10], 'µs'],
@@ -79,8 +80,8 @@ const MARKS = [
   ['fetch, 1,000 mocks, to our own with 10', growth('fetch', 10, 1000), 1.5],
   ['node:http, 10 mocks, to the fastest of nock and msw', against('http', 10, ...HTTP_PEERS), 0.25],
   ['node:http, 1,000 mocks, to the same', against('http', 1000, ...HTTP_PEERS), 0.25],
-  ['node:http, 10 mocks, to a real loopback server', of('http', 'nearmiss', 10) / of('port', 'a bare server'), 1.25],
-  ['undici.request, to a real loopback server', against('undici', 10, 'a bare server'), 2],
+  ['node:http, 10 mocks, to a real loopback server', of('http', 'nearmiss', 10) / of('port', 'a bare server'), 1],
+  ['undici.request, to a real loopback server', against('undici', 10, 'a bare server'), 1.4],
   [
     'XMLHttpRequest, to the faster msw',
     against('xhr', 10, ...HTTP_PEERS.filter((name) => name.startsWith('msw'))),

@@ -102,7 +102,8 @@ const forNode = {
   ...common,
   dts: !isQuick,
   plugins: [...common.plugins, asciiOnly],
-  outputOptions: { codeSplitting: { groups: [{ name: 'core', test: isCore }] } },
+  // The core is parsed for each test file, and doc comments would be a seventh of it. The types keep theirs.
+  outputOptions: { comments: { jsdoc: false }, codeSplitting: { groups: [{ name: 'core', test: isCore }] } },
 };
 
 rmSync('dist', { recursive: true, force: true });

@@ -52,6 +52,11 @@ const heap = () => {
 /** Each gives one figure, in microseconds unless it says otherwise. */
 export const works = {
   fetch: requests(viaFetch),
+  async 'native fetch'(...args) {
+    if (args[0] === 'nearmiss') (await ambient()).configure({ nativeFetch: true });
+    // Not `viaFetch` itself, so that it gets the long warm-up of the clients with sockets.
+    return requests((url) => viaFetch(url))(...args);
+  },
   http: requests(viaHttp),
   undici: async (...args) => requests(await undiciClient())(...args),
   xhr: requests(viaXhr),

@@ -190,10 +190,12 @@ class UndiciWatcher {
     }
     if (!headers.includes(' HTTP/1.1\r\n')) return void this.http2.handOver(context);
     const connection = known ?? ((context.exchange || context.onResponse) && this.intercept(message, context));
-    if (!connection) return;
+    // Once msw 3 has passed a request to a real server, it does the same with later ones on that socket.
+    if (!connection && (context.exchange || !isOtherMocksSocket(socket))) return;
     this.idle.delete(socket);
     this.socketOf.set(request, socket);
     this.latest.set(socket, request);
+    if (!connection) return;
     context.fail = (error) => {
       // Not as the socket's error, because undici treats some error codes specially (onHttpSocketError in client-h1.js).
       replaceError(request, error);
