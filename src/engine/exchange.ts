@@ -48,7 +48,7 @@ export class Exchange implements Caller {
   /** Lets the transport free its resources when the scope ends first. */
   onDrop: (() => void) | undefined;
   call: CallRecord | undefined;
-  /** Whether the request has gone on to the network. */
+  /** Whether the request has gone on to the network, or its client is connecting to do so. */
   isForwarded = false;
   isOver = false;
   slot = 0;
@@ -233,10 +233,8 @@ export class Exchange implements Caller {
   private execute(decision: Decision, call: CallRecord): Answer | Promise<Answer> {
     // Nobody is waiting any more. Settling would only raise an unhandled rejection in a finished test.
     if (this.isOver) return new Promise(() => {});
-    if (decision === NETWORK) {
-      this.isForwarded = true;
-      return decision;
-    }
+    this.isForwarded = decision === NETWORK;
+    if (decision === NETWORK) return decision;
     return decision.delay
       ? this.sleep(decision.delay).then(() => this.send(decision, call))
       : this.send(decision, call);
@@ -334,7 +332,7 @@ export class Exchange implements Caller {
   /** The scope has ended. The client is left waiting, as a rejection now would have no test to catch it. */
   drop(): void {
     // A request that is still being sent goes on, to be reported as late.
-    if (!this.call) return;
+    if (!this.call && !this.isForwarded) return;
     this.finish();
     this.onDrop?.();
   }

@@ -140,6 +140,22 @@ describe('a raw socket to a host and port that a mock names', () => {
     expect(await real.takeSeen()).toEqual(['/real ']);
   });
 
+  test('keeps its own class, and can connect again, in memory or for real', async () => {
+    class Client extends net.Socket {
+      async get(port, host) {
+        const chunks = [];
+        const collect = (chunk) => chunks.push(chunk);
+        this.connect(port, host).on('data', collect).write('GET /x HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n');
+        await once(this, 'close');
+        return String(Buffer.concat(chunks)).split('\r\n\r\n')[1];
+      }
+    }
+    server.get(`${API}/x`, 'ours');
+    const client = new Client();
+    for (const _ of [1, 2]) expect(await client.get(4010, '127.0.0.9')).toBe('ours');
+    expect(await client.get(new URL(real.http).port, '127.0.0.1')).toBe('real /x ');
+  });
+
   test('is left alone if that is the port of listen()', async () => {
     server.get(`${await server.listen()}/x`, 'ours');
     expect(await rawGet(net.connect(server.port, '127.0.0.1'), '/x')).toMatch(/\r\nDate: .*ours$/s);
@@ -235,6 +251,23 @@ test.each([false, true])(
     agent.destroy();
   },
 );
+
+describe('a passthrough that is still connecting when its test ends', () => {
+  let connect;
+  let sent;
+
+  test('lets that test pass', () => {
+    const connector = (options, done) => (connect = () => undici.buildConnector({})(options, done));
+    server.passthrough('/late');
+    sent = undici.request(`${real.http}/late`, { dispatcher: new undici.Agent({ connect: connector }) });
+    expect(connect).toBeDefined();
+  });
+
+  test('and is sent, as no call of the next', async () => {
+    connect();
+    expect([await (await sent).body.text(), server.calls()]).toEqual(['real /late ', []]);
+  });
+});
 
 test('every client reaches a Unix socket of this process', async () => {
   const [socketPath, h2Path] = ['h1', 'h2'].map((name) => join(tmpdir(), `nearmiss-${process.pid}-${name}.sock`));

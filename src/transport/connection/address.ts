@@ -5,8 +5,11 @@ export interface Address {
   readonly path?: string | undefined;
 }
 
-export function addressOf(host: string | null | undefined, port: unknown, path?: string | null): Address {
-  const name = host?.replace(/^\[|\]$/g, '').toLowerCase() || 'localhost';
+export function addressOf(host: unknown, port: unknown, path?: string | null): Address {
+  const name =
+    String(host ?? '')
+      .replace(/^\[|\]$/g, '')
+      .toLowerCase() || 'localhost';
   return { host: name, port: Number(port), path: path || undefined };
 }
 

@@ -8,6 +8,9 @@ export type Target = ConnectionOptions & { host?: string; port?: number };
 type Connect = (this: Socket, ...args: unknown[]) => Socket;
 type Handle = (socket: Socket, args: unknown[]) => Socket;
 
+/** On a socket in memory: the prototype that it had before. */
+export const OWN_PROTOTYPE: unique symbol = Symbol.for('nearmiss.own-prototype');
+
 const HOOK = Symbol.for('nearmiss.connect');
 
 /** Reads every form of the arguments of `net.connect` and `tls.connect`. */
@@ -49,6 +52,7 @@ export class ConnectHook {
   }
 
   connectForReal(socket: Socket, args: unknown[]): Socket {
+    if (OWN_PROTOTYPE in socket) Object.setPrototypeOf(socket, Reflect.get(socket, OWN_PROTOTYPE) as object);
     return this.patch.original.apply(socket, args);
   }
 

@@ -38,11 +38,16 @@ export class Connections implements Installed, ContextSource {
     const url = urlOfTarget(origin, target);
     const exemption = scope && useExemption(method, url);
     if (exemption?.onResponse) context.onResponse = exemption.onResponse;
-    if (scope && !exemption && !skipsInterception(scope, url, upgrade === 'websocket'))
-      context.exchange = new Exchange(scope, captureSite(REQUEST_FRAMES));
+    context.isForNetwork = true;
+    if (!scope || exemption || skipsInterception(scope, url, upgrade === 'websocket')) return context;
+    const exchange = new Exchange(scope, captureSite(REQUEST_FRAMES));
+    context.exchange = exchange;
     // Where another mock answers first, the request may never get as far as our passthrough.
-    context.isForNetwork =
-      !context.exchange || (context.exchange.isPassthroughByUrl(method, url, upgrade) && !mockAhead(scope));
+    context.isForNetwork = exchange.isPassthroughByUrl(method, url, upgrade) && !mockAhead(scope);
+    if (!context.isForNetwork) return context;
+    // A real connect takes time. If the test ends meanwhile, the request was not late, and is sent unrecorded.
+    exchange.isForwarded = true;
+    exchange.onDrop = () => (context.exchange = undefined);
     return context;
   }
 

@@ -99,8 +99,9 @@ export abstract class InterceptedConnection extends ServerConnection implements 
   }
 
   fail(request: FailedRequest, error: unknown): void {
-    if (request.context.fail) request.context.fail(error);
-    else request.cut(error, false);
+    const { fail = () => request.cut(error, false), asyncContext } = request.context;
+    // Later, as from a real server: the client's write must finish first.
+    this.link.soon(() => platform.runInContext(asyncContext, () => fail(error)));
   }
 
   splice(upstream: Upstream): Receiver {

@@ -81,8 +81,6 @@ export class MemoryConnection extends InterceptedConnection {
   }
 
   override expect(context: RequestContext): void {
-    // A client is sending requests through a tunnel that a passthrough has opened.
-    if (this.isSpliced) [this.isSpliced, this.protocol] = [false, undefined];
     if (this.owner.kind !== 'client') this.confirm();
     super.expect(context);
   }

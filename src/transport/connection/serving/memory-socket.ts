@@ -1,5 +1,6 @@
 import net from 'node:net';
 import type { PeerCertificate, TLSSocket } from 'node:tls';
+import { OWN_PROTOTYPE } from '../connect-hook.ts';
 import type { Written } from './link.ts';
 
 /** What takes the place of a socket's handle. */
@@ -73,18 +74,26 @@ function inMemory(Base: Base): object {
   });
 }
 
-const prototypes = new Map<Base, object>();
+const prototypes = new WeakMap<Base, object>();
 
 /** Disconnects a socket that the client holds from the operating system, and connects it to `backend`. */
-export function attach(socket: net.Socket, backend: SocketBackend, Class: Base = net.Socket): void {
-  if (!prototypes.has(Class)) prototypes.set(Class, inMemory(Class));
+export function attach(socket: net.Socket, backend: SocketBackend, Class?: Base): void {
+  // A library may have its own subclass of Socket, and may connect a socket again after it has closed.
+  const own: object = Reflect.get(socket, OWN_PROTOTYPE) ?? Object.getPrototypeOf(socket);
+  const Base = Class ?? (own.constructor as Base);
+  if (socket.destroyed) Reflect.get(socket, '_undestroy').call(socket);
+  if (!prototypes.has(Base)) prototypes.set(Base, inMemory(Base));
   // A TLS socket has a handle from the start, and node:http2 would use it in place of the stream. Closing the handle of
   // one that is layered on another socket would destroy that socket too (tls_close in Node's TLS wrap).
   const handle = Reflect.get(socket, '_handle');
   if (!handle?._parentWrap) handle?.close();
   // msw 3 and nock 15 put these on the sockets that they leave in a pool.
   for (const name of ['_read', '_writeGeneric', 'emit']) Reflect.deleteProperty(socket, name);
-  Object.assign(Object.setPrototypeOf(socket, prototypes.get(Class) as object), { _handle: null, [BACKEND]: backend });
+  Object.assign(Object.setPrototypeOf(socket, prototypes.get(Base) as object), {
+    _handle: null,
+    [BACKEND]: backend,
+    [OWN_PROTOTYPE]: own,
+  });
 }
 
 /** Makes the socket look as it does after a successful handshake. HTTP/1.1 is chosen where the client offers it. */

@@ -40,7 +40,8 @@ export class RealLink extends Link {
       write: (bytes, done) => (output.writable ? void output.write(bytes, (error) => error || done?.()) : done?.()),
       end: () => void output.end(),
       close() {},
-      upgrade: () => this.release(),
+      // After the bytes that are on their way, which later ones must not overtake.
+      upgrade: () => this.soon(() => this.release()),
     };
     this.upstream = upstream;
     const methods = {

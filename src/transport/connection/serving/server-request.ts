@@ -101,7 +101,7 @@ export abstract class ServerRequest implements FailedRequest {
 
   fail(error: unknown): void {
     this.finish(error);
-    platform.runInContext(this.context.asyncContext, () => this.connection.fail(this, error));
+    this.connection.fail(this, error);
   }
 
   refuseAsMalformed(cause: string): void {

@@ -152,6 +152,7 @@ export class Http1Request extends ServerRequest {
 
   private startRelay(network: Network): void {
     const { connection, context, queue } = this;
+    if (connection.mustClose) return void connection.end();
     const upstream = context.agent
       ? openThroughAgent(context.agent, this.parsed.target, this.parsed.headers)
       : network.upstream();
