@@ -8,13 +8,14 @@ import { asChunks, CHUNK_OVERHEAD, type Chunks, readAll } from '../request/chunk
 import type { HeaderList } from '../request/headers.ts';
 import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
-import { isPassthroughByHead, isPassthroughByUrl } from './early-passthrough.ts';
+import { isPassthroughByHead, isPassthroughByUrl } from './early-routing.ts';
 import type { Caller } from './handler-run.ts';
 import { handshakeUrls } from './handshakes.ts';
 import { withParser } from './parsers.ts';
 import { addReview } from './reviews.ts';
 import { type Decision, decide, NETWORK, notifyListeners } from './routing.ts';
 import type { Scope } from './scope.ts';
+import { recordIfStray, UNFINISHED } from './unfinished.ts';
 import type { Channel, UpgradePlan } from './upgrade.ts';
 
 /** What a transport must do: send this response, or send the request to the network. A failure is thrown. */
@@ -23,7 +24,7 @@ export type Answer = OutgoingResponse | typeof NETWORK;
 const CALLS_PER_YIELD = 1000;
 const CUT_BODY = {
   'too large': 'it is past maxBodyBytes, and only its start was kept',
-  unfinished: 'the request ended before all of it was sent',
+  unfinished: UNFINISHED,
 };
 const RECORDED_STREAM_LIMIT = 16 * 2 ** 20;
 
@@ -50,6 +51,8 @@ export class Exchange implements Caller {
   call: CallRecord | undefined;
   /** Whether the request has gone on to the network, or its client is connecting to do so. */
   isForwarded = false;
+  /** Set while the request's body is awaited. Gives the request as far as it has come. */
+  unfinished: (() => WireRequest) | undefined;
   isOver = false;
   slot = 0;
   /** Whether user code threw while answering. */
@@ -75,9 +78,10 @@ export class Exchange implements Caller {
   /** Reads a streamed request body, and refuses it as soon as it is past `maxBodyBytes`. */
   async upload(head: Omit<WireRequest, 'body'>, chunks: Chunks): Promise<Uint8Array> {
     this.source = chunks;
+    this.unfinished = () => ({ ...head, body: undefined });
     try {
       const bytes = await readAll(chunks, this.scope.option('maxBodyBytes'));
-      this.source = undefined;
+      [this.source, this.unfinished] = [undefined, undefined];
       if (!bytes) throw this.refuseAsTooLarge(head);
       return bytes;
     } catch (error) {
@@ -320,6 +324,7 @@ export class Exchange implements Caller {
   finish(error?: unknown): void {
     if (this.isOver) return;
     this.isOver = true;
+    if (this.unfinished) this.recordIfStray();
     if (this.call && error !== undefined) this.call.error = error;
     this.announceCall();
     if (error !== undefined) this.abort?.(error);
@@ -327,6 +332,18 @@ export class Exchange implements Caller {
     this.source?.cancel(error);
     this.scope.exchanges.delete(this);
     this.markIdle();
+  }
+
+  private recordIfStray(): void {
+    if (!this.call && !this.dropIn && this.unfinished)
+      this.call = recordIfStray(this.scope, this.unfinished(), this.site);
+  }
+
+  /** For a scope that is being verified: ends a stray request whose body is still open. */
+  dropIfStray(): void {
+    if (this.call) return;
+    this.recordIfStray();
+    if (this.call) this.drop();
   }
 
   /** The scope has ended. The client is left waiting, as a rejection now would have no test to catch it. */

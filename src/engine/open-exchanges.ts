@@ -1,3 +1,4 @@
+import type { WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
 
 /** A request that a scope has yet to finish with. */
@@ -6,6 +7,8 @@ export interface OpenExchange {
   readonly isForwarded: boolean;
   /** Its place in the list. */
   slot: number;
+  readonly unfinished: (() => WireRequest) | undefined;
+  dropIfStray(): void;
   drop(): void;
 }
 

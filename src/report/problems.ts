@@ -4,6 +4,7 @@ import type { Miss } from '../engine/call.ts';
 import { runReviews } from '../engine/reviews.ts';
 import type { Scope } from '../engine/scope.ts';
 import { UnmatchedRequestError } from '../engine/unmatched-request-error.ts';
+import { requestLine } from './call-line.ts';
 import type { Style } from './style.ts';
 import { describeProblems } from './unmatched.ts';
 import { shadowedMocks } from './unused.ts';
@@ -20,16 +21,27 @@ export function messageOf(error: unknown): unknown {
   return typeof error === 'object' && error !== null && 'message' in error ? error.message : error;
 }
 
+/** The likely cause of a timeout: client and mock each wait for the other. */
+function stillSending(scope: Scope): Error[] {
+  return scope.exchanges.all.slice(0, MAX_ERRORS).flatMap(({ call, unfinished }) => {
+    if (call || !unfinished) return [];
+    const message = `${requestLine(unfinished())} was still sending its body when the test ended, and so got no reply. A mock, an onUnmatched function and a recording all wait for the whole body. End the request first, or for a stream in both directions, use a passthrough whose pattern has only the method and URL.`;
+    return [withSite(new VerificationError(message), null)];
+  });
+}
+
 /**
  * The errors that a test must fail with, beyond those it already has. A test that has failed gets the snapshot of
  * its unmatched calls in any case, and is not also blamed for the mocks that it never got to.
  */
 export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () => Style): unknown[] {
+  for (const exchange of [...scope.exchanges.all]) exchange.dropIfStray();
   runReviews(scope);
   const seen = new Set(earlier.map(messageOf));
   const errors = scope.errors
     .filter((error) => !seen.has(messageOf(error)) && seen.add(messageOf(error)))
     .slice(0, MAX_ERRORS);
+  if (earlier.length) errors.push(...stillSending(scope));
   const hasFailed = earlier.length + errors.length > 0;
   const texts = earlier.map((error) => String(messageOf(error)));
   const misses = scope.misses.filter(

@@ -1,6 +1,7 @@
 import { server } from 'nearmiss';
 import fetchMock from 'nearmiss/compat/fetch-mock';
 import * as undici from 'undici';
+import { credentials } from '../support/certificate.js';
 import { messageOf, rejection } from '../support/helpers.js';
 import { startObserved } from '../support/observed-servers.js';
 import { startRemote } from '../support/remote.js';
@@ -40,6 +41,16 @@ test("a request of the dispatcher's own interceptor is matched like any other", 
   expect(await real.takeSeen()).toEqual(['/real ']);
   expect(messageOf(server.verify)).toContain(`Call 2: GET ${real.http}/token`);
   server.reset();
+});
+
+test("it keeps a Request's own dispatcher, and the case of its method", async () => {
+  const dispatcher = new undici.Agent({ connect: { ca: credentials.cert } });
+  server.passthrough('*');
+  expect(await textOf(fetch(new Request(`${real.https}/x`, { dispatcher, method: 'PUT', body: 'a' })))).toBe(
+    'real /x a',
+  );
+  vi.spyOn(process, 'emitWarning').mockImplementationOnce(() => {});
+  expect([(await fetch(real.http, { method: 'patch' })).status, await real.takeSeen()]).toEqual([400, ['/x a']]);
 });
 
 test("a drop-in's spy follows a redirect, and lets nothing else out", async () => {

@@ -156,6 +156,15 @@ describe('a raw socket to a host and port that a mock names', () => {
     expect(await client.get(new URL(real.http).port, '127.0.0.1')).toBe('real /x ');
   });
 
+  test('closes although nobody reads it, and gives its bytes to onread', async () => {
+    server.get(`${API}/x`, 'ours');
+    await once(net.connect(4010, '127.0.0.9').end(), 'close');
+    let text = '';
+    const onread = { buffer: Buffer.alloc(7), callback: (size, buffer) => (text += buffer.subarray(0, size)) };
+    await once(net.connect({ port: 4010, host: '127.0.0.9', onread }).end('GET /x HTTP/1.1\r\n\r\n'), 'close');
+    expect(text).toMatch(/^HTTP\/1.1 200 OK.*ours$/s);
+  });
+
   test('is left alone if that is the port of listen()', async () => {
     server.get(`${await server.listen()}/x`, 'ours');
     expect(await rawGet(net.connect(server.port, '127.0.0.1'), '/x')).toMatch(/\r\nDate: .*ours$/s);
@@ -299,6 +308,13 @@ describe('an HTTP/2 session over a socket of its own', () => {
     return http2.connect(real.h2c, { createConnection: () => wrap(socket) });
   }
 
+  test('has the URL that it was given, wherever its socket leads', async () => {
+    const session = http2.connect('http://localhost:4011', { createConnection: () => net.connect(4010, '127.0.0.9') });
+    server.get('http://localhost:4011/x', 'ours');
+    expect((await http2Request(session, 'GET /x')).text).toBe('ours');
+    session.close();
+  });
+
   test('is mocked and blocked also where a Duplex wraps the socket', async () => {
     const session = await connected((socket) => Duplex.from({ readable: socket, writable: socket }));
     server.get(`${real.h2c}/x`, 'ours');
@@ -322,7 +338,7 @@ describe('an HTTP/2 session over a socket of its own', () => {
 
   test('waits for its streams on close(), and takes no new ones', async () => {
     const session = await connected();
-    server.get('/late', { body: 'ours', delay: 20 }).passthrough('/real');
+    server.get('/late', { body: 'ours', delay: 20 }).passthrough({ path: '/real', where: () => true });
     const order = [];
     const sent = ['GET /late', 'GET /real'].map((line) =>
       http2Request(session, line).then(({ text }) => order.push(text)),

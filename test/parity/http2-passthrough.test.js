@@ -70,6 +70,8 @@ const scenarios = {
 
 const SESSIONS = {
   'its own socket': async (origin) => http2.connect(origin),
+  // A mock that could apply to the origin keeps the socket in memory.
+  'its own socket, beside a mock': async (origin) => server.get('/other') && http2.connect(origin),
   async 'a socket that is already open'(origin) {
     const socket = net.connect(new URL(origin).port, '127.0.0.1');
     await once(socket, 'connect');
@@ -138,6 +140,13 @@ describe.each(Object.entries(SESSIONS))('a session over %s', (_, connect) => {
     expect([path, String(await pushed.toArray()), (await leaving)[0]]).toEqual(['/pushed', 'more', 0]);
     real.close();
   });
+});
+
+test('a session to an origin that is passed through gets its own connection errors', async () => {
+  server.passthrough(`${API}/*`);
+  const connected = vi.fn();
+  const [error] = await once(http2.connect(API, connected), 'error');
+  expect([error.code, connected.mock.calls]).toEqual(['ECONNREFUSED', []]);
 });
 
 test('a mock with no body ends the stream with its headers, as a gRPC error does', async () => {

@@ -1,8 +1,18 @@
 import type { ClientHttp2Session, OutgoingHttpHeaders } from 'node:http2';
 import { Patch } from '../../base/patch.ts';
 import { builtin } from '../../base/platform/host.ts';
-import { groupByName, pairUp } from '../../request/headers.ts';
+import {
+  groupByName,
+  type HeaderList,
+  headerValue,
+  listHeaders,
+  pairUp,
+  withoutHeaders,
+} from '../../request/headers.ts';
+import { urlOfTarget } from '../../request/url.ts';
+import type { WireRequest } from '../../request/wire.ts';
 import type { Installed } from '../types.ts';
+import { authorityOf, parseAuthority } from './address.ts';
 import type { Connections } from './connections.ts';
 import { loadServer } from './load.ts';
 import { bySymbolName } from './node-symbols.ts';
@@ -14,11 +24,34 @@ import { leadsToOwnSocketPath } from './sockets.ts';
 type Request = ClientHttp2Session['request'];
 
 /** The URL that the session was opened for. Its socket may be any stream, and knows an IP address at best. */
-function originOf(session: ClientHttp2Session): string {
-  const { socket } = session;
-  const authority = bySymbolName(session, 'authority') ?? `${socket.remoteAddress}:${socket.remotePort}`;
+function originOf(session: ClientHttp2Session, own: MemoryConnection | undefined): string {
+  const socket = own?.socket ?? session.socket;
+  const authority = bySymbolName<string>(session, 'authority') ?? `${socket.remoteAddress}:${socket.remotePort}`;
+  const address = parseAuthority(authority);
+  // Node has put the option `servername` in the place of the URL's host.
+  if (own && Reflect.get(socket, 'servername') === address.host) return own.origin;
   const isSecure = Reflect.get(socket, 'encrypted') || bySymbolName(session, 'protocol') === 'https:';
-  return `${isSecure ? 'https' : 'http'}://${authority}`;
+  return `${isSecure ? 'https' : 'http'}://${authorityOf(address)}`;
+}
+
+function headersOf(given: unknown): OutgoingHttpHeaders {
+  return (Array.isArray(given) ? groupByName(pairUp(given)) : (given ?? {})) as OutgoingHttpHeaders;
+}
+
+/** The request, if its head shows that it is a passthrough and nothing can turn it away. */
+function passthroughHead(
+  { exchange, origin, method, target }: RequestContext,
+  given: unknown,
+): Omit<WireRequest, 'body'> | undefined {
+  if (!exchange || exchange.scope.hooks.refuse) return undefined;
+  const all = listHeaders(headersOf(given)).map(([name, value]) => [name.toLowerCase(), value] as const);
+  const host = headerValue(all, 'host') ?? headerValue(all, ':authority') ?? origin.replace(/^\w+:\/\//, '');
+  const headers: HeaderList = [['host', host], ...withoutHeaders(all, /^(:|host$)/)];
+  const head = { method: method.toUpperCase(), url: urlOfTarget(origin, target), headers };
+  // An msw handler does its own matching, which may differ from its pattern.
+  return exchange.isPassthroughByHead(head) && !exchange.scope.mocks().some(({ handler }) => handler)
+    ? head
+    : undefined;
 }
 
 /** Takes the requests of node:http2. */
@@ -92,9 +125,9 @@ export class Http2 implements Installed {
     // Node throws for a session that has ended.
     if (session.destroyed || (session.closed && !this.companions.has(session))) return undefined;
     if (leadsToOwnSocketPath(session.socket)) return undefined;
-    const headers = (Array.isArray(given) ? groupByName(pairUp(given)) : (given ?? {})) as OutgoingHttpHeaders;
+    const headers = headersOf(given);
     const [method, path] = [String(headers[':method'] ?? 'GET'), String(headers[':path'] ?? '/')];
-    return this.connections.createContext(own?.origin ?? originOf(session), method, path, undefined, true);
+    return this.connections.createContext(originOf(session, own), method, path, undefined, true);
   }
 
   private request(session: ClientHttp2Session, args: Parameters<Request>, original: Request): ReturnType<Request> {
@@ -102,7 +135,8 @@ export class Http2 implements Installed {
     const context = FORWARDED in Object(args[1]) ? undefined : this.contextFor(session, args[0], own);
     if (!context || !(own ?? context.exchange ?? context.onResponse ?? session.closed))
       return original.apply(session, args);
-    const carrier = own ? session : this.companionOf(session, context.origin);
+    const head = own || session.closed ? undefined : passthroughHead(context, args[0]);
+    const carrier = own || head ? session : this.companionOf(session, context.origin);
     let stream: ReturnType<Request>;
     try {
       stream = original.apply(carrier, args);
@@ -113,7 +147,10 @@ export class Http2 implements Installed {
     context.fail = (error) => void stream.destroy(error as Error);
     context.mute = () => void Object.assign(stream, { emit: () => true }).destroy();
     if (!own) context.session = session;
-    this.connectionOf(carrier)?.expectStream(stream, context);
+    if (head && context.exchange) {
+      context.exchange.onDrop = context.mute;
+      loadServer().observeStream(stream, context.exchange, head);
+    } else this.connectionOf(carrier)?.expectStream(stream, context);
     stream.once('close', () => context.exchange?.finish(stream.errored ?? undefined));
     return stream;
   }

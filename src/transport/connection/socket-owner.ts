@@ -1,6 +1,6 @@
 import { host as realm } from '../../base/platform/host.ts';
 import { captureSite } from '../../base/site.ts';
-import { isPassthroughByUrl } from '../../engine/early-passthrough.ts';
+import { isOriginPassedThrough, isPassthroughByUrl } from '../../engine/early-routing.ts';
 import { isPassthrough } from '../../engine/mock.ts';
 import type { Scope } from '../../engine/scope.ts';
 import { mockLine } from '../../report/mock-line.ts';
@@ -82,8 +82,11 @@ export function decideSocket(
   if (expected) return { expected, owner: { kind: isCertain ? 'client' : 'candidate' } };
 
   const urls = rootUrls(address);
-  if (!isTunnel && !address.path && isHttp2Client(target))
-    return skipsInterception(scope, urls[target.ALPNProtocols ? 1 : 0] as string) ? {} : { owner: { kind: 'client' } };
+  if (!isTunnel && !address.path && isHttp2Client(target)) {
+    const url = urls[target.ALPNProtocols ? 1 : 0] as string;
+    const isForNetwork = skipsInterception(scope, url) || isOriginPassedThrough(scope, url.slice(0, -1));
+    return isForNetwork ? {} : { owner: { kind: 'client' } };
+  }
 
   const owner = mockOwner(scope, address);
   if (owner || !isTunnel) return { owner };

@@ -120,7 +120,8 @@ export class Sockets implements Installed {
     if (expected?.onBehalf) connection.expect(expected.onBehalf());
     // On "connect", msw 3 moves the handle of its passthrough socket to the client's, and ours has none. Until then
     // it copies the bytes (#swapRealHandle in @mswjs/interceptors).
-    connection.connect(Boolean(expected?.isSpare ?? ((expected?.onBehalf || owner.kind === 'mock') && this.yields)));
+    const isQuiet = expected?.isSpare ?? ((expected?.onBehalf || owner.kind === 'mock') && this.yields);
+    connection.connect(Boolean(isQuiet), Reflect.get(target, 'onread'));
     return connection;
   }
 

@@ -1,4 +1,5 @@
 import { platform } from '#platform';
+import { ambient } from '../../base/platform/ambient.ts';
 import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
 import { Exchange } from '../../engine/exchange.ts';
 import { NETWORK } from '../../engine/routing.ts';
@@ -35,6 +36,15 @@ function inflated({ headers, body }: OutgoingResponse): Content | Chunks {
   };
 }
 
+function nodeRequestOf({
+  args: {
+    options: [given],
+  },
+  isRelayed,
+}: FetchContext): Request | undefined {
+  return isNodeFetch() && !isRelayed && given instanceof ambient('Request') ? given : undefined;
+}
+
 /** Takes a request through its redirects, and gives what `build` makes of the last response. */
 export async function fetchWithRedirects<Result>(
   context: FetchContext,
@@ -69,7 +79,9 @@ export async function fetchWithRedirects<Result>(
       if (exchange?.mustYield) await platform.nextTurn();
       if (signal?.aborted) throw signal.reason;
       const response =
-        answer === NETWORK ? await forward(context, request, exchange, followed ? undefined : upload) : answer;
+        answer === NETWORK
+          ? await forward(context, request, exchange, followed ? undefined : { input: nodeRequestOf(context), upload })
+          : answer;
       const next = followRedirect(request, response, args, followed, Boolean(upload && !followed));
       if (!next) {
         const { status, statusText, headers } = response;

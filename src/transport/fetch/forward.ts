@@ -42,17 +42,24 @@ function recordedUpload(exchange: Exchange, source: Chunks): Chunks & { stop(): 
   };
 }
 
+interface FirstHop {
+  /** The Request that fetch was given. Only it knows its own dispatcher. */
+  readonly input?: Request | undefined;
+  /** A body that is sent as it is produced, so that the server can answer before its end. */
+  readonly upload?: Chunks | undefined;
+}
+
 /**
- * Sends one hop with the real fetch. Redirects come back to us, so that each hop is matched on its own. `upload` is
- * a body that is sent as it is produced, so that the server can answer before its end.
+ * Sends one hop with the real fetch. Redirects come back to us, so that each hop is matched on its own.
  */
 export async function forward(
   { scope, args, init, network, isRelayed }: FetchContext,
   request: WireRequest,
   exchange: Exchange | undefined,
-  upload?: Chunks,
+  { input, upload }: FirstHop = {},
 ): Promise<OutgoingResponse> {
   const { method, url, body } = request;
+  const given = init.method ?? args.options[0]?.method;
   const stream = exchange && upload && recordedUpload(exchange, upload);
   // A stream has no length, and stays a stream although we have read it.
   const isChunked =
@@ -61,14 +68,15 @@ export async function forward(
   const headers = withoutHeaders(request.headers, isRelayed ? NOT_FOR_FETCH : stream ? /^host$/i : SET_BY_FETCH);
   const options = nativeInit({
     ...init,
-    method,
+    // fetch sends a method such as "patch" as it was written.
+    method: String(given).toUpperCase() === method ? given : method,
     headers: isNodeFetch() && !isRelayed ? withOriginalCase(headers, args.options) : (headers as [string, string][]),
     body: content ? toStream(content) : body === undefined ? null : copyBytes(body),
     // A browser hides a redirect that it does not follow itself.
     redirect: platform.isBrowser ? args.redirect : 'manual',
     signal: args.signal,
   });
-  const sending = exemptRequest(scope, { ...request, headers }, () => network(url, options));
+  const sending = exemptRequest(scope, { ...request, headers }, () => network(input ?? url, options));
   const plan = await planOfResponse(await sending.finally(stream?.stop), false);
   if (exchange?.call?.capture) {
     Object.assign(exchange.call.capture, { statusText: plan.statusText, isDecoded: true });

@@ -10,7 +10,7 @@ export interface LinkReceiver extends Receiver {
 }
 
 /** A copy, because the client may reuse its buffers once the write has finished. */
-function joined(chunks: Written): Buffer {
+export function joined(chunks: Written): Buffer {
   let size = 0;
   for (const { chunk, encoding } of chunks)
     size += typeof chunk === 'string' ? Buffer.byteLength(chunk, encoding) : chunk.length;
@@ -66,8 +66,14 @@ export abstract class Link {
   }
 
   end(): void {
-    if (!this.hasEnded) this.soon(() => this.socket.destroyed || this.push(null));
+    if (this.hasEnded) return;
     this.hasEnded = true;
+    this.soon(() => {
+      if (this.socket.destroyed) return;
+      this.push(null);
+      // So that a socket that nobody reads still closes, as in onStreamRead of lib/internal/stream_base_commons.js.
+      this.socket.read(0);
+    });
   }
 
   // The client's socket calls the rest.

@@ -1,4 +1,4 @@
-import type { Socket } from 'node:net';
+import type { OnReadOpts, Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import { captureSite, REQUEST_FRAMES } from '../../../base/site.ts';
 import { type Address, authorityOf, parseAuthority } from '../address.ts';
@@ -36,8 +36,8 @@ export class MemoryConnection extends InterceptedConnection {
     return `${'encrypted' in this.socket ? 'https' : 'http'}://${authorityOf(this.link)}`;
   }
 
-  connect(isQuiet: boolean): void {
-    this.link.connect(isQuiet);
+  connect(isQuiet: boolean, onread: OnReadOpts | undefined): void {
+    this.link.connect(isQuiet, onread);
   }
 
   /**

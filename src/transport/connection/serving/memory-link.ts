@@ -1,4 +1,4 @@
-import type { Socket } from 'node:net';
+import type { OnReadOpts, Socket } from 'node:net';
 import { Link, type Written } from './link.ts';
 import { attach, type SocketBackend, simulateTls } from './memory-socket.ts';
 import type { Done } from './types.ts';
@@ -7,6 +7,8 @@ import type { Done } from './types.ts';
 export class MemoryLink extends Link implements SocketBackend {
   host: string;
   port: number;
+  /** The option of `net.connect` that takes the bytes in place of the stream. */
+  private onread: OnReadOpts | undefined;
   /** The event that writes wait for, while the socket is connecting. */
   private awaited: 'connect' | 'secureConnect' | undefined;
   private isQuiet = false;
@@ -19,7 +21,15 @@ export class MemoryLink extends Link implements SocketBackend {
   }
 
   protected push(bytes: Buffer | null): boolean {
-    return this.socket.push(bytes);
+    const { onread } = this;
+    if (!onread || !bytes) return this.socket.push(bytes);
+    for (let at = 0; at < bytes.length; ) {
+      const buffer = typeof onread.buffer === 'function' ? onread.buffer() : onread.buffer;
+      const size = bytes.copy(buffer, 0, at);
+      at += size;
+      onread.callback(size, buffer);
+    }
+    return true;
   }
 
   private emitSoon(...events: string[]): void {
@@ -31,7 +41,8 @@ export class MemoryLink extends Link implements SocketBackend {
   }
 
   /** A quiet socket works without ever emitting "connect". */
-  connect(isQuiet: boolean): void {
+  connect(isQuiet: boolean, onread: OnReadOpts | undefined): void {
+    this.onread = onread;
     Object.assign(this.socket, { connecting: true });
     this.isQuiet = isQuiet;
     if (isQuiet) return;

@@ -65,10 +65,7 @@ export class RealLink extends Link {
   }
 
   protected push(bytes: Buffer | null): boolean {
-    const hasRoom = this.realPush.call(this.socket, bytes);
-    // As Node does at the end of a socket (onStreamRead in lib/internal/stream_base_commons.js), so that "end" is emitted.
-    if (!bytes) this.socket.read(0);
-    return hasRoom;
+    return this.realPush.call(this.socket, bytes);
   }
 
   private release(): void {

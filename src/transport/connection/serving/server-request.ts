@@ -72,7 +72,11 @@ export abstract class ServerRequest implements FailedRequest {
     if (!exchange) this.startForwarding();
     else if (this.connection.network && exchange.isPassthroughByHead(head) && !hasQueuedExemption(exchange.scope, head))
       this.ask(exchange, true);
-    else if (expectsContinue) this.sendContinue();
+    else {
+      // A client of the port that hangs up has made no request.
+      if (this.connection.network) exchange.unfinished = () => ({ ...head, body: this.body?.bytes() });
+      if (expectsContinue) this.sendContinue();
+    }
   }
 
   onBody(chunk: Uint8Array): void {
@@ -86,6 +90,7 @@ export abstract class ServerRequest implements FailedRequest {
   onEnd(): void {
     const { exchange } = this;
     this.isComplete = true;
+    if (exchange) exchange.unfinished = undefined;
     if (this.isAskedEarly) exchange?.completeBody(this.body?.bytes(), this.isBodyCut ? 'too large' : undefined);
     else if (!exchange && !this.isForwarded) this.startForwarding();
     else if (exchange && !exchange.isOver) this.ask(exchange, false);
