@@ -1,8 +1,12 @@
-import { VerificationError } from '../base/errors.ts';
-import { clip, count, escapeText } from '../base/text.ts';
+import { UsageError, VerificationError } from '../base/errors.ts';
+import { clip, count, escapeText, quote } from '../base/text.ts';
+import { requestLine } from '../report/call-line.ts';
 import { isSecret, isSecretParameter, MASK, maskText } from '../report/mask.ts';
 import { printValue } from '../report/print.ts';
-import type { Finding } from './findings.ts';
+import type { WireRequest } from '../request/wire.ts';
+import { entryFor } from './allow.ts';
+import type { Flaw } from './document/flaw.ts';
+import type { Finding } from './finding.ts';
 
 const SHOWN = 5;
 
@@ -22,22 +26,52 @@ function shown({ path, received }: Finding): string {
 }
 
 function linesOf(finding: Finding): string[] {
-  const { expected, spot, note, path } = finding;
+  const { expected, rule, note, path } = finding;
   const lines = [
     `- ${labelOf(path)}: ${expected}`,
     `+ ${labelOf(path)}: ${shown(finding)}`,
     ...(note ? [`  ${note}`] : []),
-    `  The rule is at ${spot.place}`,
+    `  The rule is at ${rule.location}`,
   ];
   return ['', ...lines];
 }
 
-export function breachOf(title: readonly string[], findings: readonly Finding[]): Error {
+/** A string literal, in single quotes where it needs no escapes. */
+export function literalOf(text: string): string {
+  return /['\\]|[^ -~]/.test(text) ? quote(text) : `'${text}'`;
+}
+
+/** The option, ready to paste. */
+export function allowOption(entries: readonly string[]): string {
+  return `allow: [${[...new Set(entries)].map(literalOf).join(', ')}]`;
+}
+
+export function breachOf(title: readonly string[], findings: readonly Finding[], advice: readonly string[]): Error {
   const rest = findings.length - SHOWN;
   const lines = [
     ...title,
     ...findings.slice(0, SHOWN).flatMap(linesOf),
     ...(rest > 0 ? ['', `… and ${count(rest)} more`] : []),
+    '',
+    ...advice,
   ];
   return new VerificationError(lines.map(escapeText).join('\n'));
+}
+
+/** `call` is the entry for the whole operation, which stands in where a rule has no location. */
+export function allowAdvice(findings: readonly Finding[], call: string): string {
+  const entries = findings.map(({ rule }) => entryFor(rule) ?? call);
+  return `If the document is wrong, give contract() the option ${allowOption(entries.includes(call) ? [call] : entries)}`;
+}
+
+/** One line for each flaw. With `call`, as for `allowAdvice`, it also says how to accept them. */
+export function flawError(flaws: readonly Flaw[], wire: WireRequest, call?: string): Error {
+  const [first, ...others] = new Set(flaws.map(({ rule, message }) => `at ${rule.location}: ${message}.`));
+  const entries = call === undefined ? [] : flaws.map(({ rule }) => entryFor(rule) ?? call);
+  const lines = [
+    `${requestLine(wire)} could not be checked, because the document has a flaw ${first}`,
+    ...others.map((line) => `It has another ${line}`),
+    ...(entries.length ? [`To check the rest, give contract() the option ${allowOption(entries)}`] : []),
+  ];
+  return new UsageError(lines.map(escapeText).join('\n'));
 }

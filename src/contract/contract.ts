@@ -1,4 +1,3 @@
-import { UsageError } from '../base/errors.ts';
 import { type Site, withSite } from '../base/site.ts';
 import type { CallRecord } from '../engine/call.ts';
 import type { Mock } from '../engine/mock.ts';
@@ -13,161 +12,186 @@ import { headerValue } from '../request/headers.ts';
 import { Reading } from '../request/reading.ts';
 import { canonical, splitUrl } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
-import { answerOf } from './answer.ts';
-import { Api, type Lookup } from './api.ts';
-import { breachOf } from './breach.ts';
-import { checkReply } from './check-reply.ts';
-import { checkRequest } from './check-request.ts';
-import type { Finding } from './findings.ts';
-import type { Operation } from './operation.ts';
-import { Schemas } from './schemas.ts';
-import { Side } from './side.ts';
-import { type DocumentFile, Flaw } from './spot.ts';
+import { AllowList } from './allow.ts';
+import { answerOf } from './answer/answer.ts';
+import { allowAdvice, breachOf, flawError } from './breach.ts';
+import { asFlaw, MessageValidator } from './check/message-validator.ts';
+import { checkReply } from './check/reply.ts';
+import { checkRequest } from './check/request.ts';
+import { Api, type Lookup } from './document/api.ts';
+import type { DocumentFile } from './document/document-node.ts';
+import { Flaw } from './document/flaw.ts';
+import type { Operation } from './document/operation.ts';
+import type { Finding, Problem } from './finding.ts';
 import type { ContractOptions } from './types.ts';
+import { UnmatchedCalls } from './unmatched.ts';
 
-/** A path this far from all that the document has shares no word with any. */
-const UNRELATED = 1.5;
+/** What a contract must know of the place where the test runs. */
+export interface Environment {
+  /** True in a browser and under a DOM emulator. */
+  readonly hasPage: boolean;
+  /** Where a relative URL leads. */
+  ownOrigin(): string;
+}
 
-function blamingDocument(error: unknown, wire: WireRequest): Error {
-  if (!(error instanceof Flaw)) return error as Error;
-  return new UsageError(
-    `${requestLine(wire)} could not be checked, because the document has a flaw at ${error.spot.place}: ${error.message}.`,
-  );
+/** OpenAPI describes neither a CORS preflight nor a WebSocket. */
+function isOutOfScope(wire: WireRequest): boolean {
+  const isPreflight = wire.method === 'OPTIONS' && headerValue(wire.headers, 'access-control-request-method');
+  return Boolean(isPreflight || isHandshake(wire));
+}
+
+/** Beside a plain comma, which separates the items of a list, an escaped one must stay escaped. */
+function comparablePath(path: string): string {
+  return path.includes(',') ? path.split(/%2c/i).map(canonical).join('%2C') : canonical(path);
+}
+
+function originOfReply({ mock, miss, capture }: CallRecord): string {
+  if (mock?.reply || mock?.handler) return `the mock ${mockLine(mock, PLAIN)}`;
+  if (miss?.handling?.includes('catch')) return 'catch()';
+  return mock || miss || capture ? 'the real server' : 'a handler of msw';
 }
 
 /** One call of `contract()`. */
 export class Contract implements Source {
   readonly isLastResort = true;
   readonly namesOrigin: Source['namesOrigin'];
-  private readonly name: string;
   private readonly api: Api;
-  private readonly options: ContractOptions;
+  private readonly allow: AllowList;
+  private readonly unmatched: UnmatchedCalls;
   private readonly site: Site;
-  private readonly requests: Side;
-  private readonly replies: Side;
-  /** An answer is whole, whatever `partial` allows. */
-  private readonly answers: Side;
-  private readonly made = new Map<string, Mock>();
-  /** Those at which an operation was called, for a document that names no server. */
-  private readonly origins = new Set<string>();
+  private readonly seesCookies: boolean;
+  private readonly requests: MessageValidator;
+  private readonly replies: MessageValidator;
+  /** There with the option `answer`. An answer is whole, whatever `partial` allows. */
+  private readonly answers: MessageValidator | undefined;
+  private readonly answerMocks = new Map<string, Mock>();
+  /** Calls that missed the servers. `operationId` finds them, so that `.not` cannot pass for that reason. */
+  private readonly misdirected = new WeakMap<WireRequest, Operation>();
 
-  constructor(file: DocumentFile, options: ContractOptions, site: Site) {
-    const { baseUrl, strict = false, partial = false, answer } = options;
-    this.name = file.name;
+  constructor(file: DocumentFile, options: ContractOptions, environment: Environment, site: Site) {
+    const { baseUrl, strict = false, partial = false, answer, allow = [] } = options;
     this.api = new Api(file, baseUrl);
-    this.options = options;
+    this.allow = new AllowList(this.api.root, allow);
+    this.unmatched = new UnmatchedCalls(this.api, this.allow, environment.ownOrigin);
     this.site = site;
-    const side = (hidden: 'readOnly' | 'writeOnly', isPartial: boolean): Side =>
-      new Side(new Schemas({ hidden, isPartial, hasSiblings: this.api.hasSiblings }), strict);
-    [this.requests, this.replies, this.answers] = [
-      side('readOnly', false),
-      side('writeOnly', partial),
-      side('writeOnly', false),
-    ];
+    this.seesCookies = !environment.hasPage;
+    const common = { allow: this.allow, isStrict: strict, isPartial: false };
+    this.requests = new MessageValidator({ ...common, forbidden: 'readOnly' });
+    this.replies = new MessageValidator({ ...common, forbidden: 'writeOnly', isPartial: partial });
+    this.answers = answer ? new MessageValidator({ ...common, forbidden: 'writeOnly' }) : undefined;
     this.namesOrigin = answer && baseUrl?.includes('://') ? ({ wire }) => Boolean(this.lookUp(wire)) : undefined;
   }
 
   private lookUp(wire: WireRequest): Lookup | undefined {
-    const isPreflight = wire.method === 'OPTIONS' && headerValue(wire.headers, 'access-control-request-method');
     const { origin, path } = splitUrl(wire.url);
-    return isPreflight || isHandshake(wire) ? undefined : this.api.lookUp(wire.method, origin + canonical(path));
+    return isOutOfScope(wire) ? undefined : this.api.lookUp(wire.method, origin + comparablePath(path));
   }
 
   readonly operations: NonNullable<Source['operations']> = {
     ids: () => this.api.operations.flatMap(({ id }) => id ?? []),
-    of: (wire) => this.lookUp(wire)?.matches.map(({ operation }) => operation.id ?? operation.label) ?? [],
+    of: (wire) => {
+      const matched = this.lookUp(wire)?.matches.map(({ operation }) => operation) ?? [];
+      return matched.concat(this.misdirected.get(wire) ?? []).map(({ id, label }) => id ?? label);
+    },
   };
 
   find(_scope: SourceScope, { wire }: CallRecord): Mock | undefined {
-    const operation = this.options.answer ? this.lookUp(wire)?.matches[0]?.operation : undefined;
+    const { answers, site } = this;
+    const operation = answers && this.lookUp(wire)?.matches[0]?.operation;
     if (!operation) return undefined;
+    const { method, path, node } = operation;
     const accept = headerValue(wire.headers, 'accept') ?? '';
-    const key = `${operation.spot.place} ${accept}`;
+    const key = `${method} ${path} ${accept}`;
     let plan: Plan | undefined;
-    const reply = (): Plan => {
+    const reply = (request: WireRequest): Plan => {
       try {
-        plan ??= answerOf(this.answers, operation, accept);
+        plan ??= answerOf(answers, operation, accept);
         return plan;
       } catch (error) {
-        throw withSite(blamingDocument(error, wire), this.site);
+        const isRefusal = (error as Error).name === 'UsageError';
+        throw withSite(isRefusal ? (error as Error) : flawError([asFlaw(error, node)], request), site);
       }
     };
-    const pattern = { ...emptyPattern(operation.path), method: operation.method, target: operation.path };
-    if (!this.made.has(key))
-      this.made.set(key, { id: -1, pattern, reply, site: this.site, place: `made from ${this.name}` });
-    return this.made.get(key);
-  }
-
-  private unknown(wire: WireRequest, lookup: Lookup): Error | undefined {
-    if (lookup.flaw) throw lookup.flaw;
-    const { operations = [], distance = Infinity } = lookup.nearest() ?? {};
-    if (lookup.isEverywhere && distance >= UNRELATED && !this.origins.has(splitUrl(wire.url).origin)) return undefined;
-    const operation = operations.find(({ method }) => method === wire.method) ?? operations[0];
-    const title = `The request ${requestLine(wire)} is no operation of ${this.name}.`;
-    if (!operation) return breachOf([title], []);
-    const finding: Finding = distance
-      ? { path: ['path'], expected: JSON.stringify(operation.path), received: lookup.path, spot: operation.item }
-      : {
-          path: ['method'],
-          expected: operations.map(({ method }) => method).join(' or '),
-          received: wire.method,
-          spot: operation.item,
-        };
-    return breachOf([title, `Closest is ${operation.label}.`], [finding]);
-  }
-
-  private reviewReply(operation: Operation, call: CallRecord): Error | undefined {
-    const { mock, wire, response, miss } = call;
-    try {
-      const findings = checkReply(this.replies, operation, call, Boolean(this.options.partial));
-      if (!findings.length) return undefined;
-      const from =
-        mock?.reply || mock?.handler
-          ? `the mock ${mockLine(mock, PLAIN)}`
-          : miss?.handling?.includes('catch')
-            ? 'catch()'
-            : mock || miss || call.capture
-              ? 'the real server'
-              : 'a handler of msw';
-      const title = [
-        `The reply ${response?.status} to ${requestLine(wire)} breaks ${operation.label}.`,
-        `It came from ${from}.`,
-      ];
-      return withSite(breachOf(title, findings), mock && !mock.place ? mock.site : this.site);
-    } catch (error) {
-      return withSite(blamingDocument(error, wire), this.site);
+    if (!this.answerMocks.has(key)) {
+      const pattern = { ...emptyPattern(path), method, target: path };
+      this.answerMocks.set(key, { id: -1, pattern, reply, site, place: `made from ${node.root.file.name}` });
     }
+    return this.answerMocks.get(key);
+  }
+
+  private unaccepted(problems: Problem[]): Problem[] {
+    return problems.length ? problems.filter(({ rule }) => !this.allow.hasRule(rule)) : problems;
+  }
+
+  /** A flaw is shown at the contract, and a breach at `site`. */
+  private errorsOf(problems: Problem[], wire: WireRequest, operation: Operation, title: string[], site: Site): Error[] {
+    const entry = `${operation.method} ${operation.path}`;
+    const flaws = problems.filter((problem) => problem instanceof Flaw);
+    const findings = problems.filter((problem): problem is Finding => !(problem instanceof Flaw));
+    return [
+      ...(flaws.length ? [withSite(flawError(flaws, wire, entry), this.site)] : []),
+      ...(findings.length ? [withSite(breachOf(title, findings, [allowAdvice(findings, entry)]), site)] : []),
+    ];
+  }
+
+  private reviewReply(operation: Operation, call: CallRecord): Error[] {
+    const { mock, wire, response } = call;
+    const problems = this.unaccepted(checkReply(this.replies, operation, call));
+    if (!problems.length) return [];
+    const title = [
+      `The reply ${response?.status} to ${requestLine(wire)} breaks ${operation.label}.`,
+      `It came from ${originOfReply(call)}.`,
+    ];
+    return this.errorsOf(problems, wire, operation, title, mock && !mock.place ? mock.site : this.site);
+  }
+
+  /** Whether another contract has the call as an operation, or will report it as an unknown one. */
+  private isCoveredBy(other: Source, wire: WireRequest, own: Lookup | undefined): boolean {
+    const lookup = other !== this && other instanceof Contract ? other.lookUp(wire) : undefined;
+    if (!lookup) return false;
+    const { server, matches, path } = lookup;
+    const isItsAddress = server.hostname !== undefined || server.basePath !== '';
+    return matches.length > 0 || (isItsAddress && (!own || path.length < own.path.length));
+  }
+
+  private watchUnmatched(
+    call: CallRecord,
+    lookup: Lookup | undefined,
+    siteOf: () => Site,
+    all: readonly Source[],
+  ): Review | undefined {
+    const { wire } = call;
+    if (isOutOfScope(wire) || all.some((other) => this.isCoveredBy(other, wire, lookup))) return undefined;
+    const verdict = this.unmatched.judge(wire, lookup);
+    if (!verdict) return undefined;
+    if (verdict.operation) this.misdirected.set(wire, verdict.operation);
+    const error = withSite(verdict.error, siteOf());
+    return () => (call.mock?.isExempt ? [] : [error]);
   }
 
   /** The request is checked at once, while the line that made it is still known. */
   watch(call: CallRecord, siteOf: () => Site, all: readonly Source[]): Review | undefined {
     const { wire } = call;
     const lookup = this.lookUp(wire);
-    if (!lookup) return undefined;
-    let operation = lookup.matches[0]?.operation;
-    let ofRequest: Error | undefined;
-    try {
-      if (operation) {
-        const reading = new Reading(wire);
-        const checked = lookup.matches.map((match) => ({
-          match,
-          findings: checkRequest(this.requests, match, reading),
-        }));
-        const { match, findings } = checked.reduce((best, other) =>
-          other.findings.length < best.findings.length ? other : best,
-        );
-        operation = match.operation;
-        this.origins.add(reading.origin);
-        if (findings.length)
-          ofRequest = breachOf([`The request ${requestLine(wire)} breaks ${operation.label}.`], findings);
-      } else if (!all.some((source) => source.operations?.of(wire).length)) ofRequest = this.unknown(wire, lookup);
-      if (ofRequest) withSite(ofRequest, siteOf());
-    } catch (error) {
-      ofRequest = withSite(blamingDocument(error, wire), this.site);
-    }
-    return () =>
-      call.mock?.isExempt
-        ? []
-        : [ofRequest, operation && this.reviewReply(operation, call)].filter((error) => error !== undefined);
+    if (!lookup?.matches.length) return this.watchUnmatched(call, lookup, siteOf, all);
+    const reading = new Reading(wire);
+    this.unmatched.origins.add(reading.origin);
+    const { operation, problems } = lookup.matches
+      .map((match) => ({
+        operation: match.operation,
+        problems: this.unaccepted(checkRequest(this.requests, match, reading, this.seesCookies)),
+      }))
+      .reduce((best, other) => (other.problems.length < best.problems.length ? other : best));
+    if (this.allow.hasCall(wire.method, [lookup.path, reading.canonicalPath], operation)) return undefined;
+    const ofRequest = problems.length
+      ? this.errorsOf(
+          problems,
+          wire,
+          operation,
+          [`The request ${requestLine(wire)} breaks ${operation.label}.`],
+          siteOf(),
+        )
+      : [];
+    return () => (call.mock?.isExempt ? [] : [...ofRequest, ...this.reviewReply(operation, call)]);
   }
 }

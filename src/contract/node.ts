@@ -1,13 +1,13 @@
 // In Node this folder is bundled alone, and loaded for the first contract: see src/server/load-features.ts.
 
 import { readFileSync, statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname, relative, resolve, sep } from 'node:path';
 import * as yaml from 'js-yaml';
 import { CORE_SCHEMA, load, type Type } from 'js-yaml';
 import { UsageError } from '../base/errors.ts';
 import { pathFrom, shownPath } from '../base/user-files.ts';
 import { decodeText } from '../request/text.ts';
-import type { DocumentFile } from './spot.ts';
+import type { DocumentFile } from './document/document-node.ts';
 
 export { Contract } from './contract.ts';
 
@@ -54,7 +54,8 @@ function parse(path: string, name: string): unknown {
   return root;
 }
 
-function fileAt(path: string, opened: Map<string, DocumentFile>): DocumentFile {
+/** `first` is the path that `contract()` was given. */
+function fileAt(path: string, first: string, opened: Map<string, DocumentFile>): DocumentFile {
   const known = opened.get(path);
   if (known) return known;
   const name = shownPath(path);
@@ -64,8 +65,9 @@ function fileAt(path: string, opened: Map<string, DocumentFile>): DocumentFile {
   if (parsed.get(path)?.version !== version) parsed.set(path, { version, root: parse(path, name) });
   const file = {
     name,
-    root: parsed.get(path)?.root,
-    beside: (other: string) => fileAt(resolve(dirname(path), other), opened),
+    path: path === first ? '' : relative(dirname(first), path).replaceAll(sep, '/'),
+    content: parsed.get(path)?.root,
+    beside: (other: string) => fileAt(resolve(dirname(path), other), first, opened),
   };
   opened.set(path, file);
   return file;
@@ -74,5 +76,5 @@ function fileAt(path: string, opened: Map<string, DocumentFile>): DocumentFile {
 export function openDocument(source: string, testFile: string | undefined): DocumentFile {
   const path = pathFrom(testFile, source);
   if (!path) throw new UsageError('contract() takes a file, and downloads none. Save the document, and pass its path.');
-  return fileAt(path, new Map());
+  return fileAt(path, path, new Map());
 }

@@ -12,4 +12,9 @@ export interface ContractOptions {
   partial?: boolean;
   /** Answers what nothing else does, with the operation's example or with data made from its schema. */
   answer?: boolean;
+  /**
+   * Accepts known flaws of the document. An entry is a rule's location (`'#/components/schemas/Item/oneOf'`), a format
+   * (`'format:date-time'`) or an operation (`'POST /graphql'`). A breach shows the entry that would allow it.
+   */
+  allow?: readonly string[];
 }

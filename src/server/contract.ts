@@ -3,8 +3,10 @@ import { platform } from '#platform';
 import { UsageError } from '../base/errors.ts';
 import { captureSite } from '../base/site.ts';
 import { invalid, isRecord, isThenable, isUrl, knownKeys } from '../base/validation.ts';
-import type { DocumentFile } from '../contract/spot.ts';
+import type { Environment } from '../contract/contract.ts';
+import type { DocumentFile } from '../contract/document/document-node.ts';
 import type { Scope } from '../engine/scope.ts';
+import { resolveUrl } from '../request/url.ts';
 
 function readBaseUrl(value: unknown): string {
   const text = isUrl(value) ? value.href : value;
@@ -22,16 +24,36 @@ function documentOf(scope: Scope, source: unknown): DocumentFile {
   const beside = (path: string): never => {
     throw new UsageError(`it refers to the file ${path}. Pass the path of the document, not its content.`);
   };
-  return { name: 'the document', root: source, beside };
+  return { name: 'the document', path: '', content: source, beside };
+}
+
+function readAllow(value: unknown): string[] {
+  if (!Array.isArray(value)) throw invalid('"allow"', "a list, such as ['format:date-time']", value);
+  const wrong = value.findIndex((entry) => typeof entry !== 'string');
+  if (wrong >= 0) throw invalid('An entry of "allow"', 'a string', value[wrong]);
+  return value;
+}
+
+/** The contract's own code runs outside the test's sandbox, and cannot see its DOM. */
+function environmentOf(scope: Scope): Environment {
+  return {
+    hasPage: typeof document !== 'undefined',
+    ownOrigin: () => resolveUrl('/', scope.option('baseUrl')).origin,
+  };
 }
 
 export function contract(scope: Scope, source?: unknown, options: unknown = {}): void {
-  const { baseUrl, ...flags } = knownKeys('options of contract()', options, ['baseUrl', 'strict', 'partial', 'answer']);
+  const keys = ['baseUrl', 'strict', 'partial', 'answer', 'allow'];
+  const { baseUrl, allow = [], ...flags } = knownKeys('options of contract()', options, keys);
   for (const [name, value] of Object.entries(flags))
     if (value !== undefined && typeof value !== 'boolean') throw invalid(`"${name}"`, 'true or false', value);
-  const settings = { ...flags, ...(baseUrl !== undefined && { baseUrl: readBaseUrl(baseUrl) }) };
+  const settings = {
+    ...flags,
+    allow: readAllow(allow),
+    ...(baseUrl !== undefined && { baseUrl: readBaseUrl(baseUrl) }),
+  };
   scope.sources = [
-    new (loadContract().Contract)(documentOf(scope, source), settings, captureSite(6)),
+    new (loadContract().Contract)(documentOf(scope, source), settings, environmentOf(scope), captureSite(6)),
     ...scope.sources,
   ];
 }

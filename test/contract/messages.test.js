@@ -39,7 +39,9 @@ test('a wrong request', async () => {
 
     - body.password: a length of at least 8
     + body.password: <masked>
-      The rule is at shop.yaml#/components/schemas/Order/properties/password/minLength"
+      The rule is at shop.yaml#/components/schemas/Order/properties/password/minLength
+
+    If the document is wrong, give contract() the option allow: ['#/components/schemas/Order/properties/id/readOnly', '#/components/schemas/Order/properties/quantity/type', '#/components/schemas/Order/properties/password/minLength']"
   `);
   expect(await order({ quantiy: 2, payment: { kind: 'card', last4: 4242 } })).toMatchInlineSnapshot(`
     "The request POST http://127.0.0.9:4010/v1/orders breaks POST /orders (createOrder).
@@ -51,7 +53,9 @@ test('a wrong request', async () => {
 
     - body.payment.last4: a string
     + body.payment.last4: 4242
-      The rule is at parts/payment.yaml#/Card/allOf/1/properties/last4/type"
+      The rule is at parts/payment.yaml#/Card/allOf/1/properties/last4/type
+
+    If the document is wrong, give contract() the option allow: ['#/components/schemas/Order/required', 'parts/payment.yaml#/Card/allOf/1/properties/last4/type']"
   `);
   expect(
     await said([`${V1}/orders`, { method: 'POST', body: '{}', headers: { authorization: 'Bearer undefined' } }], {
@@ -67,7 +71,9 @@ test('a wrong request', async () => {
 
     - headers.content-type: "application/json"
     + headers.content-type: "text/plain;charset=UTF-8"
-      The rule is at shop.yaml#/paths/~1orders/post/requestBody"
+      The rule is at shop.yaml#/paths/~1orders/post/requestBody/content
+
+    If the document is wrong, give contract() the option allow: ['#/components/securitySchemes/bearer', '#/paths/~1orders/post/requestBody/content']"
   `);
 });
 
@@ -78,7 +84,9 @@ test('no such operation', async () => {
 
     - path: "/orders/{id}"
     + path: "/order/7"
-      The rule is at shop.yaml#/paths/~1orders~1{id}"
+      The rule is at shop.yaml#/paths/~1orders~1{id}
+
+    If the document is wrong, give contract() the option allow: ['GET /order/7']"
   `);
   expect(await said([`${V1}/orders/7`, { method: 'DELETE' }])).toMatchInlineSnapshot(`
     "The request DELETE http://127.0.0.9:4010/v1/orders/7 is no operation of shop.yaml.
@@ -86,7 +94,9 @@ test('no such operation', async () => {
 
     - method: GET
     + method: "DELETE"
-      The rule is at shop.yaml#/paths/~1orders~1{id}"
+      The rule is at shop.yaml#/paths/~1orders~1{id}
+
+    If the document is wrong, give contract() the option allow: ['DELETE /orders/{id}']"
   `);
 });
 
@@ -107,7 +117,9 @@ test('a wrong reply', async () => {
 
     - body[1].password: nothing, as it is writeOnly
     + body[1].password: <masked>
-      The rule is at shop.yaml#/components/schemas/Order/properties/password/writeOnly"
+      The rule is at shop.yaml#/components/schemas/Order/properties/password/writeOnly
+
+    If the document is wrong, give contract() the option allow: ['#/paths/~1orders/get/responses/200/headers/X-Total/required', '#/components/schemas/Order/required', '#/components/schemas/Order/properties/password/writeOnly']"
   `);
   expect(await order({ quantity: 1 }, { reply: 200 })).toMatchInlineSnapshot(`
     "The reply 200 to POST http://127.0.0.9:4010/v1/orders breaks POST /orders (createOrder).
@@ -115,7 +127,9 @@ test('a wrong reply', async () => {
 
     - status: one of 201, 4XX
     + status: 200
-      The rule is at shop.yaml#/paths/~1orders/post/responses"
+      The rule is at shop.yaml#/paths/~1orders/post/responses
+
+    If the document is wrong, give contract() the option allow: ['#/paths/~1orders/post/responses']"
   `);
   expect(await order({ quantity: 1 }, { reply: { status: 422, body: {} } })).toContain('- body.message: a value');
 });
@@ -132,13 +146,17 @@ test('strict and partial', async () => {
       Did you mean "limit"?
       The rule is at shop.yaml#/paths/~1orders/get/parameters
 
+    If the document is wrong, give contract() the option allow: ['#/paths/~1orders/get/parameters']
+
     The reply 200 to GET http://127.0.0.9:4010/v1/orders?limt=5 breaks GET /orders (listOrders).
     It came from the mock *, declared at <here>.
 
     - body[0].nots: no such field
     + body[0].nots: "a"
       Did you mean "note"?
-      The rule is at shop.yaml#/components/schemas/Order/properties"
+      The rule is at shop.yaml#/components/schemas/Order/properties
+
+    If the document is wrong, give contract() the option allow: ['#/components/schemas/Order/properties']"
   `);
 });
 

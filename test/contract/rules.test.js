@@ -202,11 +202,17 @@ test('a flaw matters only where a value reaches it', async () => {
   expect(messages.join('\n')).toMatchInlineSnapshot(`
     "
     /properties/a: it refers to "#/none", which does not exist.
+    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/a']
     /properties/b: it refers to "http://127.0.0.9:4010/s.json", and a URL is never fetched. Save that file beside the document, and refer to it by its path.
+    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/b']
     /properties/c/type: "int" is no type of JSON Schema.
+    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/c/type']
     /properties/d/pattern: "(" is no regular expression of JavaScript.
-    : its schemas hold each other without end, or the value is too deep.
-    : its schemas multiply too far to be checked.
-    /properties/g: it refers to the file other.yaml. Pass the path of the document, not its content."
+    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/d/pattern']
+    /properties/e: its references lead in a circle.
+    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/e']
+
+    /properties/g: it refers to the file other.yaml. Pass the path of the document, not its content.
+    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/g']"
   `);
 });

@@ -1,0 +1,98 @@
+import { UsageError } from '../base/errors.ts';
+import { quote } from '../base/text.ts';
+import { didYouMean, invalid } from '../base/validation.ts';
+import type { DocumentNode } from './document/document-node.ts';
+import { Flaw, orFlaw } from './document/flaw.ts';
+import type { Operation } from './document/operation.ts';
+import { resolve } from './document/references.ts';
+import { compileTemplate, templateOf } from './document/route.ts';
+import { FORMATS } from './schema/formats.ts';
+
+/**
+ * Each of these is a rule of its own, such as "only one branch fits" or "no other status". To allow that rule must
+ * not switch off the rules that are written inside it.
+ */
+const LISTS = /^(oneOf|anyOf|properties|parameters|responses|content)$/;
+
+function shapeOf(path: string): string {
+  return templateOf(path).replace(/\{[^}]*\}/g, '{}');
+}
+
+function formatOf(rule: DocumentNode): string | undefined {
+  return rule.key === 'format' && typeof rule.value === 'string' ? rule.value : undefined;
+}
+
+/** The entry that allows one rule. Undefined if the breach is that the document lacks something. */
+export function entryFor(rule: DocumentNode): string | undefined {
+  if (formatOf(rule)) return `format:${rule.value}`;
+  return rule.exists ? `${rule.file.path}#${rule.pointer}`.replaceAll('%', '%25') : undefined;
+}
+
+/** The option `allow`. */
+export class AllowList {
+  private readonly rules = new Set<DocumentNode>();
+  private readonly formats = new Set<string | undefined>();
+  private readonly operations: { method: string; shape: string; test: RegExp }[] = [];
+
+  constructor(root: DocumentNode, entries: readonly string[]) {
+    for (const entry of entries) {
+      const [, method, path = ''] = /^([a-z-]+|\*) +(\/.*)$/i.exec(entry) ?? [];
+      if (method)
+        this.operations.push({
+          method: method.toUpperCase(),
+          shape: shapeOf(path),
+          test: compileTemplate(templateOf(path)),
+        });
+      else if (entry.startsWith('format:')) this.addFormat(entry.slice('format:'.length));
+      else if (entry.includes('#/')) this.addLocation(root, entry);
+      else
+        throw invalid(
+          'An entry of "allow"',
+          "a location ('#/components/schemas/Item/oneOf'), a format ('format:date-time') or an operation ('POST /graphql')",
+          entry,
+        );
+    }
+  }
+
+  private addFormat(name: string): void {
+    if (!FORMATS.has(name))
+      throw new UsageError(
+        `"allow" has the format ${quote(name)}, which is never checked. ${didYouMean(name, [...FORMATS.keys()])}`,
+      );
+    this.formats.add(name);
+  }
+
+  private addLocation(root: DocumentNode, entry: string): void {
+    const find = (location: string): DocumentNode | Flaw => orFlaw(() => resolve(root, location));
+    const rule = find(entry);
+    if (!(rule instanceof Flaw)) return void this.rules.add(rule);
+    const steps = entry.split('/');
+    const parentAt = (count: number): DocumentNode | Flaw => find(steps.slice(0, count).join('/'));
+    const wrong = steps.findLastIndex((_, at) => at > 0 && !(parentAt(at) instanceof Flaw));
+    const parent = wrong < 0 ? undefined : (parentAt(wrong) as DocumentNode);
+    const keys = parent?.members().map(({ key }) => key.replaceAll('/', '~1')) ?? [];
+    const hint = keys.length ? didYouMean(steps[wrong] as string, keys) : '';
+    throw new UsageError(
+      `"allow" has the location ${quote(entry)}, which ${root.file.name} lacks.${hint && hint.length < 200 ? ` ${hint}` : ''}`,
+    );
+  }
+
+  hasRule(rule: DocumentNode): boolean {
+    if (this.rules.has(rule) || this.formats.has(formatOf(rule))) return true;
+    if (this.rules.size)
+      for (const node of rule.ancestry()) if (this.rules.has(node) && !LISTS.test(node.key)) return true;
+    return false;
+  }
+
+  /** `paths` are the request's, with and without the base path. A template does not stand for another operation. */
+  hasCall(method: string, paths: readonly string[], operation?: Operation): boolean {
+    if (operation && this.hasRule(operation.node)) return true;
+    return this.operations.some(
+      (own) =>
+        (own.method === method || own.method === '*') &&
+        (operation
+          ? own.shape === shapeOf(operation.path) || paths.includes(own.shape)
+          : paths.some((path) => own.test.test(path))),
+    );
+  }
+}

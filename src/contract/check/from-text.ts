@@ -1,0 +1,63 @@
+import { isRecord } from '../../base/validation.ts';
+import { tryJson } from '../../request/json.ts';
+import { isUploadedFile } from '../../request/multipart.ts';
+import { membersOf, type Schema } from '../schema/schema.ts';
+import type { Validator } from '../schema/validator.ts';
+import { typesOf, type Variant, variantsOf } from '../schema/variants.ts';
+
+/** A parameter or a form has only text. This finds the data that it stands for. */
+export class TextReader {
+  private readonly validator: Validator;
+  /** Each branch of a union would read the same nested fields again. */
+  private readonly known = new Map<unknown, { schemas: readonly Schema[]; data: unknown }[]>();
+
+  constructor(validator: Validator) {
+    this.validator = validator;
+  }
+
+  /** The reading that fits, or else the first. */
+  read(schemas: readonly Schema[], given: unknown): unknown {
+    const value = isUploadedFile(given) ? given.text : given;
+    if (typeof value === 'string')
+      return schemas.every((schema) => this.validator.check(schema, value).fits) ? value : this.choose(schemas, value);
+    const earlier = this.known.get(value) ?? [];
+    const same = earlier.find(
+      (own) => own.schemas.length === schemas.length && own.schemas.every((schema, at) => schema === schemas[at]),
+    );
+    if (same) return same.data;
+    const data = this.choose(schemas, value);
+    this.known.set(value, [...earlier, { schemas, data }]);
+    return data;
+  }
+
+  private choose(schemas: readonly Schema[], value: unknown): unknown {
+    const candidates: unknown[] = [];
+    for (const variant of variantsOf(schemas))
+      for (const candidate of this.candidates(variant, value)) {
+        if (this.validator.accepts(schemas, candidate)) return candidate;
+        candidates.push(candidate);
+      }
+    const faultsOf = (candidate: unknown): number =>
+      schemas.reduce((sum, schema) => sum + this.validator.check(schema, candidate).violations.length, 0);
+    return candidates.sort((a, b) => faultsOf(a) - faultsOf(b))[0] ?? value;
+  }
+
+  private *candidates(variant: Variant, value: unknown): Iterable<unknown> {
+    const types = typesOf(variant);
+    const read = (item: unknown, key: string | number): unknown =>
+      this.read([...new Set(membersOf(variant, key))], item);
+    if (Array.isArray(value)) return yield value.map(read);
+    if (isRecord(value)) {
+      if (types.includes('array') && !types.includes('object')) return yield [read(value, 0)];
+      return yield Object.fromEntries(Object.entries(value).map(([key, item]) => [key, read(item, key)]));
+    }
+    const text = String(value);
+    const allows = (...wanted: string[]): boolean => !types.length || wanted.some((type) => types.includes(type));
+    if (allows('number', 'integer') && /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text)) yield tryJson(text) ?? Number(text);
+    if (allows('boolean') && /^(true|false)$/i.test(text)) yield /^t/i.test(text);
+    if (types.includes('null') && /^(null)?$/.test(text)) yield null;
+    if (allows('object', 'array') && /^\s*[[{]/.test(text)) yield tryJson(text) ?? text;
+    if (types.includes('array')) yield [read(text, 0)];
+    if (allows('string')) yield text;
+  }
+}

@@ -1,0 +1,125 @@
+import { isAlike } from '../../report/likeness.ts';
+import type { DocumentNode } from '../document/document-node.ts';
+import { type Finding, inItsPlace, listOf, meant, type Path, type Problem } from '../finding.ts';
+import { schemaName } from './discriminator.ts';
+import { formatHint } from './formats.ts';
+import type { Violation } from './outcome.ts';
+import { membersOf, namesOf, type Schema } from './schema.ts';
+import { ValueIds } from './value-ids.ts';
+import { argumentsOf, typesOf, variantsOf } from './variants.ts';
+
+type Words = Pick<Finding, 'expected' | 'note'>;
+
+const TEMPLATES: Record<string, string> = {
+  minimum: 'at least %',
+  maximum: 'at most %',
+  exclusiveMinimum: 'more than %',
+  exclusiveMaximum: 'less than %',
+  multipleOf: 'a multiple of %',
+  minLength: 'a length of at least %',
+  maxLength: 'a length of at most %',
+  minItems: 'at least % items',
+  maxItems: 'at most % items',
+  minProperties: 'at least % fields',
+  maxProperties: 'at most % fields',
+  pattern: 'text that matches %',
+  readOnly: 'nothing, as it is readOnly',
+  writeOnly: 'nothing, as it is writeOnly',
+  not: 'a value that does not meet "not"',
+};
+
+function typeWords(types: readonly string[]): string[] {
+  return [...new Set(types)].map((type) => (type === 'null' ? type : `${/^[aio]/.test(type) ? 'an' : 'a'} ${type}`));
+}
+
+/** All the constants that the branches take, and the types of the others. */
+function branchWords(branches: readonly Schema[]): string {
+  const variants = branches.flatMap((branch) => variantsOf([branch]));
+  const constantsOf = (variant: (typeof variants)[number]): unknown[] =>
+    argumentsOf<unknown[]>(variant, 'enum')[0] ?? [];
+  const constants = variants.flatMap(constantsOf);
+  const types = variants.filter((variant) => !constantsOf(variant).length).flatMap(typesOf);
+  return (
+    [...(constants.length ? [listOf(constants)] : []), ...typeWords(types)].join(' or ') || 'a value that fits a branch'
+  );
+}
+
+function branchName(node: DocumentNode): string {
+  return schemaName(node) ?? `${node.parent?.key}/${node.key}${node.text('title') ? ` (${node.text('title')})` : ''}`;
+}
+
+/** The field that is there in place of a missing one. */
+function misspellingFor({ keyword, path, holder }: Violation): string | undefined {
+  if (keyword !== 'required' || !holder) return undefined;
+  const known = namesOf(holder.parts);
+  return Object.keys(holder.value as object).find((key) => !known.includes(key) && isAlike(key, String(path.at(-1))));
+}
+
+function wordsFor(violation: Violation): Words {
+  const { keyword, argument, value, path, holder } = violation;
+  const [key = '', parts] = [path.at(-1), holder?.parts ?? []];
+  switch (keyword) {
+    case 'type':
+      return { expected: typeWords(argument as string[]).join(' or ') };
+    case 'enum': {
+      const options = argument as unknown[];
+      const texts = options.length > 8 ? options.filter((option) => typeof option === 'string') : [];
+      return {
+        expected: listOf(options) || 'nothing',
+        note: typeof value === 'string' ? meant(value, texts) : undefined,
+      };
+    }
+    case 'format': {
+      const expected = `${typeof value === 'string' ? 'text' : 'a number'} in the format "${argument}"`;
+      return { expected, note: formatHint(String(argument), value) };
+    }
+    case 'uniqueItems':
+      return {
+        expected: 'items that all differ',
+        note: `Items ${new ValueIds().firstRepeat(value as unknown[])?.join(' and ')} are equal.`,
+      };
+    case 'required':
+      return {
+        expected: typeWords(variantsOf(membersOf(parts, key)).flatMap(typesOf)).join(' or ') || 'a value',
+        note:
+          inItsPlace(misspellingFor(violation)) ??
+          (argument === undefined ? undefined : `It is required beside ${JSON.stringify(argument)}.`),
+      };
+    case 'false':
+      return typeof key === 'number'
+        ? { expected: 'no such item' }
+        : { expected: 'no such field', note: meant(key, namesOf(parts)) };
+    case 'propertyNames':
+      return { expected: `a field whose name is ${wordsFor(argument as Violation).expected}` };
+    case 'contains':
+      return { expected: `${argument} of its items to meet "contains"` };
+    case 'branches':
+      return { expected: branchWords(argument as Schema[]) };
+    case 'oneOf': {
+      const names = (argument as DocumentNode[]).map(branchName);
+      return {
+        expected: `a value that fits one branch, and not ${names.length}`,
+        note: `It fits ${names.slice(0, -1).join(', ')} and ${names.at(-1)}.`,
+      };
+    }
+    default:
+      return { expected: (TEMPLATES[keyword] as string).replace('%', () => JSON.stringify(argument)) };
+  }
+}
+
+/** Puts violations into words, with one finding for each field. `start` is the path of the value that was validated. */
+export function explain(violations: readonly Violation[], start: Path): Problem[] {
+  const told = new Set<string>();
+  // A misspelt field is named in the finding for the field that it should have been.
+  for (const violation of violations) {
+    const misspelling = misspellingFor(violation);
+    if (misspelling) told.add(JSON.stringify([...violation.path.slice(0, -1), misspelling]));
+  }
+  return violations.flatMap((violation): Problem[] => {
+    const { flaw, path, value, rule } = violation;
+    if (flaw) return [flaw];
+    if (told.has(JSON.stringify(path))) return [];
+    told.add(JSON.stringify(path));
+    return [{ path: [...start, ...path], received: value, rule, ...wordsFor(violation) }];
+  });
+}

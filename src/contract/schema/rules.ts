@@ -1,0 +1,205 @@
+import { quote } from '../../base/text.ts';
+import { isRecord } from '../../base/validation.ts';
+import { isAlike } from '../../report/likeness.ts';
+import { type DocumentNode, perNode } from '../document/document-node.ts';
+import { Flaw, orFlaw } from '../document/flaw.ts';
+import { anchorsOf, follow, resolve } from '../document/references.ts';
+import { ASSERTIONS, type Assertion, malformed, numberAt, regExpOf } from './assertions.ts';
+
+export interface Requirement {
+  readonly name: string;
+  readonly rule: DocumentNode;
+  /** There if it is required only beside that field. */
+  readonly beside?: string;
+}
+
+type Applicator =
+  | 'items'
+  | 'additionalProperties'
+  | 'not'
+  | 'if'
+  | 'then'
+  | 'else'
+  | 'contains'
+  | 'propertyNames'
+  | 'unevaluatedProperties'
+  | 'unevaluatedItems';
+
+/** The keywords of one schema object, in the same terms for every dialect. The schemas within it are still unread. */
+export interface Rules extends Partial<Record<Applicator, DocumentNode>> {
+  readonly node: DocumentNode;
+  /** One for each keyword that cannot be enforced. */
+  readonly flaws: Flaw[];
+  readonly isNullable: boolean;
+  /** The target of `$ref` and the members of `allOf`. */
+  readonly includes: DocumentNode[];
+  /** The nodes `oneOf` and `anyOf`. */
+  readonly unions: DocumentNode[];
+  readonly assertions: Assertion[];
+  readonly required: Requirement[];
+  types?: string[];
+  properties?: Map<string, DocumentNode>;
+  patternProperties?: [RegExp, DocumentNode][];
+  dependentSchemas?: DocumentNode[];
+  prefixItems?: DocumentNode[];
+  minContains?: number;
+  maxContains?: number;
+}
+
+type Reader = (rules: Rules, rule: DocumentNode) => unknown;
+
+const TYPES = /^(string|number|integer|boolean|object|array|null)$/;
+
+function listAt(rule: DocumentNode): DocumentNode[] {
+  if (!Array.isArray(rule.value)) throw malformed(rule, 'a list');
+  return rule.members();
+}
+
+function mapAt(rule: DocumentNode): DocumentNode[] {
+  // PHP writes an empty map as an empty list.
+  if (!isRecord(rule.value) && !(Array.isArray(rule.value) && !rule.value.length)) throw malformed(rule, 'an object');
+  return follow(rule).members();
+}
+
+const readDependencies: Reader = (rules, rule) => {
+  for (const node of mapAt(rule)) {
+    if (isRecord(node.value) || typeof node.value === 'boolean')
+      rules.dependentSchemas = [...(rules.dependentSchemas ?? []), node];
+    else
+      for (const name of [node.value].flat()) rules.required.push({ name: String(name), rule: node, beside: node.key });
+  }
+};
+
+const readApplicator: Reader = (rules, rule) => {
+  rules[rule.key as Applicator] = rule;
+};
+
+const readCount: Reader = (rules, rule) => {
+  rules[rule.key as 'minContains' | 'maxContains'] = numberAt(rule);
+};
+
+const readUnion: Reader = (rules, rule) => {
+  if (!listAt(rule).length) throw new Flaw(rule, 'it has no branches');
+  rules.unions.push(rule);
+};
+
+const refuse: Reader = (_, rule) => {
+  throw new Flaw(rule, `the keyword ${quote(rule.key)} is not supported`);
+};
+
+const READERS = new Map(
+  Object.entries<Reader>({
+    $ref(rules, rule) {
+      if (typeof rule.value !== 'string') throw malformed(rule, 'text');
+      rules.includes.unshift(resolve(rules.node, rule.value));
+    },
+    $dynamicRef(rules, rule) {
+      const reference = String(rule.value);
+      if (anchorsOf(rule, reference.replace(/.*#/, '')).length > 1)
+        throw new Flaw(rule, 'a $dynamicRef is supported only where one schema has its anchor');
+      rules.includes.unshift(resolve(rules.node, reference));
+    },
+    allOf: (rules, rule) => rules.includes.push(...listAt(rule)),
+    oneOf: readUnion,
+    anyOf: readUnion,
+    type(rules, rule) {
+      const types = [rule.value].flat().map(String);
+      const unknown = types.find((type) => !TYPES.test(type) && type !== 'file');
+      if (unknown !== undefined) throw new Flaw(rule, `${quote(unknown)} is no type of JSON Schema`);
+      if (types.length && !types.includes('file')) rules.types = types;
+    },
+    required(rules, rule) {
+      // As a flag it belongs to a parameter, or is read with the `properties` that it stands in.
+      if (typeof rule.value === 'boolean' || /^(true|false|yes|no)$/i.test(rules.node.text('required') ?? '')) return;
+      for (const { value } of listAt(rule)) rules.required.push({ name: String(value), rule });
+    },
+    properties(rules, rule) {
+      rules.properties = new Map(mapAt(rule).map((node) => [node.key, node]));
+      // JSON Schema draft 3 wrote `required: true` on the property.
+      for (const [name, node] of rules.properties)
+        if (node.flag('required')) rules.required.push({ name, rule: node.at('required') });
+    },
+    patternProperties(rules, rule) {
+      rules.patternProperties = mapAt(rule).map((node) => [regExpOf(node.key, node), node]);
+    },
+    items(rules, rule) {
+      if (!Array.isArray(rule.value)) return readApplicator(rules, rule);
+      // Before JSON Schema 2020-12, a list as `items` described a tuple.
+      rules.prefixItems = rule.members();
+      if (rules.node.has('additionalItems')) rules.items = rules.node.at('additionalItems');
+    },
+    prefixItems(rules, rule) {
+      rules.prefixItems = listAt(rule);
+    },
+    dependencies: readDependencies,
+    dependentRequired: readDependencies,
+    dependentSchemas: readDependencies,
+    minContains: readCount,
+    maxContains: readCount,
+    additionalProperties: readApplicator,
+    unevaluatedProperties: readApplicator,
+    unevaluatedItems: readApplicator,
+    propertyNames: readApplicator,
+    contains: readApplicator,
+    not: readApplicator,
+    if: readApplicator,
+    // biome-ignore lint/suspicious/noThenProperty: it is a keyword of JSON Schema, and this is never awaited
+    then: readApplicator,
+    else: readApplicator,
+    $recursiveRef: refuse,
+    divisibleBy: refuse,
+    disallow: refuse,
+    extends: refuse,
+  }),
+);
+for (const [keyword, read] of ASSERTIONS)
+  READERS.set(keyword, (rules, rule) => {
+    const assertion = read(rule, rules.node);
+    if (assertion) rules.assertions.push(assertion);
+  });
+
+const KEYWORDS = [...READERS.keys(), 'readOnly', 'writeOnly', 'nullable', 'discriminator'];
+/** Spares the search for a misspelling. The last ones belong to a parameter of Swagger, which is its own schema. */
+const COMMON_ANNOTATIONS = /^(x-|(description|title|examples?|default|deprecated|\$defs|\$id|name|in|content)$)/;
+
+/** JSON Schema ignores a keyword that it does not know, so a misspelt rule would be lost without a word. */
+const refuseMisspelling: Reader = ({ node }, rule) => {
+  const intended = KEYWORDS.find((keyword) => isAlike(keyword, rule.key));
+  if (intended && !node.has(intended) && !KEYWORDS.includes(rule.key))
+    throw new Flaw(rule, `${quote(rule.key)} is no keyword of JSON Schema, but ${quote(intended)} is`);
+};
+
+export function emptyRules(node: DocumentNode, isNullable = false): Rules {
+  return { node, flaws: [], isNullable, includes: [], unions: [], assertions: [], required: [] };
+}
+
+export const rulesOf: (node: DocumentNode) => Rules = perNode((node) => {
+  const rules = emptyRules(node, node.flag('nullable') || node.flag('x-nullable'));
+  if (!isRecord(node.value)) {
+    const isEmptyList = Array.isArray(node.value) && !node.value.length;
+    if (node.exists && typeof node.value !== 'boolean' && !isEmptyList) rules.flaws.push(malformed(node, 'a schema'));
+    return rules;
+  }
+  // Before OpenAPI 3.1, what stands beside a `$ref` does not count (OpenAPI 3.0.4, Reference Object).
+  const isReferenceOnly = node.has('$ref') && !/^3\.[12]/.test(String(node.root.get('openapi')));
+  for (const key of isReferenceOnly ? ['$ref'] : Object.keys(node.value)) {
+    const isGiven = node.has(key) || (key === 'const' && node.get(key) === null);
+    if (!isGiven || COMMON_ANNOTATIONS.test(key)) continue;
+    const outcome = orFlaw(() => (READERS.get(key) ?? refuseMisspelling)(rules, node.at(key)));
+    if (outcome instanceof Flaw) rules.flaws.push(outcome);
+  }
+  return rules;
+});
+
+/** The schemas that one schema object has for a field or an item, apart from `unevaluated…`. */
+export function ownMembers(rules: Rules, key: string | number): DocumentNode[] {
+  if (typeof key === 'number') {
+    const item = rules.prefixItems?.[key] ?? rules.items;
+    return item ? [item] : [];
+  }
+  const named = rules.properties?.get(key);
+  const found = named ? [named] : [];
+  if (rules.patternProperties)
+    for (const [pattern, node] of rules.patternProperties) if (pattern.test(key)) found.push(node);
+  return found.length || !rules.additionalProperties ? found : [rules.additionalProperties];
+}

@@ -1,0 +1,114 @@
+import { requestLine } from '../report/call-line.ts';
+import { canonical, splitUrl } from '../request/url.ts';
+import type { WireRequest } from '../request/wire.ts';
+import type { AllowList } from './allow.ts';
+import { allowOption, breachOf, literalOf } from './breach.ts';
+import type { Api, Lookup } from './document/api.ts';
+import type { Operation } from './document/operation.ts';
+import type { Route } from './document/route.ts';
+import { signInPaths } from './document/security.ts';
+import type { Finding } from './finding.ts';
+import { areRelated, isLoopback } from './hosts.ts';
+
+/** A path this far from all that the document has shares no word with any. */
+const UNRELATED = 1.5;
+
+export interface Verdict {
+  readonly error: Error;
+  /** The operation that the call would be, if it had gone to one of the servers. */
+  readonly operation?: Operation | undefined;
+}
+
+function closestOperation({ operations }: Route, method: string): Operation {
+  return operations.find((own) => own.method === method) ?? (operations[0] as Operation);
+}
+
+/** Judges the calls that are no operation of a document: each is a mistake, or none of its business. */
+export class UnmatchedCalls {
+  /** Those at which an operation was called. They show where the API is, if the document names no host. */
+  readonly origins = new Set<string>();
+  private readonly api: Api;
+  private readonly allow: AllowList;
+  private readonly ownOrigin: () => string;
+  private signIn: string[] | undefined;
+
+  constructor(api: Api, allow: AllowList, ownOrigin: () => string) {
+    this.api = api;
+    this.allow = allow;
+    this.ownOrigin = ownOrigin;
+  }
+
+  /** `lookup` is there for a call under one of the servers. */
+  judge(wire: WireRequest, lookup: Lookup | undefined): Verdict | undefined {
+    if (lookup && this.isAccepted(wire, lookup)) return undefined;
+    return (lookup && this.unknownOperation(wire, lookup)) ?? this.outsideServers(wire);
+  }
+
+  private isAccepted({ method, url }: WireRequest, { path, matches }: Lookup): boolean {
+    const paths = [path, canonical(splitUrl(url).path)];
+    this.signIn ??= signInPaths(this.api.root);
+    // With `baseUrl`, the token's URL may have moved along with the servers.
+    const inDocument = [...this.api.ownServers].map(({ basePath }) => basePath + path);
+    const isSignIn = !matches.length && [...paths, ...inDocument].some((own) => this.signIn?.includes(own));
+    return isSignIn || this.allow.hasCall(method, paths, matches[0]?.operation);
+  }
+
+  private unknownOperation(wire: WireRequest, lookup: Lookup): Verdict | undefined {
+    const { method } = wire;
+    const { server, path } = lookup;
+    const { origin, path: wholePath } = splitUrl(wire.url);
+    const { route, distance } = lookup.route ? { route: lookup.route, distance: 0 } : this.api.nearest(method, lookup);
+    const isEverywhere = server.hostname === undefined && !server.basePath;
+    if (isEverywhere && distance >= UNRELATED && !this.origins.has(origin)) return undefined;
+    const { label, item: rule } = closestOperation(route, method);
+    const finding: Finding = lookup.route
+      ? { path: ['method'], expected: route.operations.map((own) => own.method).join(' or '), received: method, rule }
+      : { path: ['path'], expected: JSON.stringify(route.path), received: path, rule };
+    const moved = lookup.route ? undefined : this.api.lookUpAnywhere(method, canonical(wholePath));
+    const title = [
+      `The request ${requestLine(wire)} is no operation of ${rule.root.file.name}.`,
+      `Closest is ${label}.`,
+    ];
+    const advice = [
+      ...(moved?.matches.length ? [baseUrlAdvice(origin + moved.basePath)] : []),
+      `If the document is wrong, give contract() the option ${allowOption([`${method} ${lookup.route?.path ?? path}`])}`,
+    ];
+    return { error: breachOf(title, [finding], advice), operation: moved?.matches[0]?.operation };
+  }
+
+  private isPlausible(origin: string): boolean {
+    const hostname = origin.replace(/^\w+:\/\/|:\d+$/g, '');
+    const isRelated = (server: Lookup['server']): boolean =>
+      server.hostname !== undefined && areRelated(server.hostname, hostname);
+    return (
+      isLoopback(hostname) ||
+      this.origins.has(origin) ||
+      [...this.api.ownServers, ...this.api.servers].some(isRelated) ||
+      origin === this.ownOrigin()
+    );
+  }
+
+  /** A call that looks meant for this API, but is under none of its servers, would pass with no check at all. */
+  private outsideServers(wire: WireRequest): Verdict | undefined {
+    const { origin, path } = splitUrl(wire.url);
+    const { servers, root } = this.api;
+    const [isPlausible, isAnyHost] = [this.isPlausible(origin), servers.some(({ hostname }) => hostname === undefined)];
+    const found = isPlausible || isAnyHost ? this.api.lookUpAnywhere(wire.method, canonical(path)) : undefined;
+    if (!found?.route || this.isAccepted(wire, found)) return undefined;
+    // If the document names no host, any may be the API's. Then only a lost base path is evidence enough.
+    if (!isPlausible && (found.basePath || !found.route.hasWord || !found.matches.length)) return undefined;
+    const title = [
+      `The request ${requestLine(wire)} was not checked against ${root.file.name}.`,
+      `Its path fits ${closestOperation(found.route, wire.method).label}, but it is not under ${found.server.url}.`,
+    ];
+    const advice = [
+      baseUrlAdvice(origin + found.basePath),
+      `If the call is for another service, give it the option ${allowOption([`${wire.method} ${found.basePath}${found.route.path}`])}`,
+    ];
+    return { error: breachOf(title, [], advice), operation: found.matches[0]?.operation };
+  }
+}
+
+function baseUrlAdvice(baseUrl: string): string {
+  return `If the API is there in these tests, give contract() the option baseUrl: ${literalOf(baseUrl)}`;
+}
