@@ -75,3 +75,40 @@ export function firstCall(subject) {
   if (subject === 'js-yaml') return async () => yaml.load(readFileSync(file, 'utf8'));
   return async () => (await CHECKERS[subject](file, routes))(ORIGIN + routes[0].path);
 }
+
+const NODE = { $ref: '#/components/schemas/Node' };
+const branch = (name) => ({
+  ...object({ [name]: { type: 'integer' } }),
+  properties: { children: { type: 'array', items: NODE } },
+});
+
+/** A tree of `count` nodes, each of which fits only the last branch. It gets deeper as it grows. */
+function treeOf(count) {
+  const half = (count - 1) >> 1;
+  return { children: [half, count - 1 - half].filter(Boolean).map(treeOf), c: count };
+}
+
+/** Each gives a schema, and a valid body of `count` objects. */
+const LARGE_BODIES = {
+  uniqueItems: (count) => [
+    { type: 'array', uniqueItems: true, items: object({ id: { type: 'integer' } }) },
+    Array.from({ length: count }, (_, id) => ({ id, tags: ['a', 'b'] })),
+  ],
+  'recursive union': (count) => [{ anyOf: ['a', 'b', 'c'].map(branch) }, treeOf(count)],
+};
+
+/** Gives the function that sends one large body, and throws if the contract refuses it. */
+export async function largeBody(kind, count) {
+  const { createServer } = await import('nearmiss');
+  const [Node, body] = LARGE_BODIES[kind](count);
+  const paths = { '/things': { post: { requestBody: asJson(NODE) } } };
+  const api = createServer()
+    .contract({ openapi: '3.1.0', paths, components: { schemas: { Node } } })
+    .post('/things');
+  const init = { ...POST, body: JSON.stringify(body) };
+  return async () => {
+    await api.fetch(`${ORIGIN}/things`, init);
+    api.verify();
+    api.resetCalls();
+  };
+}

@@ -1,9 +1,11 @@
 import { UsageError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { didYouMean, invalid } from '../base/validation.ts';
+import { canonical, splitUrl } from '../request/url.ts';
+import type { WireRequest } from '../request/wire.ts';
 import type { DocumentNode } from './document/document-node.ts';
 import { Flaw, orFlaw } from './document/flaw.ts';
-import type { Operation } from './document/operation.ts';
+import { ANY_METHOD, type Operation } from './document/operation.ts';
 import { resolve } from './document/references.ts';
 import { compileTemplate, templateOf } from './document/route.ts';
 import { FORMATS } from './schema/formats.ts';
@@ -13,6 +15,13 @@ import { FORMATS } from './schema/formats.ts';
  * not switch off the rules that are written inside it.
  */
 const LISTS = /^(oneOf|anyOf|properties|parameters|responses|content)$/;
+
+interface OperationEntry {
+  readonly method: string;
+  /** Its path, without the names of the parameters. */
+  readonly shape: string;
+  readonly test: RegExp;
+}
 
 function shapeOf(path: string): string {
   return templateOf(path).replace(/\{[^}]*\}/g, '{}');
@@ -32,11 +41,11 @@ export function entryFor(rule: DocumentNode): string | undefined {
 export class AllowList {
   private readonly rules = new Set<DocumentNode>();
   private readonly formats = new Set<string | undefined>();
-  private readonly operations: { method: string; shape: string; test: RegExp }[] = [];
+  private readonly operations: OperationEntry[] = [];
 
   constructor(root: DocumentNode, entries: readonly string[]) {
     for (const entry of entries) {
-      const [, method, path = ''] = /^([a-z-]+|\*) +(\/.*)$/i.exec(entry) ?? [];
+      const [, method, path = ''] = /^([a-z-]+|\*) +((?:\/|https?:\/\/).*)$/i.exec(entry) ?? [];
       if (method)
         this.operations.push({
           method: method.toUpperCase(),
@@ -84,15 +93,20 @@ export class AllowList {
     return false;
   }
 
-  /** `paths` are the request's, with and without the base path. A template does not stand for another operation. */
-  hasCall(method: string, paths: readonly string[], operation?: Operation): boolean {
+  /** `path` is below the server. An entry may also have the base path before it, or the origin and the base path. */
+  hasCall({ method, url }: WireRequest, path: string, operation?: Operation): boolean {
     if (operation && this.hasRule(operation.node)) return true;
-    return this.operations.some(
-      (own) =>
-        (own.method === method || own.method === '*') &&
-        (operation
-          ? own.shape === shapeOf(operation.path) || paths.includes(own.shape)
-          : paths.some((path) => own.test.test(path))),
+    if (!this.operations.length) return false;
+    const { origin, path: sent } = splitUrl(url);
+    const basePath = canonical(sent).slice(
+      0,
+      path === '/' && !sent.endsWith('/') ? undefined : -canonical(path).length,
     );
+    // A template does not stand for another operation that it happens to fit, as /orders/{id} does /orders/latest.
+    const names = ({ shape, test }: OperationEntry, prefix: string): boolean =>
+      operation ? shape === prefix + shapeOf(operation.path) || shape === prefix + path : test.test(prefix + path);
+    return this.operations
+      .filter((entry) => entry.method === method || entry.method === ANY_METHOD)
+      .some((entry) => ['', basePath, origin + basePath].some((prefix) => names(entry, prefix)));
   }
 }

@@ -182,7 +182,7 @@ export class Contract implements Source {
         problems: this.unaccepted(checkRequest(this.requests, match, reading, this.seesCookies)),
       }))
       .reduce((best, other) => (other.problems.length < best.problems.length ? other : best));
-    if (this.allow.hasCall(wire.method, [lookup.path, reading.canonicalPath], operation)) return undefined;
+    if (this.allow.hasCall(wire, lookup.path, operation)) return undefined;
     const ofRequest = problems.length
       ? this.errorsOf(
           problems,

@@ -44,13 +44,13 @@ export class UnmatchedCalls {
     return (lookup && this.unknownOperation(wire, lookup)) ?? this.outsideServers(wire);
   }
 
-  private isAccepted({ method, url }: WireRequest, { path, matches }: Lookup): boolean {
-    const paths = [path, canonical(splitUrl(url).path)];
+  private isAccepted(wire: WireRequest, { path, matches }: Lookup): boolean {
+    const paths = [path, canonical(splitUrl(wire.url).path)];
     this.signIn ??= signInPaths(this.api.root);
     // With `baseUrl`, the token's URL may have moved along with the servers.
     const inDocument = [...this.api.ownServers].map(({ basePath }) => basePath + path);
     const isSignIn = !matches.length && [...paths, ...inDocument].some((own) => this.signIn?.includes(own));
-    return isSignIn || this.allow.hasCall(method, paths, matches[0]?.operation);
+    return isSignIn || this.allow.hasCall(wire, path, matches[0]?.operation);
   }
 
   private unknownOperation(wire: WireRequest, lookup: Lookup): Verdict | undefined {
@@ -103,7 +103,7 @@ export class UnmatchedCalls {
     ];
     const advice = [
       baseUrlAdvice(origin + found.basePath),
-      `If the call is for another service, give it the option ${allowOption([`${wire.method} ${found.basePath}${found.route.path}`])}`,
+      `If the call is for another service, give it the option ${allowOption([`${wire.method} ${origin}${found.basePath}${found.route.path}`])}`,
     ];
     return { error: breachOf(title, [], advice), operation: found.matches[0]?.operation };
   }

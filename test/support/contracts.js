@@ -1,5 +1,5 @@
 import { createServer } from 'nearmiss';
-import { API } from './helpers.js';
+import { API, json } from './helpers.js';
 
 export const asJson = (schema) => ({ content: { 'application/json': { schema } } });
 
@@ -31,3 +31,30 @@ export async function verdict(document, [path, init], { reply, options } = {}) {
 
 /** The fields that a message blames. */
 export const blamed = (message) => (message ? (message.match(/(?<=^- )[^:]+/gm) ?? [message]) : []);
+
+export const ref = (name) => ({ $ref: `#/components/schemas/${name}` });
+
+/** A document whose one operation takes a JSON body. */
+export const taking = (schema, schemas, root) =>
+  documentOf({ requestBody: asJson(schema) }, { components: { schemas }, ...root });
+
+/** The same for the body of its reply. */
+export const giving = (schema, schemas, root) =>
+  documentOf({ responses: { 200: asJson(schema) } }, { components: { schemas }, ...root });
+
+export const sending = (document, body, options) => verdict(document, ['/a', json(body)], { options });
+
+/** The lines of a message that say what is wrong, without the title and the locations. */
+export const findings = (message) => message.match(/^([-+] | {2}(?!The rule is at)).*/gm)?.join('\n') ?? message;
+
+/** The entries that a message offers for `allow`. */
+export const offered = (message) =>
+  [...message.matchAll(/allow: \[(.*)\]$/gm)].flatMap(([, list]) => list.slice(1, -1).split("', '"));
+
+/** The body that a document answers with, which must keep its own contract. */
+export async function answered(document, options) {
+  const api = createServer().contract(document, { answer: true, ...options });
+  const body = await (await api.fetch(`${API}/a`, { method: 'POST' })).json();
+  api.verify();
+  return body;
+}

@@ -26,12 +26,12 @@ function validFor(validator: MessageValidator, schema: DocumentNode): (value: un
 /** Undefined if no example fits, and no data could be made. */
 function valueFor(validator: MessageValidator, schema: DocumentNode, examples: readonly unknown[]): unknown {
   const { options } = validator;
-  const sample = (hasRule: (rule: DocumentNode) => boolean): unknown =>
-    new Sampler({ ...options, allow: { hasRule } }).sample([schemaOf(schema)]);
-  // Where every value fits two branches, answer all the same. The breach then shows what `allow` must accept.
-  const isExcused = (rule: DocumentNode): boolean => options.allow.hasRule(rule) || rule.key === 'oneOf';
-  const value = examples.find(validFor(validator, schema)) ?? sample(() => false);
-  return value === undefined ? sample(isExcused) : value;
+  const sample = (hasRule: (rule: DocumentNode) => boolean, ignoresFlaws: boolean): unknown =>
+    new Sampler({ ...options, allow: { hasRule }, ignoresFlaws }).sample([schemaOf(schema)]);
+  const value = examples.find(validFor(validator, schema)) ?? sample(() => false, false);
+  if (value !== undefined) return value;
+  // Where every value meets a flaw, or fits two branches, answer all the same. The check of the reply then reports it.
+  return sample((rule) => options.allow.hasRule(rule) || rule.key === 'oneOf', true);
 }
 
 function concreteType({ type, essence }: Media): string {
@@ -81,12 +81,8 @@ export function answerOf(validator: MessageValidator, operation: Operation, acce
       `No reply could be made for ${operation.label}: ${reason}. Mock it, or add an example to the document.`,
     );
   };
-  /** A flaw says more than that nothing was found. */
-  const refuseFor = (what: string, schema: DocumentNode): never => {
-    const [flaw] = schemaOf(schema).flaws;
-    if (flaw) throw flaw;
-    return refuse(`no ${what} was found that meets ${schema.location}`);
-  };
+  const refuseFor = (what: string, { location }: DocumentNode): never =>
+    refuse(`no ${what} was found that meets ${location}`);
   const status = firstSuccess(operation) || refuse('it declares no success');
   const response = operation.responseFor(status);
   const required = (response ? headersIn(response) : []).map(headerOf).filter(({ isRequired }) => isRequired);

@@ -1,8 +1,9 @@
 import { discriminatorOf } from '../schema/discriminator.ts';
 import { inherits, targetOf } from '../schema/parts.ts';
+import { argumentsOf } from '../schema/rules.ts';
 import { membersOf, namesOf, type Schema, schemaOf } from '../schema/schema.ts';
 import { Validator, type ValidatorOptions } from '../schema/validator.ts';
-import { argumentsOf, typesOf, type Variant, variantsOf } from '../schema/variants.ts';
+import { typesOf, type Variant, variantsOf } from '../schema/variants.ts';
 import { numbers, texts } from './scalars.ts';
 
 const DEEPEST = 14;
@@ -48,14 +49,10 @@ export class Sampler {
     for (const variant of variantsOf(schemas).toSorted((a, b) => isEnough(b) - isEnough(a)))
       for (const candidate of this.candidates(variant, depth, skip)) {
         if (++this.tried > MOST_CANDIDATES) return undefined;
-        if (candidate === undefined || !this.accepts(schemas, candidate)) continue;
+        if (candidate === undefined || !this.validator.accepts(schemas, candidate)) continue;
         if (typeof candidate === 'object' || found.add(candidate).size > skip) return candidate;
       }
     return undefined;
-  }
-
-  private accepts(schemas: readonly Schema[], value: unknown): boolean {
-    return this.validator.accepts(schemas, value);
   }
 
   private *candidates(variant: Variant, depth: number, skip: number): Iterable<unknown> {
@@ -111,7 +108,7 @@ export class Sampler {
       // What is optional must not lead on for ever.
       const below = isRequired || depth < SPARSE_FROM ? depth + 1 : DEEPEST;
       const value =
-        tags.get(name)?.find((tag) => this.accepts(own, tag)) ??
+        tags.get(name)?.find((tag) => this.validator.accepts(own, tag)) ??
         (skip ? this.sample(own, below, skip) : undefined) ??
         this.sample(own, below);
       if (value !== undefined) entries.push([name, value]);

@@ -1,5 +1,6 @@
 import RandExp from 'randexp';
-import { argumentsOf, type Variant } from '../schema/variants.ts';
+import { argumentsOf } from '../schema/rules.ts';
+import type { Variant } from '../schema/variants.ts';
 
 const OF_FORMAT = new Map(
   Object.entries({

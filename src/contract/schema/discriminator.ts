@@ -2,7 +2,7 @@ import { type DocumentNode, perNode } from '../document/document-node.ts';
 import { Flaw, orFlaw } from '../document/flaw.ts';
 import { resolve } from '../document/references.ts';
 import { components, inherits, partsOf, targetOf } from './parts.ts';
-import { type Rules, rulesOf } from './rules.ts';
+import { argumentsOf, type Rules, rulesOf } from './rules.ts';
 
 /** The name of a schema in `components`, or of the file that it fills. */
 export function schemaName(node: DocumentNode): string | undefined {
@@ -68,9 +68,8 @@ export class Discriminator {
   listedTags(node: DocumentNode): string[] | undefined {
     const lists = partsOf(node)
       .flatMap(({ properties }) => properties?.get(this.field) ?? [])
-      .flatMap(partsOf)
-      .flatMap(({ assertions }) => assertions.filter(({ keyword }) => keyword === 'enum'))
-      .map(({ argument }) => (argument as unknown[]).map(String));
+      .flatMap((field) => argumentsOf<unknown[]>(partsOf(field), 'enum'))
+      .map((list) => list.map(String));
     return lists.length ? lists.reduce((all, list) => all.filter((tag) => list.includes(tag))) : undefined;
   }
 

@@ -4,9 +4,10 @@ import { type Finding, inItsPlace, listOf, meant, type Path, type Problem } from
 import { schemaName } from './discriminator.ts';
 import { formatHint } from './formats.ts';
 import type { Violation } from './outcome.ts';
+import { argumentsOf } from './rules.ts';
 import { membersOf, namesOf, type Schema } from './schema.ts';
 import { ValueIds } from './value-ids.ts';
-import { argumentsOf, typesOf, variantsOf } from './variants.ts';
+import { typesOf, variantsOf } from './variants.ts';
 
 type Words = Pick<Finding, 'expected' | 'note'>;
 

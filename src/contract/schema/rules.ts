@@ -1,5 +1,5 @@
 import { quote } from '../../base/text.ts';
-import { isRecord } from '../../base/validation.ts';
+import { closestWord, isRecord } from '../../base/validation.ts';
 import { isAlike } from '../../report/likeness.ts';
 import { type DocumentNode, perNode } from '../document/document-node.ts';
 import { Flaw, orFlaw } from '../document/flaw.ts';
@@ -164,7 +164,10 @@ const COMMON_ANNOTATIONS = /^(x-|(description|title|examples?|default|deprecated
 
 /** JSON Schema ignores a keyword that it does not know, so a misspelt rule would be lost without a word. */
 const refuseMisspelling: Reader = ({ node }, rule) => {
-  const intended = KEYWORDS.find((keyword) => isAlike(keyword, rule.key));
+  const intended = closestWord(
+    rule.key,
+    KEYWORDS.filter((keyword) => isAlike(keyword, rule.key)),
+  );
   if (intended && !node.has(intended) && !KEYWORDS.includes(rule.key))
     throw new Flaw(rule, `${quote(rule.key)} is no keyword of JSON Schema, but ${quote(intended)} is`);
 };
@@ -202,4 +205,12 @@ export function ownMembers(rules: Rules, key: string | number): DocumentNode[] {
   if (rules.patternProperties)
     for (const [pattern, node] of rules.patternProperties) if (pattern.test(key)) found.push(node);
   return found.length || !rules.additionalProperties ? found : [rules.additionalProperties];
+}
+
+/** What some parts give to one keyword, such as each `minimum`. */
+export function argumentsOf<Argument>(parts: readonly Rules[], keyword: string): Argument[] {
+  return parts
+    .flatMap(({ assertions }) => assertions)
+    .filter((assertion) => assertion.keyword === keyword)
+    .map(({ argument }) => argument as Argument);
 }

@@ -4,6 +4,7 @@ import { kindOf } from './assertions.ts';
 import type { Discriminator } from './discriminator.ts';
 import { type Checker, HERE, Outcome, type Violation } from './outcome.ts';
 import { inherits, partsOf, targetOf } from './parts.ts';
+import { argumentsOf } from './rules.ts';
 import { namesOf, type Schema, type Union } from './schema.ts';
 
 interface Attempt {
@@ -26,7 +27,7 @@ function sharedConstant(attempts: readonly Attempt[], rule: DocumentNode): Viola
   const refusals = attempts.map(({ outcome }) =>
     outcome.violations.filter(({ keyword, path }) => keyword === 'enum' && path.length < 2),
   );
-  for (const first of attempts.length > 1 ? (refusals[0] ?? []) : []) {
+  for (const first of refusals[0] ?? []) {
     const same = refusals.map((list) => list.find(({ path }) => path[0] === first.path[0]));
     if (same.every(Boolean)) return { ...first, rule, argument: same.flatMap((violation) => violation?.argument) };
   }
@@ -144,7 +145,9 @@ class UnionCheck {
     const isOfKind = ({ outcome: own }: Attempt): boolean =>
       !own.violations.some(({ keyword, path }) => !path.length && (keyword === 'type' || keyword === 'branches'));
     const ofKind = attempts.length > 1 ? attempts.filter(isOfKind) : attempts;
-    const constant = sharedConstant(ofKind, union.rule);
+    const hasConstants = ({ schema }: Attempt): boolean => argumentsOf(schema.parts, 'enum').length > 0;
+    const isChoice = ofKind.length > 1 || attempts.filter(hasConstants).length > 1;
+    const constant = isChoice ? sharedConstant(ofKind, union.rule) : undefined;
     if (!ofKind.length || constant?.path.length === 0)
       this.report(
         'branches',

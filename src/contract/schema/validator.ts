@@ -14,6 +14,7 @@ export interface ValidatorOptions {
   readonly forbidden: Access;
   readonly isPartial: boolean;
   readonly allow: Pick<AllowList, 'hasRule'>;
+  readonly ignoresFlaws?: boolean;
 }
 
 type Container = Readonly<Record<string | number, unknown>>;
@@ -57,7 +58,8 @@ export class Validator implements Checker {
   }
 
   reportFlaw(outcome: Outcome, flaw: Flaw): void {
-    this.report(outcome, { keyword: 'flaw', rule: flaw.rule, value: undefined, path: HERE, flaw });
+    if (this.options.ignoresFlaws) outcome.isExcused = true;
+    else this.report(outcome, { keyword: 'flaw', rule: flaw.rule, value: undefined, path: HERE, flaw });
   }
 
   check(schema: Schema, value: unknown): Outcome {

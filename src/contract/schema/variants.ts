@@ -41,11 +41,3 @@ export function typesOf(variant: Variant): string[] {
   if (variant.some((part) => part.properties ?? part.required[0] ?? part.additionalProperties)) return ['object'];
   return variant.some((part) => part.items ?? part.prefixItems) ? ['array'] : [];
 }
-
-/** What the parts of a variant give to one keyword, such as each `minimum`. */
-export function argumentsOf<Argument>(variant: Variant, keyword: string): Argument[] {
-  return variant
-    .flatMap(({ assertions }) => assertions)
-    .filter((assertion) => assertion.keyword === keyword)
-    .map(({ argument }) => argument as Argument);
-}

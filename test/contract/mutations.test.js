@@ -1,0 +1,15 @@
+import { join } from 'node:path';
+import { mutate } from '../support/mutations.js';
+
+test('each thing that is broken in a valid call is named in a breach', async () => {
+  expect(await mutate(join(import.meta.dirname, 'shop.yaml'))).toMatchInlineSnapshot(`
+    {
+      "caught": {
+        "reply status": 4,
+      },
+      "operations": 4,
+      "skipped": [],
+      "survivors": [],
+    }
+  `);
+});
