@@ -113,6 +113,14 @@ test('an answer is given even where every value fits two branches', async () => 
   expect([allow, await answered(document, { allow })]).toEqual([['#/components/schemas/Same/oneOf'], 1]);
 });
 
+test('a parent and a child that are both closed, as Swashbuckle writes them', async () => {
+  const closed = (name) => ({ required: [name], properties: { [name]: INTEGER }, additionalProperties: false });
+  const document = giving(ref('Child'), { Parent: closed('a'), Child: { allOf: [ref('Parent')], ...closed('b') } });
+  const message = await verdict(document, ['/a', POST], { options: { answer: true } });
+  expect(message).toContain('Another part of "allOf" names it, but "additionalProperties" sees only its own part.');
+  expect(await answered(document, { allow: offered(message) })).toEqual({ a: 1, b: 1 });
+});
+
 test('mistakes', () => {
   const entries = [
     '#/components/schemas/Itme/oneOf',

@@ -61,8 +61,8 @@ test('a tag that names no branch', async () => {
     - body.type: one of "Dog", "Cat"
     + body.type: "Fish"
 
-    - body.lives: an integer
-    + body.lives: "nine"
+    - body.type: one of "d", "c"
+    + body.type: "x"
 
     - body.type: a string
     + body.type: (absent)"

@@ -69,23 +69,23 @@ test('a rule that cannot be enforced is reported', async () => {
         .replace(/.*(schemas\/It|json\/schema)(?=[/:])/, ''),
     );
   expect(lines.join('\n')).toMatchInlineSnapshot(`
-    "s/It/maximum: it must be a number, but is "many".
-    s/It/exclusiveMinimum: it needs a "minimum" beside it.
-    s/It/multipleOf: it must be more than 0, but is 0.
-    s/It/enum: it must be a list, but is "a".
-    s/It/required: it must be a list, but is "a".
-    s/It/oneOf: it has no branches.
-    s/It/allOf: it must be a list, but is an object.
-    s/It/properties: it must be an object, but is an array.
-    s/It/properties/a: it must be a schema, but is "string".
-    s/It/requierd: "requierd" is no keyword of JSON Schema, but "required" is.
-    s/It/maxlength: "maxlength" is no keyword of JSON Schema, but "minLength" is.
-    s/It/readonly: "readonly" is no keyword of JSON Schema, but "readOnly" is.
-    s/It/discriminator: it has no "propertyName".
-    s/It/$recursiveRef: the keyword "$recursiveRef" is not supported.
-    s/It/$dynamicRef: a $dynamicRef is supported only where one schema has its anchor.
-    s/It/not: it refers to "#/components/schemas/None", which does not exist.
-    s/It/oneOf/1: it refers to "#/components/schemas/None", which does not exist.
+    "/maximum: it must be a number, but is "many".
+    /exclusiveMinimum: it needs a "minimum" beside it.
+    /multipleOf: it must be more than 0, but is 0.
+    /enum: it must be a list, but is "a".
+    /required: it must be a list, but is "a".
+    /oneOf: it has no branches.
+    /allOf: it must be a list, but is an object.
+    /properties: it must be an object, but is an array.
+    /properties/a: it must be a schema, but is "string".
+    /requierd: "requierd" is no keyword of JSON Schema, but "required" is.
+    /maxlength: "maxlength" is no keyword of JSON Schema, but "maxLength" is.
+    /readonly: "readonly" is no keyword of JSON Schema, but "readOnly" is.
+    /discriminator: it has no "propertyName".
+    /$recursiveRef: the keyword "$recursiveRef" is not supported.
+    /$dynamicRef: a $dynamicRef is supported only where one schema has its anchor.
+    /not: it refers to "#/components/schemas/None", which does not exist.
+    /oneOf/1: it refers to "#/components/schemas/None", which does not exist.
     : its schemas hold each other without end, or the value is too deep."
   `);
 });
@@ -147,7 +147,7 @@ test('what is said of unions and of the rarer keywords', async () => {
     - body: one of "a", "b"
     + body: 1
 
-    - body: "auto"
+    - body: one of "auto", 0
     + body: "Auto"
 
     - body.kind: one of "card", "bank"

@@ -30,8 +30,8 @@ function valueFor(validator: MessageValidator, schema: DocumentNode, examples: r
     new Sampler({ ...options, allow: { hasRule }, ignoresFlaws }).sample([schemaOf(schema)]);
   const value = examples.find(validFor(validator, schema)) ?? sample(() => false, false);
   if (value !== undefined) return value;
-  // Where every value meets a flaw, or fits two branches, answer all the same. The check of the reply then reports it.
-  return sample((rule) => options.allow.hasRule(rule) || rule.key === 'oneOf', true);
+  // Where every value meets a flaw, two branches or a closed parent, answer all the same. The reply's check reports it.
+  return sample((rule) => options.allow.hasRule(rule) || /^(oneOf|additionalProperties)$/.test(rule.key), true);
 }
 
 function concreteType({ type, essence }: Media): string {

@@ -29,6 +29,8 @@ const TEMPLATES: Record<string, string> = {
   not: 'a value that does not meet "not"',
 };
 
+const ADDITIONAL_IN_ALL_OF = 'Another part of "allOf" names it, but "additionalProperties" sees only its own part.';
+
 function typeWords(types: readonly string[]): string[] {
   return [...new Set(types)].map((type) => (type === 'null' ? type : `${/^[aio]/.test(type) ? 'an' : 'a'} ${type}`));
 }
@@ -57,7 +59,7 @@ function misspellingFor({ keyword, path, holder }: Violation): string | undefine
 }
 
 function wordsFor(violation: Violation): Words {
-  const { keyword, argument, value, path, holder } = violation;
+  const { keyword, argument, rule, value, path, holder } = violation;
   const [key = '', parts] = [path.at(-1), holder?.parts ?? []];
   switch (keyword) {
     case 'type':
@@ -86,10 +88,13 @@ function wordsFor(violation: Violation): Words {
           inItsPlace(misspellingFor(violation)) ??
           (argument === undefined ? undefined : `It is required beside ${JSON.stringify(argument)}.`),
       };
-    case 'false':
-      return typeof key === 'number'
-        ? { expected: 'no such item' }
-        : { expected: 'no such field', note: meant(key, namesOf(parts)) };
+    case 'false': {
+      if (typeof key === 'number') return { expected: 'no such item' };
+      // Swashbuckle and NSwag close both a parent and its child, which no value can meet.
+      const isNamedElsewhere = rule.key === 'additionalProperties' && namesOf(parts).includes(key);
+      const note = isNamedElsewhere ? ADDITIONAL_IN_ALL_OF : meant(key, namesOf(parts));
+      return { expected: 'no such field', note };
+    }
     case 'propertyNames':
       return { expected: `a field whose name is ${wordsFor(argument as Violation).expected}` };
     case 'contains':
