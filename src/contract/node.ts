@@ -1,5 +1,6 @@
 // In Node this folder is bundled alone, and loaded for the first contract: see src/server/load-features.ts.
 
+import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import * as yaml from 'js-yaml';
@@ -31,9 +32,17 @@ function expandedSize(value: unknown, sizes = new Map<object, number>()): number
   return sizes.get(value) as number;
 }
 
-function parse(path: string, name: string): unknown {
-  const { text, valid } = decodeText(readFileSync(path), 'application/json');
+function readText(path: string, name: string): string {
+  const bytes = readFileSync(path);
+  // Several times faster than a TextDecoder. UTF-16 with no byte-order mark is valid UTF-8 too, but has zeros.
+  if (isUtf8(bytes) && !bytes.subarray(0, 2).includes(0)) return bytes.toString().replace(/^\ufeff/, '');
+  const { text, valid } = decodeText(bytes, 'application/json');
   if (!valid) throw new UsageError(`The document ${name} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
+  return text;
+}
+
+function parse(path: string, name: string): unknown {
+  const text = readText(path, name);
   try {
     return JSON.parse(text);
   } catch {

@@ -3,7 +3,7 @@ import { pathDistance } from '../../report/likeness.ts';
 import { type DocumentFile, DocumentNode } from './document-node.ts';
 import { Flaw, orFlaw } from './flaw.ts';
 import { ANY_METHOD, Operation } from './operation.ts';
-import { follow, member, section } from './references.ts';
+import { follow, hasMember, member, section } from './references.ts';
 import { Route } from './route.ts';
 import { type Server, serverOf, serverReader } from './servers.ts';
 
@@ -38,8 +38,8 @@ function assertVersion(root: DocumentNode): void {
 /** A path or an operation that cannot be read is kept with its flaw, for the call that reaches it. */
 function operationsOf(path: string, item: DocumentNode): Operation[] {
   const nodes = orFlaw(() => [
-    ...METHODS.map((method) => member(item, method)).filter(({ exists }) => exists),
-    ...section(item, 'additionalOperations').members(),
+    ...METHODS.filter((method) => hasMember(item, method)).map((method) => member(item, method)),
+    ...(hasMember(item, 'additionalOperations') ? section(item, 'additionalOperations').members() : []),
   ]);
   if (nodes instanceof Flaw) return [new Operation(ANY_METHOD, path, item, item, nodes)];
   return nodes.map((node) => {

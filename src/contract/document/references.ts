@@ -107,6 +107,11 @@ export function member(node: DocumentNode, key: string, hops = 0): DocumentNode 
   return reference === undefined ? node.at(key) : member(resolve(node, reference, hops), key, hops + 1);
 }
 
+/** Makes no node for a key that is absent, which counts where every operation is asked. */
+export function hasMember(node: DocumentNode, key: string): boolean {
+  return node.has(key) || (node.has('$ref') && member(node, key).exists);
+}
+
 /** The map or list under a key, wherever it is written. */
 export function section(node: DocumentNode, key: string): DocumentNode {
   return follow(member(node, key));

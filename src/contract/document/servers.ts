@@ -1,7 +1,7 @@
 import { platform } from '#platform';
 import { escapeRegExp } from '../../base/text.ts';
 import type { DocumentNode } from './document-node.ts';
-import { member, section } from './references.ts';
+import { hasMember, member, section } from './references.ts';
 
 const ANY_ORIGIN = 'https?://[^/]+';
 
@@ -65,7 +65,8 @@ function readServers(root: DocumentNode, list: DocumentNode | undefined): Server
 export function serverReader(root: DocumentNode): (owners: readonly DocumentNode[]) => readonly Server[] {
   const [byNode, byText] = [new Map<DocumentNode | undefined, Server[]>(), new Map<string, Server[]>()];
   return (owners) => {
-    const list = [...owners, root].map((owner) => section(owner, 'servers')).find((node) => node.has('0'));
+    const owner = [...owners, root].find((own) => hasMember(own, 'servers') && section(own, 'servers').has('0'));
+    const list = owner && section(owner, 'servers');
     if (!byNode.has(list)) {
       const text = JSON.stringify(list?.value ?? null);
       if (!byText.has(text)) byText.set(text, readServers(root, list));

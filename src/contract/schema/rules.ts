@@ -158,17 +158,18 @@ for (const [keyword, read] of ASSERTIONS)
     if (assertion) rules.assertions.push(assertion);
   });
 
-const KEYWORDS = [...READERS.keys(), 'readOnly', 'writeOnly', 'nullable', 'discriminator'];
+/** These are read where they apply. */
+for (const keyword of ['readOnly', 'writeOnly', 'nullable', 'discriminator', 'additionalItems'])
+  READERS.set(keyword, () => {});
+
 /** Spares the search for a misspelling. The last ones belong to a parameter of Swagger, which is its own schema. */
 const COMMON_ANNOTATIONS = /^(x-|(description|title|examples?|default|deprecated|\$defs|\$id|name|in|content)$)/;
 
 /** JSON Schema ignores a keyword that it does not know, so a misspelt rule would be lost without a word. */
 const refuseMisspelling: Reader = ({ node }, rule) => {
-  const intended = closestWord(
-    rule.key,
-    KEYWORDS.filter((keyword) => isAlike(keyword, rule.key)),
-  );
-  if (intended && !node.has(intended) && !KEYWORDS.includes(rule.key))
+  const alike = [...READERS.keys()].filter((keyword) => isAlike(keyword, rule.key));
+  const intended = closestWord(rule.key, alike);
+  if (intended && !node.has(intended))
     throw new Flaw(rule, `${quote(rule.key)} is no keyword of JSON Schema, but ${quote(intended)} is`);
 };
 
