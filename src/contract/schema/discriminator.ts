@@ -20,7 +20,7 @@ export class Discriminator {
   readonly owner: Rules;
   readonly field: string;
   private mapped: Map<string, DocumentNode | Flaw> | undefined;
-  private found: DocumentNode[] | undefined;
+  private including: DocumentNode[] | undefined;
 
   constructor(owner: DocumentNode) {
     this.node = owner.at('discriminator');
@@ -49,14 +49,13 @@ export class Discriminator {
 
   /** The schemas that extend the owner: those of the mapping, or else all that include it by `allOf`. */
   get children(): DocumentNode[] {
-    const mapped = (): DocumentNode[] =>
-      [...this.mapping.values()].filter((node): node is DocumentNode => !(node instanceof Flaw));
-    this.found ??= (this.mapping.size ? mapped() : this.heirs()).filter((node) => targetOf(node) !== this.owner);
-    return this.found;
+    const mapped = [...this.mapping.values()].filter((node): node is DocumentNode => !(node instanceof Flaw));
+    return (this.mapping.size ? mapped : this.subtypes).filter((node) => targetOf(node) !== this.owner);
   }
 
-  private heirs(): DocumentNode[] {
-    return components(this.node.root).filter((node) => node.has('allOf') && inherits(node, this.owner));
+  private get subtypes(): DocumentNode[] {
+    this.including ??= components(this.node.root).filter((node) => node.has('allOf') && inherits(node, this.owner));
+    return this.including;
   }
 
   tagOf(value: unknown): string | undefined {
@@ -80,14 +79,14 @@ export class Discriminator {
   }
 
   /** The tags that name a schema: those of the mapping, or else its name, as its own field spells that. */
-  tagsFor(node: DocumentNode): string[] {
+  readonly tagsFor: (node: DocumentNode) => string[] = perNode((node) => {
     const mapped = this.mappedTags(node);
     if (mapped.length) return mapped;
     const name = targetOf(node)?.node.text('x-ms-discriminator-value') ?? schemaName(node);
     const listed = this.listedTags(node);
     if (!listed) return name === undefined ? [] : [name];
     return listed.length === 1 ? listed : listed.filter((tag) => tag.toLowerCase() === name?.toLowerCase());
-  }
+  });
 
   /** The schemas that a tag names, among `branches` and those that extend them. */
   select(tag: string, branches: readonly DocumentNode[]): DocumentNode[] | Flaw {
@@ -100,7 +99,7 @@ export class Discriminator {
     const inOtherCase = (): DocumentNode[] =>
       branches.filter((node) => !this.listedTags(node) && this.tagsFor(node)[0]?.toLowerCase() === tag.toLowerCase());
     const found = named(branches);
-    return found.length ? found : ([inOtherCase(), named(this.heirs())].find(({ length }) => length) ?? []);
+    return found.length ? found : ([inOtherCase(), named(this.subtypes)].find(({ length }) => length) ?? []);
   }
 
   /** The schema for an object whose tag is missing or names nothing (OpenAPI 3.2). */

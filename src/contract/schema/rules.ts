@@ -131,6 +131,10 @@ const READERS = new Map(
     prefixItems(rules, rule) {
       rules.prefixItems = listAt(rule);
     },
+    discriminator(_, rule) {
+      if (typeof rule.value !== 'string' && !rule.text('propertyName'))
+        throw new Flaw(rule, 'it has no "propertyName"');
+    },
     dependencies: readDependencies,
     dependentRequired: readDependencies,
     dependentSchemas: readDependencies,
@@ -159,8 +163,7 @@ for (const [keyword, read] of ASSERTIONS)
   });
 
 /** These are read where they apply. */
-for (const keyword of ['readOnly', 'writeOnly', 'nullable', 'discriminator', 'additionalItems'])
-  READERS.set(keyword, () => {});
+for (const keyword of ['readOnly', 'writeOnly', 'nullable', 'additionalItems']) READERS.set(keyword, () => {});
 
 /** Spares the search for a misspelling. The last ones belong to a parameter of Swagger, which is its own schema. */
 const COMMON_ANNOTATIONS = /^(x-|(description|title|examples?|default|deprecated|\$defs|\$id|name|in|content)$)/;

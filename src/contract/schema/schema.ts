@@ -59,11 +59,7 @@ export class Schema {
     this.outer = outer;
     this.parts = partsOf(node);
     const flaws = this.parts.flatMap((part) => part.flaws);
-    const isCircle = !flaws.length && !targetOf(node);
-    this.flaws = isCircle ? [new Flaw(node, 'its references lead in a circle')] : flaws;
-    for (const { node: owner } of this.parts)
-      if (owner.has('discriminator') && !owner.text('discriminator') && !owner.at('discriminator').text('propertyName'))
-        this.flaws = [...this.flaws, new Flaw(owner.at('discriminator'), 'it has no "propertyName"')];
+    this.flaws = flaws.length || targetOf(node) ? flaws : [new Flaw(node, 'its references lead in a circle')];
   }
 
   /** A part that is `nullable` accepts null, whatever it includes. */
