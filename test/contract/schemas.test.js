@@ -3,6 +3,7 @@ import { json } from '../support/helpers.js';
 
 const [INTEGER, STRING] = [{ type: 'integer' }, { type: 'string' }];
 const OLD = { openapi: '3.0.3' };
+const LONG = 'a'.repeat(130);
 const Id = { type: 'integer', readOnly: true };
 
 test.each([
@@ -23,6 +24,7 @@ test.each([
       { b: [2], a: 1 },
     ],
   ],
+  [{ uniqueItems: true }, [[LONG, 1], [LONG, 2], 1, '1'], [[[LONG]], [[LONG]]]],
   [{ const: null }, null, 0],
   [{ enum: [{ a: [1] }] }, { a: [1] }, { a: [2] }],
   [{ required: ['constructor'] }, { constructor: 1 }, {}],

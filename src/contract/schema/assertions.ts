@@ -3,7 +3,7 @@ import { nameOf } from '../../base/validation.ts';
 import type { DocumentNode } from '../document/document-node.ts';
 import { Flaw } from '../document/flaw.ts';
 import { FORMATS } from './formats.ts';
-import type { ValueIds } from './value-ids.ts';
+import type { ValueKeys } from './value-keys.ts';
 
 export type Kind = 'string' | 'number' | 'boolean' | 'object' | 'array' | 'null';
 
@@ -15,7 +15,7 @@ export interface Assertion {
   readonly rule: DocumentNode;
   /** There if it is about values of one kind only. */
   readonly kind?: Kind;
-  holds(value: never, context: { readonly ids: ValueIds }): boolean;
+  holds(value: never, context: { readonly keys: ValueKeys }): boolean;
 }
 
 export function kindOf(value: unknown): Kind {
@@ -88,7 +88,7 @@ function among(rule: DocumentNode, options: readonly unknown[]): Assertion {
   const plain = new Set(options);
   const holds: Assertion['holds'] = (value: unknown, context) =>
     typeof value === 'object' && value !== null
-      ? options.some((option) => typeof option === 'object' && context.ids.of(option) === context.ids.of(value))
+      ? options.some((option) => typeof option === 'object' && context.keys.of(option) === context.keys.of(value))
       : plain.has(typeof value === 'bigint' ? Number(value) : value);
   return { keyword: 'enum', argument: options, rule, holds };
 }
@@ -114,7 +114,7 @@ export const ASSERTIONS: ReadonlyMap<string, typeof bound> = new Map(
     },
     uniqueItems(rule, owner) {
       if (!owner.flag('uniqueItems')) return undefined;
-      const holds: Assertion['holds'] = (value, { ids }) => !ids.firstRepeat(value);
+      const holds: Assertion['holds'] = (value, { keys }) => !keys.firstRepeat(value);
       return { keyword: 'uniqueItems', argument: true, rule, kind: 'array', holds };
     },
     ...Object.fromEntries(Object.keys(BOUNDS).map((keyword) => [keyword, bound])),

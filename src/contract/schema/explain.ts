@@ -6,7 +6,7 @@ import { formatHint } from './formats.ts';
 import type { Violation } from './outcome.ts';
 import { argumentsOf } from './rules.ts';
 import { membersOf, namesOf, type Schema } from './schema.ts';
-import { ValueIds } from './value-ids.ts';
+import { ValueKeys } from './value-keys.ts';
 import { typesOf, variantsOf } from './variants.ts';
 
 type Words = Pick<Finding, 'expected' | 'note'>;
@@ -79,7 +79,7 @@ function wordsFor(violation: Violation): Words {
     case 'uniqueItems':
       return {
         expected: 'items that all differ',
-        note: `Items ${new ValueIds().firstRepeat(value as unknown[])?.join(' and ')} are equal.`,
+        note: `Items ${new ValueKeys().firstRepeat(value as unknown[])?.join(' and ')} are equal.`,
       };
     case 'required':
       return {

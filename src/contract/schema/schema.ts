@@ -49,6 +49,7 @@ export class Schema {
   readonly flaws: readonly Flaw[];
   /** The schema that applies this one to the same value, if that has fields which this one may require. */
   private readonly outer: Schema | undefined;
+  private ownTarget: Schema | undefined;
   private nullParts: readonly Rules[] | undefined;
   private ownUnions: readonly Union[] | undefined;
   private readonly access: Partial<Record<Access, DocumentNode | null>> = {};
@@ -60,6 +61,17 @@ export class Schema {
     this.parts = partsOf(node);
     const flaws = this.parts.flatMap((part) => part.flaws);
     this.flaws = flaws.length || targetOf(node) ? flaws : [new Flaw(node, 'its references lead in a circle')];
+  }
+
+  /** What it refers to, if it is nothing but a `$ref`, and otherwise itself. All references then share their outcomes. */
+  get target(): Schema {
+    if (!this.ownTarget) {
+      const { node, parts, outer, flaws } = this;
+      const [included] = parts[0]?.includes ?? [];
+      const isReference = included && !outer && !flaws.length && node.has('$ref') && node.members().length === 1;
+      this.ownTarget = isReference ? schemaOf(included) : this;
+    }
+    return this.ownTarget;
   }
 
   /** A part that is `nullable` accepts null, whatever it includes. */

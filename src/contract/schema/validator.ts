@@ -7,7 +7,7 @@ import { partsOf } from './parts.ts';
 import { ownMembers, type Rules } from './rules.ts';
 import { type Access, type Schema, schemaOf } from './schema.ts';
 import { checkUnion } from './unions.ts';
-import { ValueIds } from './value-ids.ts';
+import { ValueKeys } from './value-keys.ts';
 
 export interface ValidatorOptions {
   /** The fields that this direction of a call must not have. */
@@ -18,6 +18,10 @@ export interface ValidatorOptions {
 }
 
 type Container = Readonly<Record<string | number, unknown>>;
+
+/** Shared, so that what is remembered of a large body stays small. */
+const FITS = new Outcome();
+const EXCUSED = Object.assign(new Outcome(), { isExcused: true });
 
 function hasType(types: readonly string[], value: unknown, kind: Kind): boolean {
   if (types.includes(kind)) return true;
@@ -36,16 +40,16 @@ export class Validator implements Checker {
   readonly isPartial: boolean;
   private readonly options: ValidatorOptions;
   private readonly outcomes = new Map<Schema, Map<unknown, Outcome>>();
-  private ownIds: ValueIds | undefined;
+  private ownKeys: ValueKeys | undefined;
 
   constructor(options: ValidatorOptions) {
     this.options = options;
     this.isPartial = options.isPartial;
   }
 
-  get ids(): ValueIds {
-    this.ownIds ??= new ValueIds();
-    return this.ownIds;
+  get keys(): ValueKeys {
+    this.ownKeys ??= new ValueKeys();
+    return this.ownKeys;
   }
 
   accepts(schemas: readonly Schema[], value: unknown): boolean {
@@ -63,21 +67,24 @@ export class Validator implements Checker {
   }
 
   check(schema: Schema, value: unknown): Outcome {
+    const outcome = this.outcomeOf(schema.target, value);
+    return outcome.violations.length && this.options.allow.hasRule(schema.node) ? EXCUSED : outcome;
+  }
+
+  private outcomeOf(schema: Schema, value: unknown): Outcome {
     const kind = kindOf(value);
-    const isRemembered = kind === 'object' || kind === 'array' || schema.unions.length > 0;
-    let known = isRemembered ? this.outcomes.get(schema) : undefined;
+    let known: Map<unknown, Outcome> | undefined;
+    if (kind === 'object' || kind === 'array' || schema.unions.length) {
+      known = this.outcomes.get(schema) ?? new Map();
+      if (!known.size) this.outcomes.set(schema, known);
+    }
     let outcome = known?.get(value);
     if (outcome) return outcome;
     outcome = new Outcome();
     this.evaluate(schema, value, kind, outcome);
-    if (outcome.violations.length && this.options.allow.hasRule(schema.node)) {
-      outcome.violations.length = 0;
-      outcome.isExcused = true;
-    }
-    if (isRemembered) {
-      known ??= this.outcomes.get(schema) ?? new Map();
-      this.outcomes.set(schema, known.set(value, outcome));
-    }
+    if (outcome.fits && !outcome.applied) outcome = FITS;
+    else if (outcome.violations.length && this.options.allow.hasRule(schema.node)) outcome = EXCUSED;
+    known?.set(value, outcome);
     return outcome;
   }
 
