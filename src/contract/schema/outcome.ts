@@ -69,7 +69,7 @@ export class Outcome {
 export interface Checker {
   /** A reply may leave out required fields. */
   readonly isPartial: boolean;
-  check(schema: Schema, value: unknown): Outcome;
+  check(schema: Schema, value: unknown, isBranch?: boolean): Outcome;
   /** Adds a violation, unless `allow` accepts it. */
   report(outcome: Outcome, violation: Violation): void;
   reportFlaw(outcome: Outcome, flaw: Flaw): void;

@@ -65,7 +65,7 @@ class UnionCheck {
   private attempt(nodes: readonly DocumentNode[]): Attempt[] {
     return nodes.map((node) => {
       const schema = this.schema.applying(node);
-      return { node, schema, outcome: this.checker.check(schema, this.value) };
+      return { node, schema, outcome: this.checker.check(schema, this.value, true) };
     });
   }
 

@@ -66,15 +66,16 @@ export class Validator implements Checker {
     else this.report(outcome, { keyword: 'flaw', rule: flaw.rule, value: undefined, path: HERE, flaw });
   }
 
-  check(schema: Schema, value: unknown): Outcome {
-    const outcome = this.outcomeOf(schema.target, value);
+  check(schema: Schema, value: unknown, isBranch = false): Outcome {
+    const outcome = this.outcomeOf(schema.target, value, isBranch);
     return outcome.violations.length && this.options.allow.hasRule(schema.node) ? EXCUSED : outcome;
   }
 
-  private outcomeOf(schema: Schema, value: unknown): Outcome {
+  private outcomeOf(schema: Schema, value: unknown, isBranch: boolean): Outcome {
     const kind = kindOf(value);
     let known: Map<unknown, Outcome> | undefined;
-    if (kind === 'object' || kind === 'array' || schema.unions.length) {
+    // A branch is not asked again, since the outcome of its union is remembered.
+    if (schema.unions.length || (!isBranch && (kind === 'object' || kind === 'array'))) {
       known = this.outcomes.get(schema) ?? new Map();
       if (!known.size) this.outcomes.set(schema, known);
     }
