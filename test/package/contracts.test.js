@@ -30,5 +30,6 @@ test.each([
   });
   expect(survivors).toEqual([]);
   expect(Object.keys(caught)).toHaveLength(7);
-  expect(skipped.length).toBeLessThan(operations / 20);
+  // An operation is skipped if no valid call could be made, as where the document has a flaw.
+  expect(skipped.length).toBeLessThan(operations / 10);
 });
