@@ -1,3 +1,4 @@
+import { UsageError } from '../base/errors.ts';
 import { requestLine } from '../report/call-line.ts';
 import { canonical, splitUrl } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
@@ -40,6 +41,11 @@ export class UnmatchedCalls {
 
   /** `lookup` is there for a call under one of the servers. */
   judge(wire: WireRequest, lookup: Lookup | undefined): Verdict | undefined {
+    const { operations, root } = this.api;
+    if (!operations.length) {
+      const message = `${requestLine(wire)} was not checked, because ${root.file.name} has no operations under "paths".`;
+      return { error: new UsageError(message) };
+    }
     if (lookup && this.isAccepted(wire, lookup)) return undefined;
     return (lookup && this.unknownOperation(wire, lookup)) ?? this.outsideServers(wire);
   }

@@ -135,8 +135,8 @@ test('a parameter may hold slashes where the document says so', async () => {
   expect(await verdict(files(), ['/files/src/a.js'])).toContain('no operation');
 });
 
-test('a document with no operations is refused', () => {
-  expect(() => createServer().contract({ openapi: '3.1.0', webhooks: {} })).toThrow(
-    'the document has no operations under "paths", so a contract would check nothing.',
+test('a document with no operations says that it checks nothing', async () => {
+  expect(await verdict({ openapi: '3.1.0', webhooks: {} }, ['/a'])).toBe(
+    `GET ${API}/a was not checked, because the document has no operations under "paths".`,
   );
 });

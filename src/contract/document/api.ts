@@ -70,8 +70,6 @@ export class Api {
         for (const server of given ?? servers) this.add(server, operation);
       }
     }
-    if (!this.operations.length)
-      throw new UsageError(`${file.name} has no operations under "paths", so a contract would check nothing.`);
     for (const routes of this.routes.values()) routes.sort((a, b) => (a.rank < b.rank ? -1 : Number(a.rank > b.rank)));
   }
 
