@@ -3,6 +3,7 @@ import { Patch } from '../../base/patch.ts';
 import { singleChunk, toStream } from '../../request/chunks.ts';
 import { resolveUrl } from '../../request/url.ts';
 import { webBody } from '../../request/web-body.ts';
+import { takesStreams } from './response-class.ts';
 
 /** What jest-environment-jsdom hides, and fetch clients and msw need. */
 const HIDDEN = [
@@ -22,6 +23,8 @@ const HIDDEN = [
 
 /** Reading a global is slow in a sandbox, so this is settled with each set-up. */
 let hasOwnFetch = platform.isBrowser || 'happyDOM' in globalThis;
+/** A polyfill takes jsdom's values as they are, and no stream. */
+let hasPolyfill = false;
 
 /** happy-dom and browsers have a fetch of their own, which takes their own values. */
 export function isNodeFetch(): boolean {
@@ -41,7 +44,7 @@ function nativeSignal(signal: AbortSignal): AbortSignal {
 
 /** Converts jsdom's values, which Node's fetch refuses (a signal), mangles (a Blob) or hangs on (FormData). */
 export function nativeInit(init: RequestInit | undefined, inherited?: HeadersInit): RequestInit | undefined {
-  if (!init || !isJsdom()) return init;
+  if (!init || !isJsdom() || hasPolyfill) return init;
   const converted: RequestInit & { duplex?: 'half' } = { ...init };
   if (init.signal && 'aborted' in init.signal) converted.signal = nativeSignal(init.signal);
   const body = typeof init.body === 'object' ? webBody(init.body) : undefined;
@@ -74,13 +77,26 @@ function domRequest(Base: typeof Request): typeof Request {
   };
 }
 
+/** `response.headers instanceof Headers` must hold. It does not for jsdom's own Headers, and does for a polyfill's. */
+function headersFitResponse(): boolean {
+  try {
+    return 'Response' in globalThis && new Response().headers instanceof Headers;
+  } catch {
+    // A stub of Response that needs arguments.
+    return false;
+  }
+}
+
 /** Makes Node's fetch classes work under jsdom. jsdom's own FormData, Blob and AbortController stay. */
 export function installDomShims(): Patch[] {
   hasOwnFetch = platform.isBrowser || 'happyDOM' in globalThis;
   if (!isJsdom()) return [];
   const { host } = platform;
-  // jsdom's Headers goes too: `response.headers instanceof Headers` must hold.
-  const names = HIDDEN.filter((name) => host !== globalThis && (name === 'Headers' || !(name in globalThis)));
+  hasPolyfill = 'fetch' in globalThis && 'Request' in globalThis && !takesStreams(Request);
+  const names = HIDDEN.filter(
+    (name) => host !== globalThis && !(name === 'Headers' ? headersFitResponse() : name in globalThis),
+  );
   const patches: Patch[] = names.map((name) => new Patch(globalThis, name, () => Reflect.get(host, name)));
+  if (hasPolyfill) return patches;
   return [...patches, new Patch(globalThis, 'Request', (Base) => domRequest(Base as typeof Request))];
 }

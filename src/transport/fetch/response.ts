@@ -7,6 +7,7 @@ import type { Content } from '../../request/bytes.ts';
 import { copyBytes, utf8 } from '../../request/bytes.ts';
 import { asChunks, type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
 import { domFormData, readable } from './dom-values.ts';
+import { extendable, overrideInherited, takesStreams } from './response-class.ts';
 
 export interface ResponseParts extends Head {
   /** `null` for a response that can have no body. */
@@ -49,12 +50,24 @@ function asFetchReads(chunks: Chunks, signal: AbortSignal | undefined): Chunks {
   };
 }
 
+/** Adds what the constructor of Response cannot set. */
+function plainResponse(Base: typeof Response, body: BodyInit | null, parts: ResponseParts): Response {
+  const { status, statusText, headers, url, redirected, type } = parts;
+  const describe = (response: Response): Response => {
+    const clone = (): Response => describe(Base.prototype.clone.call(response));
+    for (const [key, value] of Object.entries({ url, redirected, type, clone }))
+      Object.defineProperty(response, key, { value, configurable: true, writable: true });
+    return response;
+  };
+  return describe(new Base(body, { status, statusText, headers: headers as [string, string][] }));
+}
+
 /**
  * A Response whose body becomes a stream only if someone asks for one. Building that stream is most of the cost of
  * a mocked fetch, and `json()` and `text()` do not need it.
  */
 function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Response {
-  class Response extends Base {
+  class Response extends extendable(Base) {
     readonly #parts: ResponseParts;
     #stream: Stream | undefined;
     #isUsed = false;
@@ -62,9 +75,19 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
     constructor(parts: ResponseParts) {
       super(null, { status: parts.status, statusText: parts.statusText, headers: parts.headers as [string, string][] });
       this.#parts = parts;
-      // happy-dom keeps these as own fields, which would hide the getters below.
-      if (Object.hasOwn(this, 'bodyUsed'))
-        for (const key of ['body', 'bodyUsed', 'url', 'redirected', 'type']) Reflect.deleteProperty(this, key);
+    }
+
+    // An inherited method, such as `textStream()` of Node 26, would read the empty body of the base class.
+    static {
+      overrideInherited(
+        Response.prototype,
+        (name) =>
+          function (...args) {
+            const call = (copy: object): unknown => Reflect.get(copy, name).apply(copy, args);
+            const lazy = this as Response;
+            return takesStreams(Base) ? call(lazy.#streamed()) : lazy.#buffered().then(call);
+          },
+      );
     }
 
     override get url(): string {
@@ -125,6 +148,14 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
       return new Base(await this.bytes(), { headers: this.headers });
     }
 
+    /** A plain Response that shares this one's stream, and so is used up along with it. */
+    #streamed(): globalThis.Response {
+      const isUsed = this.#isUsed || this.#stream?.locked;
+      const copy = plainResponse(Base, isUsed ? '' : this.body, this.#parts);
+      if (isUsed) void copy.text();
+      return copy;
+    }
+
     override async text(): Promise<string> {
       const content = this.#take();
       return utf8(isThenable(content) ? await content : content);
@@ -169,16 +200,9 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
 }
 
 /** A browser's own functions, such as `cache.put`, read a response's internal body, so it cannot be lazy there. */
-function wholeResponse({ body, signal, status, statusText, headers, url, redirected, type }: ResponseParts): Response {
-  const chunks = asChunks(body);
-  const stream = body === null ? null : toStream(asFetchReads(chunks, signal));
-  const describe = (response: Response): Response => {
-    const clone = (): Response => describe(Response.prototype.clone.call(response));
-    for (const [key, value] of Object.entries({ url, redirected, type, clone }))
-      Object.defineProperty(response, key, { value, configurable: true, writable: true });
-    return response;
-  };
-  return describe(new Response(stream, { status, statusText, headers: headers as [string, string][] }));
+function wholeResponse(parts: ResponseParts): Response {
+  const { body, signal } = parts;
+  return plainResponse(Response, body === null ? null : toStream(asFetchReads(asChunks(body), signal)), parts);
 }
 
 const classes = new WeakMap<object, ReturnType<typeof defineResponse>>();
