@@ -12,6 +12,7 @@ import { requestLine } from '../report/call-line.ts';
 import { problemsOf } from '../report/problems.ts';
 import type { Style } from '../report/style.ts';
 import { WORDING } from '../report/wording.ts';
+import { isFetchDisplaced } from '../transport/fetch/global-fetch.ts';
 import { interception } from '../transport/interception.ts';
 import { afterFile, endScope } from './end-scope.ts';
 import { awaitPendingIo, awaitRouting } from './pending-work.ts';
@@ -121,6 +122,7 @@ export class Lifecycle implements RunningTests {
   }
 
   beginTest(name: string, isTearingDown: () => boolean, test: () => TestNode | undefined): Scope {
+    if (isFetchDisplaced()) interception().reinstall();
     interception().refresh();
     const scope = this.createScope(this.file, isTearingDown, test);
     this.running.set(scope, name);

@@ -4,7 +4,10 @@ import type { Scope } from '../../engine/scope.ts';
 import { isInUse, mockAhead, yieldsDomClients } from '../other-mocks.ts';
 import type { FindScope, Installed } from '../types.ts';
 import { isNodeFetch } from './dom.ts';
+import { patchExpoFetch } from './expo.ts';
 import { fetchThrough } from './fetch.ts';
+import { NuxtFetch } from './nuxt.ts';
+import { polyfillKind, withHeadersAsObject, withPolyfillBody } from './polyfills.ts';
 
 type Fetch = typeof fetch;
 
@@ -19,10 +22,21 @@ function nameOfStub(stub: Stub): string {
   return `a stub${stub.mock ? ' (a mock function)' : stub.name && stub.name !== 'fetch' ? ` (${stub.name})` : ''}`;
 }
 
+/** Whether a polyfill or a framework has put a fetch over ours whose requests may never reach us. */
+export function isFetchDisplaced(): boolean {
+  const { fetch } = globalThis;
+  if (typeof fetch !== 'function' || OURS in fetch) return false;
+  return polyfillKind(fetch) === 'other' || NuxtFetch.isMissing();
+}
+
 /** Our global fetch, between whatever was there before and whatever a test puts over it. */
 export class GlobalFetch implements Installed {
   private readonly patch: Patch<Fetch>;
-  /** A stub, a wrapper or a polyfill from an earlier setup file. What it lets through reaches us by a connection. */
+  /** Sends the passthroughs, where a polyfill was there before us. */
+  private readonly polyfill: Fetch | undefined;
+  private readonly nuxt: NuxtFetch | undefined;
+  private readonly expo: Installed | undefined;
+  /** A stub or a wrapper from an earlier setup file. What it lets through reaches us by a connection. */
   private readonly earlier: Stub | undefined;
   private readonly leftToEarlier = new WeakSet<Scope>();
   /** How many requests each wrapper of our fetch has passed on. A mock function is keyed by `mock.calls`, so `mockClear()` resets its count. */
@@ -37,11 +51,15 @@ export class GlobalFetch implements Installed {
     });
     const { original } = this.patch;
     const isOwn = !original || OURS in original || (original === platform.host.fetch && platform.host !== globalThis);
-    this.earlier = isNodeFetch() && !isOwn && !/undici|\[native code/.test(String(original)) ? original : undefined;
+    const mayBeStub = isNodeFetch() && !isOwn && !/undici|\[native code/.test(String(original));
+    if (mayBeStub && polyfillKind(original)) this.polyfill = withHeadersAsObject(original);
+    else if (mayBeStub) this.earlier = original;
+    this.nuxt = NuxtFetch.install(find);
+    this.expo = patchExpoFetch(find);
   }
 
   restore(): void {
-    this.patch.restore();
+    for (const installed of [this.patch, this.nuxt, this.expo]) installed?.restore();
   }
 
   private take(scope: Scope | undefined, original: Fetch, ...args: Parameters<Fetch>): Promise<Response> {
@@ -56,13 +74,14 @@ export class GlobalFetch implements Installed {
       this.passedOn.set(key, (this.passedOn.get(key) ?? 0) + 1);
       if (isNodeFetch() && mockAhead(scope)?.level === 'sockets') return original(...args);
     }
+    const [input, init] = args;
+    if (this.nuxt?.hasEndpoint(input)) return original(...args);
     if (this.earlier && !isInUse(scope)) {
       this.leftToEarlier.add(scope);
       return original(...args);
     }
-    return !isNodeFetch() && yieldsDomClients(scope)
-      ? original(...args)
-      : fetchThrough(() => scope, args[0], args[1], original, 'global');
+    if (!isNodeFetch() && yieldsDomClients(scope)) return original(...args);
+    return fetchThrough(() => scope, input, withPolyfillBody(input, init), this.polyfill ?? original, 'global');
   }
 
   /** Calls the function once, because that is the only way to tell a spy, which passes requests on, from a stub. */
@@ -83,8 +102,10 @@ export class GlobalFetch implements Installed {
   /** The name of what may have answered requests of this scope in our place. */
   stubFor(scope: Scope): string | undefined {
     if (this.earlier && this.leftToEarlier.has(scope)) return nameOfStub(this.earlier);
+    if (this.nuxt?.hasAnswered(scope)) return "the fetch of Nuxt's registerEndpoint";
     const wrapper: Stub | undefined = globalThis.fetch;
-    if (this.patch.isInPlace || typeof wrapper !== 'function') return undefined;
+    if (this.patch.isInPlace || typeof wrapper !== 'function' || polyfillKind(wrapper) === 'over Node')
+      return undefined;
     const calls = wrapper.mock?.calls;
     const passed = this.passedOn.get(calls ?? wrapper) ?? 0;
     const hides = calls?.length

@@ -1,0 +1,76 @@
+import { platform } from '#platform';
+import { isRequest, readInit } from './arguments.ts';
+
+type Fetch = typeof fetch;
+
+const FROM_ENVIRONMENT = Symbol.for('nearmiss.environment-fetch');
+
+/** For a runner which knows that no setup file has run yet, so that the global fetch cannot be a stub. */
+export function markEnvironmentFetch(): void {
+  if (globalThis.fetch) Reflect.defineProperty(globalThis.fetch, FROM_ENVIRONMENT, { value: true });
+}
+
+/** Jest loads an environment outside the sandbox, and every setup file inside it. */
+function isFromEnvironment(fetch: Fetch): boolean {
+  return (
+    Object.hasOwn(fetch, FROM_ENVIRONMENT) || (platform.host !== globalThis && fetch instanceof platform.host.Function)
+  );
+}
+
+/** A polyfill is one function that its package exports, while a stub is made by the code that installs it. */
+function exportingFile(fetch: Fetch): string | undefined {
+  // Under Jest, this lists the modules of the sandbox.
+  const loader = platform.requireOptional('node:module') as typeof import('node:module') | undefined;
+  const modules = loader?.createRequire(`${platform.home}/`).cache ?? {};
+  for (const path of Object.keys(modules)) {
+    const at = path.lastIndexOf('node_modules');
+    if (at < 0) continue;
+    const exports = Object(modules[path]?.exports);
+    // No getter is called, since one may load a module or print a warning.
+    const named = ['fetch', 'default'].map((name) => Object.getOwnPropertyDescriptor(exports, name)?.value);
+    if (exports === fetch || named.includes(fetch)) return path.slice(at);
+  }
+  return undefined;
+}
+
+/** Where an implementation of fetch sends its requests. We see those that go through Node's HTTP clients. */
+type Polyfill = 'over Node' | 'other';
+
+function identify(fetch: Fetch): Polyfill | undefined {
+  const source = String(fetch);
+  // node-fetch 3 is an ES module, and Node does not list those.
+  if (source.includes('node-fetch cannot load')) return 'over Node';
+  const file = exportingFile(fetch);
+  if (file && /mock|stub|fake|vcr/i.test(file)) return undefined;
+  if (file && /(node|cross|isomorphic|minipass|make)-fetch|undici/.test(file)) return 'over Node';
+  // whatwg-fetch marks its function, and Expo marks every global that it installs.
+  const isMarked = 'polyfill' in fetch || Symbol.for('expo.builtin') in fetch;
+  return file || isMarked || source.includes('XMLHttpRequest') || isFromEnvironment(fetch) ? 'other' : undefined;
+}
+
+const identified = new WeakMap<Fetch, Polyfill | undefined>();
+
+/**
+ * Tells an implementation of fetch from another mock, for which it gives undefined. It does not call the function,
+ * since a stub would count the call or use up a reply. A stub that is taken for a polyfill gets no requests, and they
+ * fail the test as unmatched.
+ */
+export function polyfillKind(fetch: Fetch): Polyfill | undefined {
+  if ('mock' in fetch || 'fetchMock' in fetch) return undefined;
+  if (!identified.has(fetch)) identified.set(fetch, identify(fetch));
+  return identified.get(fetch);
+}
+
+/** The Request of whatwg-fetch has no `body`, and cannot give every kind of body as bytes. It keeps what it was given. */
+export function withPolyfillBody(input: RequestInfo | URL, init: RequestInit | undefined): RequestInit | undefined {
+  if (!isRequest(input) || !('_bodyInit' in input)) return init;
+  return { ...readInit(init), body: init?.body ?? (input._bodyInit as BodyInit | undefined) };
+}
+
+/** We give a passthrough its headers as a list of pairs, whose indexes whatwg-fetch and unfetch would send as names. */
+export function withHeadersAsObject(polyfill: Fetch): Fetch {
+  return (input, init) => {
+    if (!Array.isArray(init?.headers)) return polyfill(input, init);
+    return polyfill(input, { ...init, headers: Object.fromEntries(new platform.host.Headers(init.headers)) });
+  };
+}
