@@ -12,7 +12,8 @@ function lifecycle(): RunningTests {
   if (found) return found;
   throw new UsageError(
     "nearmiss has no setup file in this run. Add setupFiles: ['nearmiss/vitest'] to the test section of vitest.config, " +
-      "or setupFiles: ['nearmiss/jest'] to jest.config. Outside these runners, use createServer().",
+      "or setupFiles: ['nearmiss/jest'] to jest.config. If the config has projects, add it to each project. " +
+      'A Vitest project inherits it with extends: true. Outside these runners, use createServer().',
   );
 }
 

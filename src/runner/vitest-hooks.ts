@@ -1,6 +1,8 @@
 import { beforeAll, beforeEach, expect, it, test } from 'vitest';
 import { platform } from '#platform';
+import { runningTests } from '../engine/running-tests.ts';
 import type { Scope } from '../engine/scope.ts';
+import { markEnvironmentFetch } from '../transport/fetch/polyfills.ts';
 import { extendExpect, runnerStyle } from './extend.ts';
 import { combined, Lifecycle, type Runner } from './lifecycle.ts';
 import { type FixtureOwner, watchFixtures } from './vitest-fixtures.ts';
@@ -9,10 +11,13 @@ import {
   addErrors,
   aroundAll,
   aroundEach,
+  beforeEachImport,
   currentFileKey,
   hideFromRetry,
+  isListedInConfig,
   loadSuiteApi,
   releaseFixture,
+  runsBeforeOtherSetupFiles,
   type Task,
   wrapFinishHandlers,
   wrapHooks,
@@ -39,6 +44,7 @@ const runner: Runner = {
   whyNoHooks: () => (Reflect.get(lifecycle, FILE_KEY) === currentFileKey() ? undefined : NO_HOOKS),
 };
 
+if (!runningTests.get() && runsBeforeOtherSetupFiles()) markEnvironmentFetch();
 const lifecycle: Lifecycle = Lifecycle.of(runner);
 const scopes: WeakMap<object, Scope> = Reflect.get(lifecycle, SCOPES) ?? new WeakMap();
 Reflect.set(lifecycle, SCOPES, scopes);
@@ -123,6 +129,9 @@ const fixtures: typeof fixtureOwner = Reflect.get(lifecycle, FIXTURES) ?? fixtur
 Reflect.set(lifecycle, FIXTURES, fixtures);
 for (const api of [test, it]) watchFixtures(api, fixtures);
 
+// With isolation off, a setup file that imports ours is evaluated for each test file, but ours only for the first.
+const watchingImports = isListedInConfig() ? undefined : beforeEachImport(setUpFile);
+
 /** Registers the hooks for the file that is being collected, once. */
 export function setUpFile(): void {
   if (lifecycle.file && Reflect.get(lifecycle, FILE_KEY) === currentFileKey()) return;
@@ -150,7 +159,7 @@ export function setUpFile(): void {
     fixtures.isDue = true;
     return fixtures.held || finishFile();
   };
-  beforeAll(() => loadSuiteApi().then(() => cleanUp));
+  beforeAll(() => Promise.all([loadSuiteApi(), watchingImports]).then(() => cleanUp));
   // A global hook must destructure its context, or every test with fixtures throws.
   beforeEach(({ task, onTestFinished }) => {
     wrapHooks(task as Task, { ...FILE_HOOKS, beforeEach: inTest, afterEach: inTest });

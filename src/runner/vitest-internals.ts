@@ -41,14 +41,71 @@ export const aroundAll: ((hook: (run: () => Promise<void>) => Promise<void>) => 
   'aroundAll',
 );
 
-let suiteApi: Partial<SuiteApi> = { getHooks: Reflect.get(vitest as object, 'TestRunner')?.getSuiteHooks };
+type RunnerClass = { prototype: TestRunner; getSuiteHooks?: SuiteApi['getHooks'] };
+
+/** From Vitest 4.1 on. */
+const RunnerClass: RunnerClass | undefined = Reflect.get(vitest as object, 'TestRunner');
+
+/** The specifier is put together at run time, because Vite would resolve a literal, and Vitest 5 has no such modules. */
+function importIfPresent(name: 'suite' | 'runners'): Promise<Partial<SuiteApi> & { VitestTestRunner?: RunnerClass }> {
+  const specifier = ['vitest', name].join('/');
+  return import(/* @vite-ignore */ specifier).catch(() => ({}));
+}
+
+let suiteApi: Partial<SuiteApi> = { getHooks: RunnerClass?.getSuiteHooks };
 const wrapped = new WeakSet<object>();
 
 /** Before 4.1 these functions are in a module of their own. Without them, tests run with no context. */
 export async function loadSuiteApi(): Promise<void> {
-  // Put together at run time, because Vite would resolve a literal, and Vitest 5 has no such module.
-  const specifier = ['vitest', 'suite'].join('/');
-  if (!suiteApi.getFn) suiteApi = await import(/* @vite-ignore */ specifier).catch(() => ({}));
+  if (!suiteApi.getFn) suiteApi = await importIfPresent('suite');
+}
+
+interface WorkerConfig {
+  readonly setupFiles?: readonly string[];
+  readonly sequence?: { readonly setupFiles?: string };
+}
+
+function workerConfig(): WorkerConfig {
+  return Reflect.get(globalThis, '__vitest_worker__')?.config ?? {};
+}
+
+const isOurs = (file: string | undefined): boolean => /\/dist\/vitest\.mjs$/.test(file ?? '');
+
+/** Whether the config itself names our setup file, which Vitest then evaluates for each test file. */
+export function isListedInConfig(): boolean {
+  return workerConfig().setupFiles?.some(isOurs) === true;
+}
+
+export function runsBeforeOtherSetupFiles(): boolean {
+  const { setupFiles = [], sequence } = workerConfig();
+  return isOurs(setupFiles[0]) && (setupFiles.length === 1 || sequence?.setupFiles !== 'parallel');
+}
+
+/** The part of Vitest's runner API that we wrap. */
+interface TestRunner {
+  importFile(...args: unknown[]): unknown;
+  onBeforeRunSuite(...args: unknown[]): unknown;
+}
+
+const WRAPPED_METHODS = Symbol.for('nearmiss.vitest.wrapped-methods');
+
+function beforeMethod(target: TestRunner, name: keyof TestRunner, before: (runner: TestRunner) => void): void {
+  const original = target[name];
+  if (WRAPPED_METHODS in original) return;
+  const wrapper = function (this: TestRunner, ...args: unknown[]): unknown {
+    before(this);
+    return original.apply(this, args);
+  };
+  target[name] = Object.assign(wrapper, { [WRAPPED_METHODS]: true });
+}
+
+/** Calls `run` whenever this worker is about to import a setup file or a test file, at which time hooks can be added. */
+export async function beforeEachImport(run: () => void): Promise<void> {
+  const Runner = RunnerClass ?? (await importIfPresent('runners')).VitestTestRunner;
+  if (!Runner) return;
+  beforeMethod(Runner.prototype, 'importFile', run);
+  // The runner of browser mode has an `importFile` of its own.
+  beforeMethod(Runner.prototype, 'onBeforeRunSuite', (runner) => beforeMethod(runner, 'importFile', run));
 }
 
 export type Around = (run: () => unknown, firstArgument: { task: Task }) => unknown;

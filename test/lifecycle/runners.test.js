@@ -24,6 +24,99 @@ test('Vitest, with the import in the test file alone', () => {
   expectCases(folder, ['fixture'], ['vitest', 'run', '--reporter=json'], { env });
 });
 
+test.each([
+  ['a setup file', "import 'nearmiss/vitest';", ''],
+  ['each test file', '', "import 'nearmiss/vitest';"],
+])('Vitest with isolation off, where %s imports ours', (_, setup, header) => {
+  const file = `${header} import { server } from 'nearmiss';
+    server.get('/me', 201);
+    test('mocked', async () => expect((await fetch('/me')).status).toBe(201));
+    test('stray', () => fetch('/stray').catch(() => {}));`;
+  writeCases(folder, [], { runner: 'vitest' });
+  write(join(folder, 'cases'), { 'setup.js': setup, 'a.test.js': file, 'b.test.js': file, 'c.test.js': file });
+  vitestConfig({ globals: true, setupFiles: ['./cases/setup.js'], isolate: false, fileParallelism: false });
+  const { output } = run(folder, ['vitest', 'run'], { env });
+  expect(output).toContain('3 failed | 3 passed');
+  expect(output).not.toMatch(/Unhandled|no hooks/);
+});
+
+test('Vitest with isolation off and a runner that we cannot follow: a file that has no hooks says so', () => {
+  const file =
+    "import { server } from 'nearmiss'; import { test } from 'nearmiss/vitest'; test('a', () => server.get('/a'));";
+  writeCases(folder, [], { runner: 'vitest' });
+  write(join(folder, 'cases'), {
+    'own-runner.js': `import { TestRunner } from 'vitest';
+      export default class extends TestRunner {
+        importFile(path) { return this.moduleRunner.import(path); }
+        onBeforeRunSuite(suite) { return onBeforeRunSuite.call(this, suite); }
+      }
+      const { onBeforeRunSuite } = TestRunner.prototype;`,
+    'a.test.js': file,
+    'b.test.js': file,
+  });
+  vitestConfig({ runner: './cases/own-runner.js', isolate: false, fileParallelism: false });
+  expect(run(folder, ['vitest', 'run'], { env }).output).toMatch(
+    /^(?=.*has no hooks in this test file.*setupFiles)(?=.*1 failed \| 1 passed)/s,
+  );
+});
+
+test('Vitest: a project that does not inherit the setup file is told how to', () => {
+  writeCases(folder, [], { runner: 'vitest' });
+  write(folder, { 'cases/a.test.js': "import { server } from 'nearmiss'; test('a', () => server.get('/a'));" });
+  const runWith = (project) => {
+    vitestConfig({
+      setupFiles: ['nearmiss/vitest'],
+      projects: [{ ...project, test: { name: 'unit', globals: true } }],
+    });
+    return run(folder, ['vitest', 'run'], { env });
+  };
+  expect(runWith({}).output).toContain(
+    "UsageError: nearmiss has no setup file in this run. Add setupFiles: ['nearmiss/vitest'] to the test section of vitest.config, or setupFiles: ['nearmiss/jest'] to jest.config. If the config has projects, add it to each project. A Vitest project inherits it with extends: true. Outside these runners, use createServer().",
+  );
+  expect(runWith({ extends: true })).toMatchObject({ status: 0 });
+});
+
+describe('a fetch that sends nothing is no other mock', () => {
+  const INERT = 'async function fetch() { return {}; }';
+  const JEST = ['jest', '--json'];
+  const VITEST = ['vitest', 'run', '--reporter=json'];
+  const POLYFILL = './cases/polyfill.cjs';
+
+  test.each([
+    ['a Jest environment', JEST, { testEnvironment: './cases/environment.cjs', setupFiles: ['nearmiss/jest'] }],
+    ['a package, before us in Jest', JEST, { setupFiles: [POLYFILL, 'nearmiss/jest'] }],
+    ['a package, after us in Jest', JEST, { setupFiles: ['nearmiss/jest', POLYFILL] }],
+    ['a Vitest environment', VITEST, { environment: './cases/environment.mjs', setupFiles: ['nearmiss/vitest'] }],
+    ['a package, before us in Vitest', VITEST, { setupFiles: [POLYFILL, 'nearmiss/vitest'] }],
+    ['a package, after us in Vitest', VITEST, { setupFiles: ['nearmiss/vitest', POLYFILL] }],
+  ])('if it comes from %s', (_, command, config) => {
+    writeCases(folder, ['polyfill'], { runner: command[0], commonjs: command === JEST });
+    write(folder, {
+      'node_modules/inert/index.js': `exports.fetch = ${INERT};`,
+      [POLYFILL]: "globalThis.fetch = require('inert').fetch;",
+      'cases/environment.cjs': `module.exports = class extends require('jest-environment-node').default {
+        async setup() { await super.setup(); this.global.fetch = ${INERT}; }
+      };`,
+      'cases/environment.mjs': `export default {
+        name: 'inert', viteEnvironment: 'ssr', setup(global) { global.fetch = ${INERT}; return { teardown() {} }; },
+      };`,
+      'jest.config.json': config,
+    });
+    vitestConfig(config);
+    expectCases(folder, ['polyfill'], command, { env });
+  });
+});
+
+test("Jest: a plain stub of an earlier setup file still answers, and is called for the test's requests alone", () => {
+  writeCases(folder, [], { runner: 'jest' });
+  write(folder, {
+    'jest.config.json': { setupFiles: ['./cases/stub.cjs', 'nearmiss/jest'] },
+    'cases/stub.cjs': "const replies = ['first']; globalThis.fetch = async () => new Response(replies.shift());",
+    'cases/a.test.js': "test('a', async () => expect(await (await fetch('/a')).text()).toBe('first'));",
+  });
+  expect(run(folder, ['jest'], { env })).toMatchObject({ status: 0 });
+});
+
 test('Jest', () => {
   const names = [...COMMON_CASES, 'styles', 'concurrent-styles'];
   writeCases(folder, names, { runner: 'jest', commonjs: true });

@@ -3,7 +3,6 @@ import { delimiter, join } from 'node:path';
 import {
   COMMON_CASES,
   expectCases,
-  run,
   SOCKET_CASES,
   succeed,
   supportSource,
@@ -105,15 +104,13 @@ describe.each(PROJECTS)(
       });
     });
 
-    test('with isolation off, a file that has no hooks says so', () => {
-      const file =
-        "import { server } from 'nearmiss'; import { test } from 'nearmiss/vitest'; test('a', () => server.get('/a'));";
-      writeCases(project.folder, [], { runner: 'vitest' });
-      write(project.folder, { 'cases/a.test.js': file, 'cases/b.test.js': file });
-      configure({ isolate: false, fileParallelism: false });
-      expect(run(project.folder, ['vitest', 'run'], project.options).output).toMatch(
-        /^(?=.*has no hooks in this test file.*setupFiles)(?=.*1 failed \| 1 passed)/s,
-      );
+    test('with isolation off, a setup file that imports ours covers every file', () => {
+      const names = ['trust', 'isolation', 'resets', 'outside'];
+      writeCases(project.folder, names, { runner: 'vitest' });
+      write(project.folder, { 'cases/setup.js': "import 'nearmiss/vitest';" });
+      const setupFiles = ['./cases/early.cjs', './cases/setup.js'];
+      configure({ setupFiles, maxConcurrency: 200, isolate: false, fileParallelism: false });
+      expectCases(project.folder, names, command, project.options);
     });
 
     test.runIf(vitest === '4')('the heap levels off over 200 files in one worker', () => {
