@@ -135,12 +135,17 @@ for (const kind of ['m', 'c']) write(`jest.d.${kind}ts`, `import './matchers.${k
 const VITEST_EXPORTS = 'export { fixtures, it, test } from';
 write('vitest.mjs', `import { setUpFile } from '#vitest';\n${VITEST_EXPORTS} '#vitest';\nsetUpFile();`);
 write('vitest.d.mts', `${VITEST_EXPORTS} './vitest-setup.mjs';`);
-// Vitest cannot be required, but it runs the imports of a project that TypeScript takes for CommonJS.
-write('vitest.cjs', `throw new Error('Load nearmiss/vitest with import, as you do Vitest itself.');`);
+// Vitest runs the imports of a project that TypeScript takes for CommonJS. There is no CommonJS file behind these types:
+// under Yarn Plug'n'Play, Vitest finds a setup file with require.resolve, which must lead to the ES module.
 const asTypes = ['fixtures', 'it', 'test'].map((name) => `\nexport declare const ${name}: typeof Esm.${name};`);
 write(
   'vitest.d.cts',
   `import type * as Esm from './vitest.mjs' with { 'resolution-mode': 'import' };${asTypes.join('')}`,
+);
+// Reached through jest/package.json, and only by a Jest that does not read `exports`.
+write(
+  'jest-too-old.cjs',
+  `throw new Error('nearmiss needs Jest 29 or later. Upgrade Jest. If it is already that new, its custom resolver must read the "exports" of a package.');`,
 );
 for (const alias of ALIASES) {
   const target = `../${basename(dirname(alias))}`;
