@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { transformSync } from 'esbuild';
@@ -102,11 +102,17 @@ function violations(subject, wanted, messages) {
     .flatMap((part) => (holds(part) ? [] : `${subject}: not true of its failure: ${part}\n${text}`));
 }
 
+function failureOfCase(file) {
+  return /^\/\/ The file => (.*)/.exec(caseSource(`${file.split('.')[0].replace(/-(jsdom|happy-dom)$/, '')}.js`))?.[1];
+}
+
 /** Runs the cases with the runner's JSON reporter, and checks every test against its title. */
 export function expectCases(folder, names, command, options) {
+  const { outputOption = '--outputFile', failureOfFile = failureOfCase } = options;
   const report = join(folder, 'report.json');
   rmSync(report, { force: true });
-  const { output } = run(folder, [...command, `--outputFile=${report}`], options);
+  const { output } = run(folder, [...command, `${outputOption}=${report}`], options);
+  expect(existsSync(report), output).toBe(true);
   expect(output).not.toMatch(/did not exit|failed to exit|close timed out/);
   if (!options.mayFailLate) expect(output).not.toMatch(/Unhandled (Error|Rejection)|DeprecationWarning/);
   const { testResults } = JSON.parse(readFileSync(report, 'utf8'));
@@ -115,8 +121,7 @@ export function expectCases(folder, names, command, options) {
   );
   const wrong = testResults.flatMap(({ name, status, message, assertionResults }) => {
     const file = basename(name);
-    const [, ofFile] =
-      /^\/\/ The file => (.*)/.exec(caseSource(`${file.split('.')[0].replace(/-(jsdom|happy-dom)$/, '')}.js`)) ?? [];
+    const ofFile = failureOfFile(file);
     const hasFailingTest = assertionResults.some((result) => result.status === 'failed');
     const ofTests = assertionResults.flatMap((result) => {
       const [own, wanted] = result.title.split(' => ');

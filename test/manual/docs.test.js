@@ -11,9 +11,12 @@ const pages = [
     .map((name) => `docs/${name}`),
 ];
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
-const blocks = pages.flatMap((page) =>
-  [...textOf(page).matchAll(/```[jt]s\n(.*?)```/gs)].map(([, code]) => ({ page, code })),
+const allBlocks = pages.flatMap((page) =>
+  [...textOf(page).matchAll(/```([jt]s|jsonc)\n(.*?)```/gs)].map(([, language, code]) => ({ page, language, code })),
 );
+// On these pages, a block that starts with the name of a file is part of a project that the package tests run.
+const quotedFile = ({ page, code }) => /(frameworks|recipes)\.md$/.test(page) && /^\/\/ (\S+\.\w+)\n/.exec(code)?.[1];
+const blocks = allBlocks.filter((block) => block.language !== 'jsonc' && !quotedFile(block));
 const env = { PATH: [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter) };
 
 const IN_SCOPE = `import { configure, createServer, defineField, server, UnmatchedRequestError } from 'nearmiss';
@@ -52,6 +55,20 @@ test("every example passes, with the README's config", () => {
 
 test("the recipe for a component is the React example's, which the package tests run", () => {
   expect(textOf('examples/react/cart.test.jsx')).toContain(/```jsx\n(.+?)```/s.exec(textOf('docs/recipes.md'))[1]);
+});
+
+test('each config and recipe that names its file is that of a tested project', () => {
+  const projects = readdirSync(join(ROOT, 'test/package/frameworks')).map((name) => `test/package/frameworks/${name}`);
+  const unindented = (text) => text.replace(/^\s+/gm, '');
+  const isTested = (block) => {
+    const files = projects
+      .map((project) => `${project}/${quotedFile(block)}`)
+      .filter((file) => existsSync(join(ROOT, file)));
+    return files.some((file) => unindented(textOf(file)).includes(unindented(block.code.replace(/.*\n/, ''))));
+  };
+  const quoted = allBlocks.filter(quotedFile);
+  expect(quoted).not.toEqual([]);
+  expect(quoted.filter((block) => !isTested(block))).toEqual([]);
 });
 
 test.each(pages)('the links of %s lead somewhere', (page) => {

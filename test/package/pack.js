@@ -10,6 +10,6 @@ export default function setup({ provide }) {
   succeed(ROOT, ['npm', 'pack', '--pack-destination', workspace]);
   provide('workspace', workspace);
   provide('tarball', join(workspace, readdirSync(workspace)[0]));
-  provide('nodes', Object.fromEntries([20, 22, 24].map((major) => [major, nodeOf(major)])));
+  provide('nodes', Object.fromEntries([20, 22, 24, 26].map((major) => [major, nodeOf(major)])));
   return () => process.env.KEEP_PROJECTS || rmSync(workspace, { recursive: true, force: true });
 }

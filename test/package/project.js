@@ -1,15 +1,47 @@
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { inject } from 'vitest';
-import { caseSource, succeed, write } from '../lifecycle/cases.js';
+import { caseSource, expectCases, succeed, write } from '../lifecycle/cases.js';
+
+const NPM_INSTALL = ['npm', 'install', '--no-audit', '--no-fund'];
+const QUICKLY = ['--ignore-scripts', '--prefer-offline'];
 
 /** An empty folder outside the checkout, with the tarball and `packages` installed. */
 export function createProject(name, { node, packages, pnpm = false, type = 'commonjs' }) {
   const folder = join(inject('workspace'), name.replace(/\W+/g, '-'));
   const options = { node: inject('nodes')[node] };
   write(folder, { 'package.json': { name: 'consumer', private: true, type } });
-  const add = pnpm ? ['npx', '--yes', 'pnpm@10', 'add'] : ['npm', 'install', '--no-audit', '--no-fund'];
-  succeed(folder, [...add, '--ignore-scripts', '--prefer-offline', '-D', inject('tarball'), ...packages], options);
+  const add = pnpm ? ['npx', '--yes', 'pnpm@10', 'add'] : NPM_INSTALL;
+  succeed(folder, [...add, ...QUICKLY, '-D', inject('tarball'), ...packages], options);
   return { folder, options };
+}
+
+const NO_TELEMETRY = {
+  DO_NOT_TRACK: '1',
+  EXPO_NO_TELEMETRY: '1',
+  NEXT_TELEMETRY_DISABLED: '1',
+  NG_CLI_ANALYTICS: 'false',
+  NUXT_TELEMETRY_DISABLED: '1',
+  YARN_ENABLE_TELEMETRY: '0',
+};
+
+/** A copy, outside the checkout, of one of the projects in ./frameworks. */
+export function copyProject(name, env) {
+  const folder = join(inject('workspace'), `framework-${name}`);
+  cpSync(join(import.meta.dirname, 'frameworks', name), folder, { recursive: true });
+  return { folder, options: { node: inject('nodes')[24], env: { ...NO_TELEMETRY, ...env } } };
+}
+
+/** The same, with the tarball and the packages of its lock file installed. */
+export function installProject(name, { env, flags = [] } = {}) {
+  const project = copyProject(name, env);
+  succeed(project.folder, [...NPM_INSTALL, ...QUICKLY, ...flags, '-D', inject('tarball')], project.options);
+  return project;
+}
+
+/** Runs such a project's own tests, whose titles say which of them must fail. `files` are their names, up to the first dot. */
+export function expectTests({ folder, options }, files, command, outputOption) {
+  expectCases(folder, files, command, { ...options, outputOption, failureOfFile: () => undefined });
 }
 
 /** Type-checks the public API, with `header` as all that the file knows of its runner. */

@@ -1,0 +1,4 @@
+import { withFetch } from '@angular/common/http';
+import { testUsers } from './users-tests';
+
+testUsers(withFetch());

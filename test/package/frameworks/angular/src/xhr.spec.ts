@@ -1,0 +1,4 @@
+import { withXhr } from '@angular/common/http';
+import { testUsers } from './users-tests';
+
+testUsers(withXhr());

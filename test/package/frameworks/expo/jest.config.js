@@ -1,0 +1,4 @@
+module.exports = {
+  preset: 'jest-expo',
+  setupFiles: ['nearmiss/jest'],
+};

@@ -1,0 +1,1 @@
+test('never runs', () => expect(1).toBe(1));

@@ -1,0 +1,1 @@
+module.exports = { setupFiles: ['nearmiss/jest'] };

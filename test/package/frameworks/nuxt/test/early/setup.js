@@ -1,0 +1,2 @@
+globalThis.earlyCopy = globalThis.$fetch;
+globalThis.$fetch = async () => ({ from: 'the stub' });

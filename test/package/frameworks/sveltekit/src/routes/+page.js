@@ -1,0 +1,3 @@
+export async function load({ fetch }) {
+  return { user: await (await fetch('/api/me')).json() };
+}
