@@ -237,8 +237,15 @@ export class Exchange implements Caller {
   private execute(decision: Decision, call: CallRecord): Answer | Promise<Answer> {
     // Nobody is waiting any more. Settling would only raise an unhandled rejection in a finished test.
     if (this.isOver) return new Promise(() => {});
-    this.isForwarded = decision === NETWORK;
-    if (decision === NETWORK) return decision;
+    this.isForwarded = false;
+    if (decision === NETWORK) {
+      for (const source of this.scope.allSources()) {
+        const refusal = source.refuseToForward?.(call);
+        if (refusal) return this.failTest(withSite(refusal, this.site ?? captureSite(REQUEST_FRAMES)));
+      }
+      this.isForwarded = true;
+      return decision;
+    }
     return decision.delay
       ? this.sleep(decision.delay).then(() => this.send(decision, call))
       : this.send(decision, call);

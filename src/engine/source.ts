@@ -7,6 +7,7 @@ import type { Mock } from './mock.ts';
 /** What a source asks of the test that made a call. */
 export interface SourceScope {
   readonly context: object;
+  readonly hooks: { location?(): TestLocation | undefined };
   used(mock: Mock): number;
 }
 
@@ -18,6 +19,8 @@ export interface Source {
   find(scope: SourceScope, call: CallRecord): Mock | undefined;
   /** True if the call is to go to the network, and its whole response is wanted. */
   captures?(scope: SourceScope, call: CallRecord): boolean;
+  /** Returns the error for a call that must not go to the network, whatever has decided to send it there. */
+  refuseToForward?(call: CallRecord): Error | undefined;
   /** All that it could answer with, for reports. */
   mocks?(): readonly Mock[];
   /** What to do about a call that it did not answer. */

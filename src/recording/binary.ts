@@ -19,15 +19,6 @@ export function fromBinary(text: string): Uint8Array {
   return bytes;
 }
 
-/** Undefined where the text is not base64. */
-export function fromBase64(text: string): Uint8Array | undefined {
-  try {
-    return fromBinary(atob(text));
-  } catch {
-    return undefined;
-  }
-}
-
 /** Undefined unless the bytes are readable text that gives the same bytes again. */
 export function asText(bytes: Uint8Array): string | undefined {
   try {
@@ -37,4 +28,34 @@ export function asText(bytes: Uint8Array): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+export function toBase64Url(binary: string): string {
+  return btoa(binary).replaceAll('+', '-').replaceAll('/', '_').replace(/=+$/, '');
+}
+
+/** Reads either alphabet, and gives one character for each byte. Undefined where the text is not base64. */
+export function decodeBase64(text: string): string | undefined {
+  try {
+    return atob(text.replaceAll('-', '+').replaceAll('_', '/'));
+  } catch {
+    return undefined;
+  }
+}
+
+/** What base64 holds of a text at each of its three offsets, whatever stands around it. */
+export function inBase64(text: string): string[] {
+  const bytes = toBinary(text);
+  return [0, 1, 2].flatMap((offset) => {
+    const core = btoa(' '.repeat(offset) + bytes).slice(
+      Math.ceil((offset * 4) / 3),
+      Math.floor(((offset + bytes.length) * 4) / 3),
+    );
+    return [core, core.replaceAll('+', '-').replaceAll('/', '_')];
+  });
+}
+
+export function fromBase64(text: string): Uint8Array | undefined {
+  const binary = decodeBase64(text);
+  return binary === undefined ? binary : fromBinary(binary);
 }

@@ -3,9 +3,9 @@ import { UsageError } from '../base/errors.ts';
 import { builtin, shownPath } from '../base/user-files.ts';
 import { decodeText } from '../request/text.ts';
 import { type Har, parseHar } from './har.ts';
+import { withLock } from './lock.ts';
 
 const LARGEST_FILE = 256 * 2 ** 20;
-const STALE_LOCK_MILLISECONDS = 20_000;
 
 export function digest(text: string): string {
   return builtin('node:crypto').createHash('sha256').update(text, 'utf16le').digest('hex');
@@ -66,6 +66,7 @@ export class HarFile {
     const target = fs.existsSync(this.path) ? fs.realpathSync(this.path) : this.path;
     const draft = `${target}.tmp`;
     try {
+      fs.mkdirSync(builtin('node:path').dirname(target), { recursive: true });
       fs.writeFileSync(draft, text, { flush: true });
       fs.renameSync(draft, target);
     } catch (error) {
@@ -75,47 +76,26 @@ export class HarFile {
   }
 
   /** Keeps other workers from writing the file between a reading and a writing of it. */
-  async locked(run: () => void): Promise<void> {
-    const fs = builtin('node:fs');
-    const lock = builtin('node:path').join(
-      builtin('node:os').tmpdir(),
-      `nearmiss-${digest(this.path).slice(0, 32)}.lock`,
-    );
-    const { performance } = builtin('node:perf_hooks');
-    const isStale = (): boolean =>
-      performance.timeOrigin + performance.now() - (fs.statSync(lock, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) >
-      STALE_LOCK_MILLISECONDS;
-    const take = (): boolean => {
-      try {
-        fs.mkdirSync(lock);
-        return true;
-      } catch (error) {
-        if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-        if (isStale()) fs.rmSync(lock, { recursive: true, force: true });
-        return false;
-      }
-    };
-    while (!take()) await new Promise<void>((resolve) => platform.realTimer(resolve, 10));
-    try {
-      fs.mkdirSync(builtin('node:path').dirname(this.path), { recursive: true });
-      run();
-    } finally {
-      fs.rmSync(lock, { recursive: true, force: true });
-    }
+  locked(run: () => void): Promise<void> {
+    return withLock(this.temporary('lock'), run);
   }
 
   /** Whether this run of the tests has already started the file afresh. Its workers share their parent process. */
   wasStartedInThisRun(): boolean {
     const fs = builtin('node:fs');
-    return fs.existsSync(this.runMark) && fs.readFileSync(this.runMark, 'utf8') === this.runState;
+    const mark = this.temporary('run');
+    return fs.existsSync(mark) && fs.readFileSync(mark, 'utf8') === this.runState;
   }
 
   markStarted(): void {
-    builtin('node:fs').writeFileSync(this.runMark, this.runState);
+    builtin('node:fs').writeFileSync(this.temporary('run'), this.runState);
   }
 
-  private get runMark(): string {
-    return builtin('node:path').join(builtin('node:os').tmpdir(), `nearmiss-${digest(this.path).slice(0, 32)}.run`);
+  private temporary(extension: string): string {
+    return builtin('node:path').join(
+      builtin('node:os').tmpdir(),
+      `nearmiss-${digest(this.path).slice(0, 32)}.${extension}`,
+    );
   }
 
   private get runState(): string {

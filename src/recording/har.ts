@@ -14,7 +14,14 @@ export interface HarEntry {
     method: string;
     url: string;
     headers?: Named[];
-    postData?: { mimeType?: string; text?: string; params?: Named[]; encoding?: string; _encoding?: string };
+    postData?: {
+      mimeType?: string;
+      text?: string;
+      params?: Named[];
+      encoding?: string;
+      _encoding?: string;
+      _file?: string;
+    };
   };
   response: {
     status: number;
@@ -31,16 +38,22 @@ export interface HarEntry {
     };
     /** With status 0, why no response came. With another, why its body broke off. */
     _error?: string | null;
+    /** Playwright's name for the same. */
+    _failureText?: string;
   };
   /** The format of an entry that nearmiss wrote. */
   _nearmiss?: number;
+  /** In a file that tests share, the tests that recorded it. */
+  _tests?: string[];
+  /** The masks in its request that an earlier reply handed to the client. */
+  _issued?: string[];
 }
 
 export interface Har {
   log: { entries: HarEntry[] };
 }
 
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 /** The `_error` of a request that the client gave up before any response. */
 export const UNANSWERED = 'UNANSWERED';
@@ -92,7 +105,7 @@ export function parseHar(text: string, name: string): Har {
 }
 
 function flawOf(entry: unknown): string | undefined {
-  const { request, response, _nearmiss: format } = Object(entry);
+  const { request, response, _nearmiss: format, _tests = [], _issued = [] } = Object(entry);
   const isList = (list: unknown): boolean =>
     !list || (Array.isArray(list) && list.every((item) => typeof item?.name === 'string'));
   if (format > FORMAT) return `is in format ${format}, which needs a later nearmiss`;
@@ -101,6 +114,8 @@ function flawOf(entry: unknown): string | undefined {
   if (!Number.isInteger(response?.status)) return 'has no response with a status';
   if (![request.headers, response.headers, request.postData?.params].every(isList))
     return 'has headers or params that are no list of names and values';
+  if (![_tests, _issued].every((list) => Array.isArray(list) && list.every((item) => typeof item === 'string')))
+    return 'has a _tests or _issued that is no list of strings';
   const isText = (text: unknown): boolean => typeof (text ?? '') === 'string';
   return isText(response.content?.text) && isText(request.postData?.text) ? undefined : 'has a body that is not text';
 }

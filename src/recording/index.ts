@@ -7,18 +7,19 @@ import { isUrl } from '../base/validation.ts';
 import type { TestLocation } from '../engine/source.ts';
 import { HarFile } from './files.ts';
 import { fileNameOf, folderOf, named } from './naming.ts';
-import { Recording, type Settings } from './recording.ts';
+import { Recording } from './recording.ts';
+import type { Settings } from './settings.ts';
 
 export { orphanNotice } from './naming.ts';
 
-function pathOf(source: string | URL | undefined, place: TestLocation | undefined): string {
+function pathOf(source: string | URL | undefined, location: TestLocation | undefined): string {
   if (source === undefined) {
-    if (place) return builtin('node:path').join(folderOf(place.file), fileNameOf(place.test));
+    if (location) return builtin('node:path').join(folderOf(location.file), fileNameOf(location.test));
     throw new UsageError(
       "This server belongs to no test that could name its recording. Give a path: replay('api.har').",
     );
   }
-  const path = pathFrom(place?.file, String(source));
+  const path = pathFrom(location?.file, String(source));
   if (!path)
     throw new UsageError('replay() takes a file, and downloads none. To choose requests, use the option "only".');
   named.add(path);
@@ -27,11 +28,11 @@ function pathOf(source: string | URL | undefined, place: TestLocation | undefine
 
 export function openRecording(
   source: string | object | undefined,
-  place: () => TestLocation | undefined,
+  location: TestLocation | undefined,
   settings: Settings,
 ): Recording {
   if (typeof source === 'object' && !isUrl(source)) return new Recording({ har: source }, settings);
   if (platform.isBrowser)
     throw new UsageError('A browser has no files. Import the HAR as JSON, and pass that to replay().');
-  return new Recording({ file: new HarFile(pathOf(source, place())) }, settings);
+  return new Recording({ file: new HarFile(pathOf(source, location)) }, settings);
 }

@@ -2,41 +2,51 @@ import { UsageError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import type { CallRecord } from '../engine/call.ts';
 import type { Mock } from '../engine/mock.ts';
-import type { Source, SourceScope } from '../engine/source.ts';
-import type { Difference } from '../pattern/difference.ts';
-import { literal } from '../report/suggestion.ts';
+import type { Source, SourceScope, TestLocation } from '../engine/source.ts';
+import { requestLine } from '../report/call-line.ts';
 import { isHandshake } from '../request/handshake.ts';
+import { splitUrl } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
-import { Book, type Entry } from './book.ts';
-import { Names } from './facts.ts';
+import { optionsToTry } from './advice.ts';
+import { toBinary } from './binary.ts';
+import type { Entry } from './entry.ts';
 import type { HarFile } from './files.ts';
 import { checkHar } from './har.ts';
-import { save } from './save.ts';
+import { HarIndex } from './har-index.ts';
+import { holdsMask, withoutNumbers } from './masks.ts';
+import { KeyReader } from './match-key.ts';
+import { findOwner, NO_TEST, newOwner } from './owner.ts';
+import { Player } from './player.ts';
+import { type Step, save } from './save.ts';
+import type { Settings } from './settings.ts';
+import { Transcript } from './transcript.ts';
+import { capturedOf } from './write-entry.ts';
 
-export interface Settings {
-  readonly record: 'none' | 'new' | 'all';
-  /** Whether `record` was set for the whole run, in which several tests may share a file. */
-  readonly isForRun: boolean;
-  /** Whether the user named the file. */
-  readonly isNamed: boolean;
-  readonly ignore: readonly string[];
-  readonly mask: readonly string[];
-  readonly only: ((wire: WireRequest) => boolean) | undefined;
-  readonly namesOrigin: Source['namesOrigin'];
+/** What a recording keeps for one test. */
+interface TestRun {
+  readonly owner: string;
+  readonly player: Player;
+  /** Its calls, in a recording run. */
+  readonly steps: Step[];
+  /** The origins whose state it may have changed since the file was recorded. */
+  readonly changed: Set<string>;
 }
 
+const SAFE_METHOD = /^(GET|HEAD|OPTIONS)$/;
+
 /** Many tests in a row replay one large file. */
-let latest: { key: string; book: Book } | undefined;
+let latest: { key: string; index: HarIndex } | undefined;
+
+/** Whether any recording of this test file has handed a mask to a client, which may keep it for a later test. */
+let hasGivenMask = false;
+
+/** The calls that have gone to the network since the last save, whose secrets the next save must know. */
+const unread = new Map<Settings, CallRecord[]>();
 
 function nothingBeside(name: string): never {
   throw new UsageError(
     `The recording keeps a body in the file ${quote(name)}. Pass the path of the HAR file, not its content.`,
   );
-}
-
-function namesIn(difference: Difference | undefined, name?: string): string[] {
-  if (difference?.kind !== 'branch') return difference && name !== undefined ? [name] : [];
-  return difference.children.flatMap(([key, child]) => namesIn(child, typeof key === 'string' ? key : name));
 }
 
 /** One call of `replay()`: it answers from a file, and adds to it what it lets through. */
@@ -45,18 +55,21 @@ export class Recording implements Source {
   private readonly settings: Settings;
   private readonly file: HarFile | undefined;
   private readonly version: string | undefined;
-  private readonly book: Book;
-  /** For each test, how many of a series of equal entries it has used. */
-  private readonly cursors = new WeakMap<SourceScope, WeakMap<readonly Entry[], number>>();
-  private readonly taken = new Map<object, CallRecord[]>();
+  private readonly index: HarIndex;
+  private readonly runs = new Map<object, TestRun>();
   private listed: readonly Entry[] | undefined;
 
   constructor(source: { file: HarFile } | { har: object }, settings: Settings) {
-    const names = new Names(settings.ignore, settings.mask);
+    const keys = new KeyReader(settings.ignore);
     this.settings = settings;
     this.namesOrigin = settings.namesOrigin;
     if ('har' in source) {
-      this.book = new Book(checkHar(source.har, 'that was passed'), 'the HAR that was passed', names, nothingBeside);
+      this.index = new HarIndex(
+        checkHar(source.har, 'that was passed'),
+        'the HAR that was passed',
+        keys,
+        nothingBeside,
+      );
       return;
     }
     const { file } = source;
@@ -64,10 +77,10 @@ export class Recording implements Source {
     this.version = file.version();
     if (!this.version && settings.isNamed && settings.record === 'none') throw new UsageError(this.absence());
     const isRead = this.version && settings.record !== 'all';
-    const key = JSON.stringify([file.path, isRead && this.version, settings.ignore, settings.mask]);
+    const key = JSON.stringify([file.path, isRead && this.version, settings.ignore]);
     if (latest?.key !== key)
-      latest = { key, book: new Book(isRead ? file.read() : undefined, file.name, names, file.readBeside) };
-    this.book = latest.book;
+      latest = { key, index: new HarIndex(isRead ? file.read() : undefined, file.name, keys, file.readBeside) };
+    this.index = latest.index;
   }
 
   private absence(): string {
@@ -78,59 +91,110 @@ export class Recording implements Source {
     return !isHandshake(wire) && (this.settings.only?.(wire) ?? true);
   }
 
+  private ownerAt(location: TestLocation | undefined): string {
+    const { isNamed, caller, record } = this.settings;
+    // A file that is named after its test needs no owners.
+    if (!location || (!isNamed && caller?.test)) return NO_TEST;
+    return findOwner(location, this.index.tables) ?? (record === 'none' ? NO_TEST : newOwner(location));
+  }
+
+  private runOf(scope: SourceScope): TestRun {
+    let run = this.runs.get(scope.context);
+    if (!run) {
+      const owner = this.ownerAt(scope.hooks.location?.() ?? this.settings.caller);
+      const player = new Player(this.index, owner, (entry) => scope.used(entry) > 0);
+      run = { owner, player, steps: [], changed: new Set() };
+      this.runs.set(scope.context, run);
+    }
+    return run;
+  }
+
+  /** For a test with entries of its own, those of other tests are not its concern. */
+  private entriesOfCaller(): readonly Entry[] {
+    const { caller } = this.settings;
+    const { tables, entries } = this.index;
+    const owner = caller?.test ? this.ownerAt(caller) : NO_TEST;
+    if (owner === NO_TEST) return entries;
+    const own = tables.get(owner)?.entries ?? [];
+    const requests = new Set(own.map(({ text }) => withoutNumbers(text)));
+    return [...own, ...(tables.get(NO_TEST)?.entries.filter(({ text }) => !requests.has(withoutNumbers(text))) ?? [])];
+  }
+
   mocks(): readonly Entry[] {
-    this.listed ??= this.book.entries.filter(({ wire }) => this.covers(wire));
+    this.listed ??= this.entriesOfCaller().filter(({ wire }) => this.covers(wire));
     return this.listed;
   }
 
-  find(scope: SourceScope, { wire }: CallRecord): Mock | undefined {
-    const series = this.covers(wire) ? this.book.find(wire) : [];
-    if (series.length < 2) return series[0];
-    const cursors = this.cursors.get(scope) ?? new WeakMap<readonly Entry[], number>();
-    let at = cursors.get(series) ?? 0;
-    while (at < series.length - 1 && scope.used(series[at] as Entry)) at++;
-    this.cursors.set(scope, cursors.set(series, at));
-    return series[at];
+  /** While recording, an entry answers once, and not at all if it may show the state before a write that is new. */
+  private findWhileRecording({ player, changed, steps }: TestRun, call: CallRecord): Entry | undefined {
+    const { wire } = call;
+    if (changed.has(splitUrl(wire.url).origin) && SAFE_METHOD.test(wire.method)) return undefined;
+    const choice = player.choose(wire, false);
+    if (!choice || choice.isRepeat) return undefined;
+    steps.push({ call, entry: choice.entry });
+    return choice.entry;
+  }
+
+  find(scope: SourceScope, call: CallRecord): Mock | undefined {
+    if (!this.covers(call.wire)) return undefined;
+    const run = this.runOf(scope);
+    const entry = this.settings.record === 'none' ? run.player.replay(call.wire) : this.findWhileRecording(run, call);
+    hasGivenMask ||= entry?.givesMask === true;
+    return entry;
   }
 
   captures(scope: SourceScope, call: CallRecord): boolean {
-    if (this.settings.record === 'none' || !this.covers(call.wire)) return false;
-    if (!this.taken.get(scope.context)?.push(call)) this.taken.set(scope.context, [call]);
+    const { settings } = this;
+    const { wire } = call;
+    if (settings.record === 'none' || !this.covers(wire)) return false;
+    const { owner, steps, changed } = this.runOf(scope);
+    steps.push({ call });
+    if (!unread.get(settings)?.push(call)) unread.set(settings, [call]);
+    // Entries that belong to no test may be another's, so they are never replaced.
+    if (!SAFE_METHOD.test(wire.method) && (owner !== NO_TEST || !settings.isNamed))
+      changed.add(splitUrl(wire.url).origin);
     return true;
+  }
+
+  refuseToForward(call: CallRecord): Error | undefined {
+    const { url, headers, body } = call.wire;
+    if (!hasGivenMask || ![url, ...headers.map(([, value]) => value), toBinary(body)].some(holdsMask)) return undefined;
+    // A refused call was never answered, so it must not be saved if the test goes on to pass.
+    for (const { steps } of this.runs.values()) if (steps.at(-1)?.call === call) steps.pop();
+    const fix = call.capture
+      ? 'To get the real secret again, run the test with NEARMISS_RECORD=all.'
+      : 'Record this request too, or mock it.';
+    return new UsageError(
+      `${requestLine(call.wire)} was not sent, because it holds a mask from a replayed reply in place of a secret. ${fix}`,
+    );
   }
 
   advise({ wire }: CallRecord, closest: Mock | undefined): string[] {
     if (!this.covers(wire)) return [];
     if (this.file && !this.version) return [this.absence()];
-    const entry = this.book.entries.find((own) => own === closest);
-    const facts = this.book.factsOf(wire);
-    const isSameAddress =
-      entry && !(['method', 'origin', 'path'] as const).some((field) => entry.differenceIn(field, facts));
-    const differing = isSameAddress
-      ? (['query', 'body'] as const).flatMap((field) => namesIn(entry.differenceIn(field, facts)))
-      : [];
-    const ignore = [...this.settings.ignore, ...[...new Set(differing)].slice(0, 5)].map(literal).join(', ');
+    const entry = this.index.entries.find((own) => own === closest);
     return [
-      ...(differing.length ? [`If that varies between runs, give replay() the option { ignore: [${ignore}] }.`] : []),
+      ...optionsToTry(this.index.keyOf(wire), entry, this.settings.ignore),
       ...(this.file ? [`To add it to ${this.file.name}, run the test with NEARMISS_RECORD=new.`] : []),
     ];
   }
 
-  /** For a test that has passed. */
-  async save(): Promise<void> {
-    const { file, settings, version, taken } = this;
-    const { record, isForRun, isNamed, mask } = settings;
-    const hasNews = taken.size || (version ? record === 'all' : isNamed);
-    if (!file || record === 'none' || !hasNews) return;
-    const isShared = record === 'all' && isForRun && isNamed;
-    await save({
-      file,
-      mask,
-      names: this.book.names,
-      calls: [...taken.values()],
-      keepsFile: () => record === 'new' || file.version() !== version || (isShared && file.wasStartedInThisRun()),
-      hasReadFile: () => record === 'new' && file.version() === version,
-      afterWrite: () => isShared && file.markStarted(),
-    });
+  /** For a test that has passed. Returns what there is to tell the user. */
+  async finish(): Promise<string | undefined> {
+    const { file, settings, version, index } = this;
+    const runs = [...this.runs.values()];
+    for (const { player } of runs) player.verify();
+    const steps = new Map(
+      runs.filter(({ steps }) => steps.some(({ entry }) => !entry)).map((run) => [run.owner, run.steps]),
+    );
+    const hasNews = steps.size || (version ? settings.record === 'all' : settings.isNamed);
+    if (!file || settings.record === 'none' || !hasNews) return undefined;
+    if (!steps.size) steps.set(this.ownerAt(settings.caller), []);
+    unread.delete(settings);
+    // A transcript remembers the secrets that replies have handed out, such as a token from a `beforeAll`.
+    for (const [{ mask, unmask }, calls] of unread)
+      new Transcript(calls.filter(({ capture }) => !capture?.isCut).map(capturedOf), mask, unmask);
+    unread.clear();
+    return save({ file, settings, version, index, steps });
   }
 }

@@ -1,79 +1,137 @@
-import { UsageError } from '../base/errors.ts';
+import { UsageError, VerificationError } from '../base/errors.ts';
+import { clip, escapeText } from '../base/text.ts';
 import type { CallRecord } from '../engine/call.ts';
-import type { Names } from './facts.ts';
+import { checkReplay, type Expectation } from './check.ts';
+import type { Entry } from './entry.ts';
+import { EntrySet } from './entry-set.ts';
 import type { HarFile } from './files.ts';
 import { FORMAT, type HarEntry } from './har.ts';
-import { requestOf } from './read-entry.ts';
-import { Secrets } from './secrets.ts';
-import { writeEntry } from './write-entry.ts';
+import { HarIndex } from './har-index.ts';
+import { withoutNumbers } from './masks.ts';
+import { NO_TEST } from './owner.ts';
+import { append } from './series.ts';
+import type { Settings } from './settings.ts';
+import { Transcript } from './transcript.ts';
+import { type Captured, capturedOf } from './write-entry.ts';
 
-export interface Take {
+/** A call of a recording run. It went to the network unless it has an entry. */
+export interface Step {
+  readonly call: CallRecord;
+  readonly entry?: Entry;
+}
+
+export interface SaveJob {
   readonly file: HarFile;
-  readonly names: Names;
-  readonly mask: readonly string[];
-  /** The calls that went to the network, for each test that made any. */
-  readonly calls: readonly (readonly CallRecord[])[];
-  /** Whether what the file holds by now stays. */
-  keepsFile(): boolean;
-  /** If not, another test may have put the same requests into it. */
-  hasReadFile(): boolean;
-  afterWrite(): void;
+  readonly settings: Settings;
+  /** The file's version and entries when the test opened it. With `'all'`, no entries were read. */
+  readonly version: string | undefined;
+  readonly index: HarIndex;
+  /** For each test, its calls in order. */
+  readonly steps: ReadonlyMap<string, readonly Step[]>;
 }
 
-function grouped(entries: readonly HarEntry[], names: Names): Map<string, HarEntry[]> {
-  const groups = new Map<string, HarEntry[]>();
-  for (const entry of entries) {
-    const wire = requestOf(entry);
-    const key = wire ? names.keyOf(names.factsOf(wire)) : '';
-    if (!groups.get(key)?.push(entry)) groups.set(key, [entry]);
+/** The files and tests that this test file has saved, as `path` and `test`. */
+const saved = new Set<string>();
+
+const LISTED_NAMES = 40;
+
+function expectationsOf(
+  steps: readonly Step[],
+  captured: ReadonlyMap<Step, Captured>,
+  transcript: Transcript,
+  index: HarIndex,
+): Expectation[] {
+  const { entries, resent } = transcript.write(
+    steps.flatMap((step) => captured.get(step) ?? []),
+    index.keys,
+  );
+  let next = 0;
+  return steps.map((step) => ({
+    request: resent(captured.get(step)?.request ?? step.call.wire),
+    entry: step.entry?.stored ?? (entries[next++] as HarEntry),
+    received: captured.get(step)?.response,
+  }));
+}
+
+/** Puts what one test has fetched among the entries that the file holds by now. */
+function merge(
+  set: EntrySet,
+  job: SaveJob,
+  test: string,
+  expectations: readonly Expectation[],
+  isUnchanged: boolean,
+): void {
+  const { record, isNamed, isForRun } = job.settings;
+  const stored = set.of(test);
+  // With no test to go by, any entry of a named file may be another's. So may one that this test has just saved.
+  const mayReplace =
+    (test !== NO_TEST || !isNamed) &&
+    (!saved.has(`${job.file.path}\n${test}`) || (isUnchanged && !(record === 'all' && isForRun)));
+  if (mayReplace && record === 'all') stored.clear();
+  const [whole, fetched, read] = [0, 1, 2].map(() => new Map<string, HarEntry[]>()) as [
+    typeof stored,
+    typeof stored,
+    typeof stored,
+  ];
+  for (const [at, { entry }] of expectations.entries()) {
+    const request = set.requestOf(entry);
+    append(whole, request, entry);
+    if (!job.steps.get(test)?.[at]?.entry) append(fetched, request, entry);
   }
-  return groups;
-}
-
-function entriesOf({ calls, names, mask }: Take): HarEntry[][] {
-  const secrets = new Secrets(names);
-  const writeAll = (): HarEntry[][] => calls.map((list) => list.map((call) => writeEntry(call, secrets)));
-  // A secret may be seen under its name only after it has appeared without one.
-  writeAll();
-  secrets.seek(mask);
-  return writeAll();
-}
-
-/** Each test replays equal requests from the first on, so the longest series of them serves all. */
-function merged(
-  stored: readonly HarEntry[],
-  fresh: readonly HarEntry[][],
-  names: Names,
-  mayRepeat: boolean,
-): HarEntry[] {
-  const groups = new Map<string, HarEntry[]>();
-  for (const list of fresh)
-    for (const [key, series] of grouped(list, names))
-      if (series.length > (groups.get(key)?.length ?? 0)) groups.set(key, series);
-  for (const [key, series] of grouped(stored, names)) {
-    const own = groups.get(key) ?? [];
-    groups.set(key, [...series, ...own.slice(mayRepeat ? series.length : 0)]);
+  for (const entry of job.index.tables.get(test)?.entries ?? []) append(read, withoutNumbers(entry.text), entry.stored);
+  for (const [request, fresh] of fetched) {
+    const old = stored.get(request) ?? [];
+    // What another worker has added meanwhile is taken for the same requests. The check shows whether it is.
+    const added = Math.max(0, old.length - (read.get(request)?.length ?? 0));
+    stored.set(request, mayReplace ? (whole.get(request) as HarEntry[]) : [...old, ...fresh.slice(added)]);
   }
-  // By request, since parallel requests begin and end in another order on each run.
-  return [...groups.keys()].sort().flatMap((key) => groups.get(key) as HarEntry[]);
 }
 
-export async function save(take: Take): Promise<void> {
-  const { file, names } = take;
-  const fresh = entriesOf(take);
-  const write = (): void => {
-    const old = file.version() && take.keepsFile() ? file.read() : undefined;
-    const log = { version: '1.2', creator: { name: 'nearmiss', version: String(FORMAT) }, ...old?.log };
-    file.write({ ...old, log: { ...log, entries: merged(old?.log.entries ?? [], fresh, names, !take.hasReadFile()) } });
-    take.afterWrite();
-  };
+function write(job: SaveJob, expectations: ReadonlyMap<string, Expectation[]>): void {
+  const { file, index, settings } = job;
+  const { record, isNamed, isForRun } = settings;
+  const version = file.version();
+  const isUnchanged = version === job.version;
+  // `'all'` starts a file that tests share afresh only once in a run.
+  const isShared = record === 'all' && isNamed && (isForRun || !job.steps.has(NO_TEST));
+  const keepsFile = record === 'new' || !isUnchanged || (isShared && file.wasStartedInThisRun());
+  const old = version && keepsFile ? file.read() : undefined;
+  const set = new EntrySet(old?.log.entries ?? [], index.keys, file.readBeside);
+  for (const [test, list] of expectations) merge(set, job, test, list, isUnchanged);
+  const creator = { name: 'nearmiss', version: String(FORMAT) };
+  const har = { ...old, log: { version: '1.2', creator, ...old?.log, entries: set.toEntries() } };
+  const written = new HarIndex(har, file.name, index.keys, file.readBeside);
+  for (const [test, list] of expectations) checkReplay(written, test, list);
+  file.write(har);
+  for (const test of expectations.keys()) saved.add(`${file.path}\n${test}`);
+  if (isShared) file.markStarted();
+}
+
+function noticeOf(file: HarFile, labels: ReadonlySet<string>): string | undefined {
+  const names = [...labels].sort().map((name) => escapeText(clip(name, 60)));
+  const rest = names.length > LISTED_NAMES ? `, and ${names.length - LISTED_NAMES} more` : '';
+  return names.length
+    ? `nearmiss: masked in ${file.name}: ${names.slice(0, LISTED_NAMES).join(', ')}${rest}. If one is no secret, list it in the option "unmask".`
+    : undefined;
+}
+
+/** Writes the file if it passes the check, and returns the notice of what was masked. */
+export async function save(job: SaveJob): Promise<string | undefined> {
+  const { file, settings, index, steps } = job;
+  const fetched = [...steps.values()].flat().filter(({ entry }) => !entry);
+  const captured = new Map(fetched.map((step) => [step, capturedOf(step.call)]));
+  const transcript = new Transcript([...captured.values()], settings.mask, settings.unmask);
+  const expectations = new Map(
+    [...steps].map(([test, list]) => [test, expectationsOf(list, captured, transcript, index)]),
+  );
   try {
-    await file.locked(write);
+    await file.locked(() => write(job, expectations));
   } catch (cause) {
-    if (cause instanceof UsageError) throw cause;
+    if (cause instanceof UsageError || cause instanceof VerificationError) throw cause;
     throw new UsageError(
       `The recording ${file.name} could not be written, and is as it was: ${(cause as Error).message}`,
       { cause },
     );
   }
+  return noticeOf(file, transcript.labels);
 }

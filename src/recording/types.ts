@@ -14,4 +14,6 @@ export interface ReplayOptions {
   ignore?: readonly string[];
   /** Further names of secrets, or a secret that stands under no name. */
   mask?: readonly string[];
+  /** Names that are not secrets, so that their values are recorded as they are. */
+  unmask?: readonly string[];
 }

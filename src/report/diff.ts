@@ -2,7 +2,7 @@ import { clip, count, escapeText, plural, quote } from '../base/text.ts';
 import type { Branch, Difference, Leaf } from '../pattern/difference.ts';
 import { aligned } from './align.ts';
 import { noteLine, type Place, pairLines, valueLines } from './leaf-diff.ts';
-import { isSecret, isSecretParameter, MASK, maskUrl } from './mask.ts';
+import { isSecret, isSecretHeader, isSecretParameter, MASK, maskUrl } from './mask.ts';
 import { printLine } from './print.ts';
 import type { Assessment } from './rank.ts';
 import { standInNote } from './stand-in.ts';
@@ -12,7 +12,11 @@ import type { Style } from './style.ts';
 const CONTEXT = 2;
 /** From this depth on, levels that hold only the way to the difference are written as one path. */
 const NESTING = 3;
-const MASKS: Record<string, Place['masks']> = { query: isSecretParameter, cookies: () => true };
+const MASKS: Record<string, Place['masks']> = {
+  query: isSecretParameter,
+  headers: isSecretHeader,
+  cookies: () => true,
+};
 
 class DiffWriter {
   readonly lines: string[] = [];
@@ -48,7 +52,9 @@ class DiffWriter {
     const { style, lines } = this;
     if (opaque || (key !== undefined && received === undefined)) lines.push(...valueLines('-', expected, place, style));
     else if (key !== undefined && expected === undefined)
-      lines.push(...valueLines('+', typeof key === 'string' && place.masks(key) ? MASK : received, place, style));
+      lines.push(
+        ...valueLines('+', typeof key === 'string' && place.masks(key, received) ? MASK : received, place, style),
+      );
     else lines.push(...pairLines(expected, received, place, style));
     const text = typeof note === 'function' ? note() : note;
     if (text) lines.push(noteLine(place, escapeText(clip(text, 240)), style));

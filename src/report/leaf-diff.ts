@@ -4,7 +4,7 @@ import { negatedBy, soughtBy } from '../pattern/asymmetric.ts';
 import { asBytes, commonPrefix, commonSuffix } from '../request/bytes.ts';
 import { literalsOf, nearestPlace } from './likeness.ts';
 import { maskText } from './mask.ts';
-import { hex, maskNothing, printValue } from './print.ts';
+import { hex, type Masks, maskNothing, printValue } from './print.ts';
 import type { Style } from './style.ts';
 
 /** Where a value stands in the diff. */
@@ -15,7 +15,7 @@ export interface Place {
   readonly comma: string;
   /** Whether to put a caret under the first character that differs. */
   readonly points: boolean;
-  readonly masks: (key: string) => boolean;
+  readonly masks: Masks;
 }
 
 const BEFORE = 30;

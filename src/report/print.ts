@@ -6,6 +6,10 @@ import { showFunction } from '../pattern/predicate.ts';
 import { asBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
 import { isSecret, MASK, maskText } from './mask.ts';
+import { PAIR_NAME, PAIR_VALUE } from './secret-names.ts';
+
+/** Whether a message hides the value under a key. */
+export type Masks = (key: string, value: unknown) => boolean;
 
 const MAX_ENTRIES = 8;
 const MAX_DEPTH = 3;
@@ -30,15 +34,18 @@ function printOwn(value: unknown): string | undefined {
 }
 
 /** A copy of the part of a value that fits in a message. */
-function abridge(value: unknown, masks: (key: string) => boolean, depth: number): unknown {
+function abridge(value: unknown, masks: Masks, depth: number): unknown {
   if (typeof value === 'string' && masks !== maskNothing) return maskText(value);
   if (depth >= MAX_DEPTH || isAsymmetric(value) || isUploadedFile(value)) return value;
   if (Array.isArray(value)) return value.slice(0, MAX_ENTRIES + 1).map((item) => abridge(item, masks, depth + 1));
   if (!isRecord(value)) return value;
   const keys = Object.keys(value);
+  const pairName = value[keys.find((key) => PAIR_NAME.test(key)) ?? ''];
+  const isHidden = (key: string): boolean =>
+    masks(typeof pairName === 'string' && PAIR_VALUE.test(key) ? pairName : key, value[key]);
   const entries = keys
     .slice(0, MAX_ENTRIES)
-    .map((key) => [key, masks(key) ? MASK : abridge(value[key], masks, depth + 1)]);
+    .map((key) => [key, isHidden(key) ? MASK : abridge(value[key], masks, depth + 1)]);
   return Object.fromEntries(
     keys.length > MAX_ENTRIES ? [...entries, ['…', `${keys.length - MAX_ENTRIES} more`]] : entries,
   );
@@ -47,7 +54,7 @@ function abridge(value: unknown, masks: (key: string) => boolean, depth: number)
 export const maskNothing = (): boolean => false;
 
 /** One line where that fits, else a few. */
-export function printValue(value: unknown, masks: (key: string) => boolean = isSecret): string[] {
+export function printValue(value: unknown, masks: Masks = isSecret): string[] {
   const shown = abridge(value, masks, 0);
   const own = printOwn(shown);
   if (own !== undefined) return [own];

@@ -4,7 +4,7 @@ import { isTest } from '../pattern/asymmetric.ts';
 import { compare } from '../pattern/compare.ts';
 import type { Branch } from '../pattern/difference.ts';
 import { isAlike } from './likeness.ts';
-import { printValue } from './print.ts';
+import { type Masks, printValue } from './print.ts';
 
 const SEARCHED = 200;
 const LISTED = 6;
@@ -14,7 +14,7 @@ export function standInNote(
   key: string,
   { expected, others = {} }: Branch,
   field: string,
-  masks: (key: string) => boolean,
+  masks: Masks,
 ): string | undefined {
   const wanted: unknown = Reflect.get(expected, key);
   const spare = Object.keys(others)
@@ -30,7 +30,7 @@ export function standInNote(
   const shown = (name: string): string => quote(clip(name, 60));
   if (found !== undefined) {
     const value =
-      hasValue(found) || masks(found)
+      hasValue(found) || masks(found, others[found])
         ? ''
         : `, which is ${clip(
             printValue(others[found], masks)

@@ -1,5 +1,7 @@
 /** Libraries that cost time to load, so Node loads each on first need. */
 export interface Libraries {
+  /** In Node only. */
+  credentials: typeof import('../libraries/credentials.ts');
   equality: typeof import('../libraries/equality.ts');
   formatting: typeof import('../libraries/formatting.ts');
   multipart: typeof import('../libraries/multipart.ts');

@@ -1,0 +1,46 @@
+import type { WireRequest } from '../request/wire.ts';
+import { Entry, type EntryFile } from './entry.ts';
+import { EntryTable } from './entry-table.ts';
+import type { Har } from './har.ts';
+import type { KeyReader, MatchKey } from './match-key.ts';
+import { NO_TEST } from './owner.ts';
+import { isAborted, type ReadBeside, requestOf } from './read-entry.ts';
+import { append } from './series.ts';
+
+/** A request that a browser aborted and then sent again says nothing about the server. */
+function withoutRetried(entries: Entry[]): Entry[] {
+  if (!entries.some(({ stored }) => isAborted(stored))) return entries;
+  const answered = new Set(entries.filter(({ stored }) => !isAborted(stored)).map(({ text }) => text));
+  return entries.filter(({ stored, text }) => !(isAborted(stored) && answered.has(text)));
+}
+
+/** The entries of one file, by the test that recorded them. It holds no state of any running test. */
+export class HarIndex implements EntryFile {
+  readonly name: string;
+  readonly keys: KeyReader;
+  readonly readBeside: ReadBeside;
+  readonly entries: readonly Entry[];
+  readonly tables = new Map<string, EntryTable>();
+  private latest: [WireRequest, MatchKey] | undefined;
+
+  constructor(har: Har | undefined, name: string, keys: KeyReader, readBeside: ReadBeside) {
+    this.name = name;
+    this.keys = keys;
+    this.readBeside = readBeside;
+    const entries: Entry[] = [];
+    for (const [at, stored] of har?.log.entries.entries() ?? []) {
+      const wire = requestOf(stored, readBeside);
+      if (wire) entries.push(new Entry(this, stored, at + 1, wire));
+    }
+    this.entries = withoutRetried(entries);
+    const byTest = new Map<string, Entry[]>();
+    for (const entry of this.entries) for (const test of entry.stored._tests ?? [NO_TEST]) append(byTest, test, entry);
+    for (const [test, list] of byTest) this.tables.set(test, new EntryTable(list));
+  }
+
+  /** A report asks every entry about one request. */
+  keyOf(wire: WireRequest): MatchKey {
+    if (this.latest?.[0] !== wire) this.latest = [wire, this.keys.keyOf(wire)];
+    return this.latest[1];
+  }
+}

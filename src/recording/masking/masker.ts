@@ -1,0 +1,270 @@
+import { findByFormat, isDistinctive, isSecretValue, JWT } from '../../report/secret-values.ts';
+import { findByName, replaceSpans, type TextForm } from '../../report/secrets-in-text.ts';
+import { decodeLeniently } from '../../request/url.ts';
+import { decodeBase64, toBase64Url } from '../binary.ts';
+import { holdsMask } from '../masks.ts';
+import { isJson, type JsonNode, parseTree } from './json-tree.ts';
+import type { Encoding, Secret, Sighting } from './known-secrets.ts';
+import { isSecretUnder, type Naming, type SecretRules, UNNAMED } from './secret-rules.ts';
+
+/** Where a secret stands in its message. A `key` is a key of a JSON object. */
+export type Position = 'header' | 'content' | 'key';
+
+/** One pass over the traffic: it learns the secrets, or gives each its mask. */
+export interface Pass {
+  /** The secret with this value, which its name or format has given away. */
+  secretOf(value: string, label: string, isSought: boolean): Secret;
+  /** The known secrets within a text. */
+  find(text: string): Sighting[];
+  /** Undefined leaves the secret as it is. */
+  maskOf(secret: Secret, position: Position): string | undefined;
+}
+
+interface Span {
+  readonly start: number;
+  readonly end: number;
+  readonly label?: string;
+  readonly secret?: Secret;
+  readonly encoding?: Encoding;
+}
+
+/** Writes a mask as the text around it requires. */
+type Spell = (mask: string, found: string, secret: Secret) => string;
+
+const asIs: Spell = (mask) => mask;
+const inXml: Spell = (mask) => `&lt;${mask.slice(1, -1)}&gt;`;
+const inUrl: Spell = (mask) => encodeURIComponent(mask);
+
+const WHOLE_JWT = new RegExp(`^${JWT.source}$`);
+const URL_LIKE = /^([a-z][a-z\d+.-]*:\/\/|\/)[^\s"<>]*$/i;
+const HOLDS_BASE64 = /(binary|base64|b64)$|\.B$/i;
+
+const decodeField = (text: string): string => decodeLeniently(text.replaceAll('+', ' '));
+
+/** Widens a sighting in base64 to the whole encoded text. */
+function widened(text: string, sighting: Sighting, alphabet: RegExp): Span {
+  let { start, end } = sighting;
+  while (alphabet.test(text.charAt(start - 1))) start--;
+  while (alphabet.test(text.charAt(end)) || text[end] === '=') end++;
+  return { ...sighting, start, end };
+}
+
+/**
+ * Masks the parts of one request or response. A client must be able to use a response, so there a mask keeps the form
+ * of its secret. A request is only matched, so there a mask is plain.
+ */
+export class Masker {
+  /** The JSON strings that have changed, for the checksums that a body has of them. */
+  readonly changes: [before: string, after: string][] = [];
+  /** Whether a mask is filled up to the length of its secret. */
+  keepsLength = false;
+  private readonly rules: SecretRules;
+  private readonly pass: Pass;
+  private readonly isReply: boolean;
+  private position: Position = 'content';
+
+  constructor(rules: SecretRules, pass: Pass, isReply: boolean) {
+    this.rules = rules;
+    this.pass = pass;
+    this.isReply = isReply;
+  }
+
+  private at(position: Position, mask: () => string): string {
+    const outer = this.position;
+    this.position = position;
+    const masked = mask();
+    this.position = outer;
+    return masked;
+  }
+
+  private hide(found: string, secret: Secret, spell: Spell = asIs): string {
+    const mask = this.pass.maskOf(secret, this.position);
+    if (mask === undefined) return found;
+    if (this.isReply && this.keepsLength) return spell(mask, found, secret).padEnd(found.length, '*');
+    if (!this.isReply || !WHOLE_JWT.test(found)) return spell(mask, found, secret);
+    // Clients read the claims of a JWT, and it is worthless without its signature.
+    const [header, claims = ''] = found.split('.');
+    return `${header}.${this.withinBase64(claims) ?? claims}.${toBase64Url(mask)}`;
+  }
+
+  private hideValue(value: string, label: string, spell?: Spell, isSought = isDistinctive(value)): string {
+    return holdsMask(value) ? value : this.hide(value, this.pass.secretOf(value, label, isSought), spell);
+  }
+
+  /** Undefined unless the text is base64 and holds a known secret. */
+  private withinBase64(encoded: string): string | undefined {
+    const decoded = decodeBase64(encoded) ?? '';
+    const masked = /[^\t\n\r -\xff]/.test(decoded) ? this.bytes(decoded) : this.unnamed(decoded);
+    if (masked === decoded) return undefined;
+    return /[+/=]/.test(encoded) || (encoded.length % 4 === 0 && !/[-_]/.test(encoded) && !encoded.startsWith('eyJ'))
+      ? btoa(masked)
+      : toBase64Url(masked);
+  }
+
+  private unnamedSpans(text: string, alphabet = /[\w+/-]/): Span[] {
+    const known = this.pass
+      .find(text)
+      .map((found) => (found.encoding === 'base64' ? widened(text, found, alphabet) : found));
+    return [...known, ...findByFormat(text)];
+  }
+
+  private replace(text: string, spans: Span[], spell: Spell): string {
+    return replaceSpans(text, spans, (found, { secret, label = '', encoding }) => {
+      if (!secret) return this.hideValue(found, label, spell);
+      const reencoded = encoding === 'base64' && this.isReply ? this.withinBase64(found) : undefined;
+      return reencoded ?? this.hide(found, secret, encoding === 'url' && spell === asIs ? inUrl : spell);
+    });
+  }
+
+  /** Masks only the secrets that are known, or have a known format. */
+  unnamed(text: string): string {
+    return this.replace(text, this.unnamedSpans(text), asIs);
+  }
+
+  /** For a binary body, with one character for each byte. Its lengths and offsets must stay right. */
+  bytes(binary: string): string {
+    const { keepsLength } = this;
+    this.keepsLength = true;
+    const masked = this.unnamed(binary);
+    this.keepsLength = keepsLength;
+    return masked;
+  }
+
+  private namedSpans(text: string, isYaml = false): Span[] {
+    return findByName(text, (name: string, value: string, form: TextForm) => {
+      if (form === 'bare' && /^([[{]|true$|false$|null$)/.test(value)) return false;
+      // "Invalid token: please sign in" is a sentence, and `password: string` is code.
+      if (form === 'prose' && !isYaml && (/\s/.test(value) || !isDistinctive(value))) return false;
+      const query = form === 'pair' && /^(key|appid)$/.test(name);
+      return isSecretUnder(this.rules.of(name, query ? 'query' : 'data'), value);
+    });
+  }
+
+  /** Text of that media type, in no format that is read as data. */
+  text(text: string, type = ''): string {
+    const spell = /xml|html/i.test(type) || /^\s*<[?\w]/.test(text) ? inXml : asIs;
+    return this.replace(text, [...this.namedSpans(text, /yaml/i.test(type)), ...this.unnamedSpans(text)], spell);
+  }
+
+  /** One value of a header, a form or JSON. */
+  value(text: string, naming: Naming): string {
+    if (naming.secrecy === 'unmasked') return text;
+    if (isJson(text)) return this.json(text, naming);
+    if (!isSecretUnder(naming, text)) return URL_LIKE.test(text) ? this.url(text) : this.text(text);
+    const isBase64 = this.isReply && HOLDS_BASE64.test(naming.name);
+    return this.hideValue(text, naming.name, isBase64 ? (mask) => btoa(mask) : asIs);
+  }
+
+  field(name: string, value: string): string {
+    return this.value(value, this.rules.of(name));
+  }
+
+  /** A query or a form. */
+  pairs(text: string, place: 'query' | 'data'): string {
+    const pairs = text.split('&').map((pair) => /^(?:([^=]*)=)?(.*)$/s.exec(pair) as (string | undefined)[]);
+    const siblings = new Map(pairs.map(([, name = '', raw = '']) => [decodeField(name), decodeField(raw)]));
+    const masked = pairs.map(([, name, raw = '']) => {
+      const value = decodeField(raw);
+      const naming = this.rules.within(UNNAMED, decodeField(name ?? ''), siblings, place);
+      // A careless client leaves "+" or "%" in a secret as it is, and decoding then hides the secret.
+      const isRawSecret = raw !== value && naming.secrecy !== 'unmasked' && !isSecretUnder(naming, value);
+      const asSent =
+        isRawSecret && !isJson(value) ? this.pass.find(raw).filter(({ encoding }) => encoding === 'plain') : [];
+      const clean = asSent.length ? decodeField(this.replace(raw, asSent, inUrl)) : value;
+      const result = this.value(clean, naming);
+      const written = result === value ? raw : encodeURIComponent(result);
+      return name === undefined ? written : `${this.replace(name, this.unnamedSpans(name), inUrl)}=${written}`;
+    });
+    return masked.join('&');
+  }
+
+  url(text: string): string {
+    const [, origin = '', path = '', rest = ''] = /^([\w+.-]+:\/\/[^/?#]*)?([^?#]*)(.*)$/s.exec(text) ?? [];
+    const address = origin + path;
+    const hostStart = origin.lastIndexOf('@');
+    const spans = [...this.namedSpans(address), ...this.unnamedSpans(address, /[\w+-]/)].filter(
+      ({ start, end }) => start >= origin.length || end <= hostStart,
+    );
+    // A mask matches one segment, and the client will send a secret of its own with all its slashes.
+    const spell: Spell = (mask, found, { isFromReply }) =>
+      (isFromReply || this.isReply ? [found] : found.split('/')).map(() => encodeURIComponent(mask)).join('/');
+    return this.replace(address, spans, spell) + rest.replace(/(?<=[?#])[^#]+/g, (query) => this.pairs(query, 'query'));
+  }
+
+  private number(digits: string, naming: Naming): string {
+    const { secrecy, name } = naming;
+    // `pass: 12` is a count, and no PIN is that short.
+    const isSecret = secrecy === 'listed' || (/^\d{3,}$/.test(digits) && isSecretUnder(naming, digits));
+    const masked = isSecret ? this.hideValue(digits, name) : secrecy === 'unmasked' ? digits : this.unnamed(digits);
+    if (masked === digits) return digits;
+    return this.isReply ? '0' : JSON.stringify(masked);
+  }
+
+  private walk(node: JsonNode, naming: Naming, edits: (Span & { text: string })[]): void {
+    const { kind, value, children, start, end } = node;
+    const edit = (masked: string, of: JsonNode): unknown =>
+      masked !== of.value && edits.push({ start: of.start, end: of.end, text: JSON.stringify(masked) });
+    if (kind === 'number') {
+      const text = this.number(value, naming);
+      if (text !== value) edits.push({ start, end, text });
+    } else if (kind === 'string') {
+      const masked = this.value(value, naming);
+      if (edit(masked, node)) this.changes.push([value, masked]);
+    } else if (kind === 'array') {
+      const [first] = children;
+      const isPair = children.length === 2 && first?.kind === 'string';
+      for (const child of children)
+        this.walk(child, isPair && child !== first ? this.rules.ofSecondItem(naming, first.value) : naming, edits);
+    } else {
+      const siblings = new Map(
+        children.map((child) => [child.key?.value ?? '', child.kind === 'string' ? child.value : undefined]),
+      );
+      for (const child of children) {
+        const key = child.key as JsonNode;
+        edit(
+          this.at('key', () => this.unnamed(key.value)),
+          key,
+        );
+        this.walk(child, this.rules.within(naming, key.value, siblings), edits);
+      }
+    }
+  }
+
+  json(text: string, naming: Naming = UNNAMED): string {
+    const edits: (Span & { text: string })[] = [];
+    this.walk(parseTree(text), naming, edits);
+    return replaceSpans(text, edits, (_, edit) => edit.text);
+  }
+
+  /** Any cookie may be what keeps a user logged in, so all are masked. */
+  private cookie(pair: string): string {
+    return pair.replace(/^([^=]*)=(.+)$/, (_, given: string, value: string) => {
+      const naming = this.rules.of(given.trim());
+      if (naming.secrecy === 'unmasked') return pair;
+      const isCredential = isSecretUnder(naming, value) || (value.length >= 12 && isSecretValue('possible', value));
+      return `${given}=${this.hideValue(value, naming.name, asIs, isCredential && isDistinctive(value))}`;
+    });
+  }
+
+  private authorization(name: string, scheme: string, credential: string): string {
+    const basic = /^basic$/i.test(scheme) && /^([^:]*):(.*)$/s.exec(decodeBase64(credential) ?? '');
+    // With no password, or a dummy such as "X", the user's name is the key.
+    const key = basic ? (basic[2] && basic[2].length > 1 ? basic[2] : basic[1]) : undefined;
+    if (key) this.pass.secretOf(key, name, isDistinctive(key));
+    return `${scheme} ${this.hideValue(credential, name)}`;
+  }
+
+  /** `name` is in lower case. */
+  header(name: string, value: string): string {
+    return this.at('header', () => {
+      const naming = this.rules.of(name, 'header');
+      if (naming.secrecy === 'unmasked' || name === 'content-type' || name.startsWith('access-control-')) return value;
+      if (name === 'cookie') return value.replace(/[^;]+/g, (pair) => this.cookie(pair));
+      if (name === 'set-cookie') return value.replace(/^[^;]+/, (pair) => this.cookie(pair));
+      if (name === 'link') return value.replace(/(?<=<)[^>]+/g, (url) => this.url(url));
+      if (/location$|^referer$/.test(name)) return this.url(value);
+      const [, scheme, credential] = (name.endsWith('authorization') && /^([a-z][\w-]*) (.+)$/i.exec(value)) || [];
+      return scheme && credential ? this.authorization(name, scheme, credential) : this.value(value, naming);
+    });
+  }
+}

@@ -1,0 +1,101 @@
+import {
+  isFormName,
+  type NamePlace,
+  PAIR_NAME,
+  PAIR_VALUE,
+  type Secrecy,
+  secrecyOf,
+} from '../../report/secret-names.ts';
+import { isSecretValue } from '../../report/secret-values.ts';
+import { listing, stepsOf } from '../name-list.ts';
+
+/** The name that decides about a value. `listed` and `unmasked` come from the options `mask` and `unmask`. */
+export interface Naming {
+  readonly name: string;
+  readonly secrecy: Secrecy | 'listed' | 'unmasked';
+}
+
+/** The members of the object, form or query that a value is in. Only text values are given. */
+export type Siblings = ReadonlyMap<string, string | undefined>;
+
+export const UNNAMED: Naming = { name: '', secrecy: 'unknown' };
+
+/** Under these, `password` holds a message about the password. */
+const ERRORS = /^(field|validation)?_?errors?$/i;
+
+const isOpen = ({ secrecy }: Naming): boolean => secrecy === 'unknown' || secrecy === 'never';
+
+export function isSecretUnder({ secrecy }: Naming, value: string): boolean {
+  return secrecy === 'listed' ? value !== '' : secrecy !== 'unmasked' && isSecretValue(secrecy, value);
+}
+
+/** An OAuth code may be short, so it is known by its company (RFC 6749, 4.1.2 and 4.1.3). */
+function secrecyOfCode(siblings: Siblings, place: NamePlace): Secrecy {
+  if (['grant_type', 'redirect_uri', 'code_verifier', 'client_secret'].some((name) => siblings.has(name)))
+    return 'certain';
+  return place === 'query' && siblings.has('state') ? 'likely' : 'unlikely';
+}
+
+/** Judges names under the options `mask` and `unmask`, and by the names around them. */
+export class SecretRules {
+  private readonly mask: readonly string[];
+  private readonly isListed: (name: string) => boolean;
+  private readonly isExempt: (name: string) => boolean;
+  private readonly unseen: Set<string>;
+
+  constructor(mask: readonly string[], unmask: readonly string[]) {
+    const lower = (names: readonly string[]): string[] => names.map((name) => name.toLowerCase());
+    this.mask = mask;
+    this.isListed = listing(lower(mask));
+    this.isExempt = listing(lower(unmask));
+    this.unseen = new Set(lower(mask));
+  }
+
+  isUnmasked(name: string): boolean {
+    return this.isExempt(name.toLowerCase());
+  }
+
+  /** What the option `mask` lists and no message has had as a name. Each is taken for a secret itself. */
+  listedSecrets(): string[] {
+    return this.mask.filter((item) => this.unseen.has(item.toLowerCase()));
+  }
+
+  of(name: string, place: NamePlace = 'data'): Naming {
+    const lower = name.toLowerCase();
+    if (!this.isListed(lower)) return { name, secrecy: this.isExempt(lower) ? 'unmasked' : secrecyOf(name, place) };
+    for (const step of stepsOf(lower)) this.unseen.delete(step);
+    return { name, secrecy: 'listed' };
+  }
+
+  /** The name beside a `value`, as in a list of environment variables or in AWS's parameter store. */
+  private ofPair(name: string, siblings: Siblings): Naming | undefined {
+    for (const [key, value] of siblings) {
+      if (value === undefined) continue;
+      const naming = PAIR_NAME.test(key) ? this.of(value) : UNNAMED;
+      if (!isOpen(naming)) return naming;
+      if (value === 'SecureString') return { name, secrecy: 'certain' };
+    }
+    return undefined;
+  }
+
+  within(parent: Naming, name: string, siblings: Siblings, place: NamePlace = 'data'): Naming {
+    const own = this.of(name, place);
+    if (own.secrecy === 'listed' || own.secrecy === 'unmasked') return own;
+    if (parent.secrecy === 'listed') return parent;
+    const paired = PAIR_VALUE.test(name) && this.ofPair(name, siblings);
+    if (paired) return paired;
+    if (name === 'code') return { name, secrecy: secrecyOfCode(siblings, place) };
+    // A language model's token is a piece of text.
+    if (name === 'token' && siblings.has('logprob')) return UNNAMED;
+    if (own.secrecy === 'certain' && ERRORS.test(parent.name)) return { name, secrecy: 'possible' };
+    if (own.secrecy !== 'unknown' || isOpen(parent)) return own;
+    if (isFormName(name)) return name === 'B' ? { ...parent, name: `${parent.name}.B` } : parent;
+    return parent.secrecy === 'certain' || parent.secrecy === 'likely' ? { name, secrecy: 'possible' } : own;
+  }
+
+  /** `['password', '…']` is a name with its value, or two names. So the value must look like a secret. */
+  ofSecondItem(parent: Naming, first: string): Naming {
+    const { secrecy } = isOpen(parent) ? this.of(first) : UNNAMED;
+    return secrecy === 'certain' || secrecy === 'likely' ? { name: first, secrecy: 'possible' } : parent;
+  }
+}

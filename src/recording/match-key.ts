@@ -1,0 +1,109 @@
+import { isRecord } from '../base/validation.ts';
+import { asBytes } from '../request/bytes.ts';
+import { type HeaderList, headerValue, setOwn } from '../request/headers.ts';
+import { tryJson } from '../request/json.ts';
+import { isUploadedFile } from '../request/multipart.ts';
+import { Reading } from '../request/reading.ts';
+import { MULTIPART_TYPE } from '../request/text.ts';
+import type { WireRequest } from '../request/wire.ts';
+import { asText, fromBinary, toBinary } from './binary.ts';
+import { withPlainMasks } from './masks.ts';
+import { boundaryOf, partsOf } from './multipart.ts';
+import { listing } from './name-list.ts';
+
+/** What a request is matched by. Its masks are in their plain form. */
+export interface MatchKey {
+  readonly method: string;
+  readonly origin: string;
+  readonly path: string;
+  /** Those that name the operation. Undefined if there are none. */
+  readonly headers: Readonly<Record<string, string>> | undefined;
+  readonly query: unknown;
+  readonly body: unknown;
+}
+
+/** With these, one URL and one body can mean different operations: AWS's JSON protocol, SOAP, and method overrides. */
+const OPERATION_HEADER = /^(x-amz-target|x-amz-copy-source|soapaction|x-(http-)?method(-override)?)$/i;
+
+function operationOf(headers: HeaderList): MatchKey['headers'] {
+  let found: Record<string, string> | undefined;
+  for (const [name, value] of headers) {
+    // SOAP 1.2 has moved its action into the content type (RFC 3902).
+    const action = value.includes('soap+xml') ? /;\s*action=("[^"]*"|[^;]*)/i.exec(value)?.[1] : undefined;
+    if (action !== undefined) found = { ...found, soapaction: action };
+    else if (OPERATION_HEADER.test(name)) found = { ...found, [name.toLowerCase()]: withPlainMasks(value) };
+  }
+  return found;
+}
+
+/** Reads the keys of requests under the option `ignore`. */
+export class KeyReader {
+  private readonly isIgnored: (name: string) => boolean;
+
+  constructor(ignore: readonly string[]) {
+    this.isIgnored = listing(ignore);
+  }
+
+  /** In a query or form, a value may be JSON itself. */
+  private plain(value: unknown, isText: boolean): unknown {
+    if (typeof value === 'string')
+      return isText && /^[[{]/.test(value) ? this.plain(tryJson(value) ?? value, false) : withPlainMasks(value);
+    if (typeof value !== 'object' || value === null) return value;
+    if (Array.isArray(value)) return value.map((item) => this.plain(item, isText));
+    if (isUploadedFile(value)) return { name: value.name, content: this.plain(value.bytes, false) };
+    const bytes = asBytes(value);
+    if (bytes) return withPlainMasks(asText(bytes) ?? toBinary(bytes));
+    const record: Record<string, unknown> = {};
+    for (const key of Object.keys(value))
+      if (!this.isIgnored(key)) setOwn(record, withPlainMasks(key), this.plain(Reflect.get(value, key), isText));
+    return record;
+  }
+
+  private bodyOf(reading: Reading): unknown {
+    const { wire } = reading.content;
+    const type = headerValue(wire.headers, 'content-type') ?? '';
+    const boundary = MULTIPART_TYPE.test(type) || wire.parse ? undefined : boundaryOf(type);
+    const parts = boundary ? partsOf(toBinary(wire.body), boundary) : [];
+    if (parts.length)
+      return parts.map(({ type, content }) =>
+        this.bodyOf(new Reading({ ...wire, headers: [['content-type', type]], body: fromBinary(content) })),
+      );
+    const { value, isText } = reading.content.data('object');
+    return this.plain(value, isText);
+  }
+
+  keyOf(wire: WireRequest): MatchKey {
+    const reading = new Reading(wire);
+    return {
+      method: wire.method,
+      origin: reading.origin,
+      path: withPlainMasks(reading.canonicalPath),
+      headers: operationOf(wire.headers),
+      query: this.plain(reading.query, true),
+      body: this.bodyOf(reading),
+    };
+  }
+}
+
+/** The name under which `textOf` can leave out a whole body. */
+export const WHOLE_BODY = '';
+
+function textOfValue(value: unknown, blank: ReadonlySet<string> | undefined): string {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (Array.isArray(value)) return `[${value.map((item) => textOfValue(item, blank))}]`;
+  if (!isRecord(value)) return String(value);
+  let text = '{';
+  for (const name of Object.keys(value).sort())
+    text += `${JSON.stringify(name)}:${blank?.has(name) ? '?' : textOfValue(value[name], blank)},`;
+  return `${text}}`;
+}
+
+/** All but the method and the address, as a text. The values under the names in `blank` are left out. */
+export function detailsOf({ query, body, headers }: MatchKey, blank?: ReadonlySet<string>): string {
+  return `${textOfValue(query, blank)} ${blank?.has(WHOLE_BODY) ? '?' : textOfValue(body, blank)} ${headers ? textOfValue(headers, blank) : ''}`;
+}
+
+/** The same text for equal keys. */
+export function textOf(key: MatchKey): string {
+  return `${key.origin}${key.path} ${key.method} ${detailsOf(key)}`;
+}

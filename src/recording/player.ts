@@ -1,0 +1,134 @@
+import { UsageError, VerificationError } from '../base/errors.ts';
+import { quote } from '../base/text.ts';
+import { requestLine } from '../report/call-line.ts';
+import type { WireRequest } from '../request/wire.ts';
+import type { Entry } from './entry.ts';
+import type { EntryTable } from './entry-table.ts';
+import { RECORD_AFRESH } from './har.ts';
+import type { HarIndex } from './har-index.ts';
+import { type MatchKey, textOf } from './match-key.ts';
+import { NO_TEST } from './owner.ts';
+import type { Series } from './series.ts';
+
+const IGNORE_IT = 'If the secret does not decide the reply, list its name in the option "ignore".';
+
+export interface Choice {
+  readonly entry: Entry;
+  /** Whether the request has been made more often than it was recorded. */
+  readonly isRepeat: boolean;
+  /** Set where nothing tells which of these a repeated request is. */
+  readonly rivals?: readonly Entry[] | undefined;
+}
+
+interface Request {
+  readonly wire: WireRequest;
+  readonly key: MatchKey;
+  readonly text: string;
+}
+
+/** How far one test has come in a series. */
+interface Progress {
+  cursor: number;
+  /** The entry that each request, with its real secrets, got last. */
+  readonly latest: Map<string, Entry>;
+}
+
+/** Chooses the entries for the requests of one test. */
+export class Player {
+  private readonly index: HarIndex;
+  private readonly isUsed: (entry: Entry) => boolean;
+  private readonly tables: EntryTable[];
+  private readonly progress = new Map<Series, Progress>();
+  /** The groups of entries among which the order of the requests has decided. */
+  private readonly guesses = new Set<readonly Entry[]>();
+  private readonly lenders = new Map<string, EntryTable | undefined>();
+
+  constructor(index: HarIndex, owner: string, isUsed: (entry: Entry) => boolean) {
+    this.index = index;
+    this.isUsed = isUsed;
+    this.tables = [...new Set([owner, NO_TEST])].flatMap((name) => index.tables.get(name) ?? []);
+  }
+
+  private chooseIn(series: Series, { key, text }: Request): Choice | undefined {
+    const { entries, isMasked } = series;
+    const fits = (entry: Entry): boolean => !isMasked || entry.fits(key);
+    if (entries.length < 2) {
+      const [entry] = entries;
+      return entry && fits(entry) ? { entry, isRepeat: this.isUsed(entry) } : undefined;
+    }
+    const progress = this.progress.get(series) ?? { cursor: 0, latest: new Map() };
+    this.progress.set(series, progress);
+    while (progress.cursor < entries.length && this.isUsed(entries[progress.cursor] as Entry)) progress.cursor++;
+    for (let at = progress.cursor; at < entries.length; at++) {
+      const entry = entries[at] as Entry;
+      if (this.isUsed(entry) || !fits(entry)) continue;
+      const rivals = series.rivalsOf(entry);
+      if (rivals) this.guesses.add(rivals);
+      progress.latest.set(text, entry);
+      return { entry, isRepeat: false };
+    }
+    const known = progress.latest.get(text);
+    const entry = known ?? entries.findLast(fits);
+    return entry && { entry, isRepeat: true, rivals: known ? undefined : series.rivalsOf(entry) };
+  }
+
+  private chooseFrom(table: EntryTable, request: Request): Choice | undefined {
+    return table.find(request.key, request.text, (series) => {
+      const agreeing = series.withHeaders(request.wire.headers);
+      return (agreeing && this.chooseIn(agreeing, request)) ?? this.chooseIn(series, request);
+    });
+  }
+
+  /** The table of another test that made this request. All such tests must have got the same replies. */
+  private lenderFor({ wire, key, text }: Request): EntryTable | undefined {
+    const repliesIn = ({ entries }: Series): string[] | undefined => {
+      const replies = entries.filter((entry) => entry.fits(key)).map(({ stored }) => JSON.stringify(stored.response));
+      return replies.length ? replies : undefined;
+    };
+    const [longest, ...others] = [...this.index.tables]
+      .map(([test, table]) => ({ test, table, replies: table.find(key, text, repliesIn) ?? [] }))
+      .filter(({ replies }) => replies.length)
+      .sort((a, b) => b.replies.length - a.replies.length);
+    const other = others.find(({ replies }) => replies.some((reply, at) => reply !== longest?.replies[at]));
+    if (!longest || !other) return longest?.table;
+    throw new UsageError(
+      `This test has not recorded ${requestLine(wire)} in ${this.index.name}, and the tests that have got different replies: ${quote(longest.test)} and ${quote(other.test)}. To record it for this test, run the test with NEARMISS_RECORD=new.`,
+    );
+  }
+
+  /** Looks among the test's own entries, then among those of no test, and with `borrows` among those of other tests. */
+  choose(wire: WireRequest, borrows: boolean): Choice | undefined {
+    const key = this.index.keys.keyOf(wire);
+    const request = { wire, key, text: textOf(key) };
+    for (const table of this.tables) {
+      const choice = this.chooseFrom(table, request);
+      if (choice) return choice;
+    }
+    if (!borrows || this.index.tables.size === this.tables.length) return undefined;
+    if (!this.lenders.has(request.text)) this.lenders.set(request.text, this.lenderFor(request));
+    const lender = this.lenders.get(request.text);
+    return lender && this.chooseFrom(lender, request);
+  }
+
+  /** The entry that answers a request where nothing is being recorded. */
+  replay(wire: WireRequest): Entry | undefined {
+    const choice = this.choose(wire, true);
+    if (choice?.rivals)
+      throw new VerificationError(this.doubt(choice.rivals, 'made it once more, with another secret'));
+    return choice?.entry;
+  }
+
+  private doubt(rivals: readonly Entry[], deed: string): string {
+    const { wire, place } = rivals[0] as Entry;
+    return `${requestLine(wire)} was recorded ${rivals.length} times with different secrets, from ${place} on. Only their order tells these entries apart, and the test ${deed}, so a reply may be the wrong one. ${IGNORE_IT} ${RECORD_AFRESH}`;
+  }
+
+  /** The file holds no secret to compare with, so a test that leaves one out may have got the reply to another. */
+  verify(): void {
+    for (const rivals of this.guesses) {
+      const used = new Set(rivals.filter(this.isUsed).map(({ text }) => text));
+      if (rivals.some(({ text }) => !used.has(text)))
+        throw new VerificationError(this.doubt(rivals, 'made only some of these requests'));
+    }
+  }
+}

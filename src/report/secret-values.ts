@@ -1,0 +1,87 @@
+import { platform } from '#platform';
+import type { Secrecy } from './secret-names.ts';
+
+/** A word in one case, a run of capitals, or a number. */
+const PIECE = /[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g;
+const ONE_WORD = /^(\p{Lu}?\p{Ll}{1,19}|\p{Lu}{1,19})$/u;
+const NUMBER_OR_DATE = /^([-+]?[\d.,]{1,11}|\d{4}-\d\d-\d\d([T ][\d:.]+(Z|[-+][\d:]+)?)?)$/;
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
+/** A URL, an ARN, an e-mail address, a file name, or the id of a Twilio resource, which is called `sid`. */
+const IDENTIFIER = /^([a-z][a-z\d+.-]*:\/\/|arn:|urn:|[A-Z]{2}[\da-f]{32}$)|^[^@]+@[^@]+\.[a-z]+$|\.[a-z][a-z\d]{1,3}$/;
+
+/** What a template, a query language or the server itself has put in the place of a value. */
+const PLACEHOLDER = /^(\$\{.*\}|\{\{.*\}\}|\{[?&]?[\w,]+\}|<[\w -]+>|\[(redacted|filtered|hidden)\]|[*•]+)$/i;
+
+/** Generated text changes between letters, capitals and digits far more often than words do. */
+function looksRandom(value: string): boolean {
+  const runs = value.match(/[A-Za-z\d]+/g) ?? [];
+  const changes = (value.match(PIECE)?.length ?? 0) - runs.length;
+  return (
+    (value.match(/[A-Za-z](?=\d)|\d(?=[A-Za-z])/g)?.length ?? 0) >= 4 ||
+    changes * 4 >= Math.max(12, runs.join('').length) ||
+    /[a-z]{24}|[A-Z]{24}|\d{20}|[b-df-hj-np-tv-xz]{7}/.test(value) ||
+    UUID.test(value)
+  );
+}
+
+/** Whether a value is a secret, given what its name suggests. */
+export function isSecretValue(secrecy: Secrecy, value: string): boolean {
+  if (secrecy === 'unknown' || secrecy === 'never' || !value.trim() || PLACEHOLDER.test(value)) return false;
+  if (secrecy === 'certain') return true;
+  if (/[^!-~]/.test(value) || NUMBER_OR_DATE.test(value) || IDENTIFIER.test(value)) return false;
+  if (value.length >= 16 && looksRandom(value)) return true;
+  if (secrecy === 'unlikely') return false;
+  const isMixed = /\d/.test(value) || looksRandom(value);
+  if (secrecy === 'possible') return value.length >= 8 && isMixed;
+  return isMixed ? value.length >= 6 && /\w{3}/.test(value) : value.length >= 12 && !ONE_WORD.test(value);
+}
+
+/** False for a value that other data could hold by chance, such as `enabled`, `not_set`, `120000` or a date. */
+export function isDistinctive(value: string): boolean {
+  if (value.length < 6 || ONE_WORD.test(value) || NUMBER_OR_DATE.test(value)) return false;
+  return value.length >= 12 || /[^\p{L} _.-]/u.test(value) || looksRandom(value);
+}
+
+export const JWT: RegExp = /(?<![\w-])eyJ[\w-]{6,}\.[\w-]{2,}\.[\w-]+/g;
+
+/** The formats that secretlint's preset lacks, or reports with the text around them. Each captures its secret last. */
+const FORMATS: readonly (readonly [label: string, format: RegExp])[] = [
+  ['JWT', new RegExp(JWT, 'dg')],
+  ['password in a URL', /:\\?\/\\?\/[^\s:/@"]{0,999}:([^\s/"<>]{1,999})@(?=[\w[])/dg],
+  ['private key', /-----BEGIN [A-Z ]*PRIVATE KEY[A-Z ]*-----(?:\s|\\[rn])*([^-]{16,}?)(?:\s|\\[rn])*-----END/dg],
+  ['AWS access key', /\bA[KS]IA[A-Z\d]{16}\b/dg],
+  ['Stripe key', /\b(?:[sr]k_(?:live|test)|whsec)_[A-Za-z\d]{16,}/dg],
+  ['Google key', /\b(?:AIza[\w-]{35}|ya29\.[\w.-]{20,}|GOCSPX-[\w-]{28})/dg],
+  ['API key', /(?<![\w-])sk-(?=[\w-]*\d)(?=[\w-]*[A-Z])[\w-]{32,}/dg],
+  ['bearer token', /\bBearer (?=[\w.~+/-]*\d)([\w.~+/-]{16,}=*)/dg],
+];
+
+/** A stretch of a text that is a secret. */
+export interface SecretSpan {
+  readonly start: number;
+  readonly end: number;
+  /** The name that it stands under, or its format in brackets. */
+  readonly label: string;
+}
+
+/** Finds the credentials that their format gives away, whatever name they stand under. */
+export function findByFormat(text: string): SecretSpan[] {
+  const spans: SecretSpan[] = [];
+  if (text.length < 12) return spans;
+  for (const [label, format] of FORMATS) {
+    format.lastIndex = 0;
+    for (let match = format.exec(text); match; match = format.exec(text)) {
+      const [start, end] = match.indices?.at(-1) ?? [0, 0];
+      if (!PLACEHOLDER.test(text.slice(start, end))) spans.push({ start, end, label: `(${label})` });
+    }
+  }
+  // Every token has such a run, so most texts need not load the library.
+  if (platform.isBrowser || !/[\w-]{20}/.test(text)) return spans;
+  for (const [start, end] of platform.load('credentials').findTokens(text)) {
+    // A webhook's URL must stay a URL, and its secret is the last segment.
+    const from = text.startsWith('https:', start) ? text.lastIndexOf('/', end - 1) + 1 : start;
+    spans.push({ start: from, end, label: '(API token)' });
+  }
+  return spans;
+}
