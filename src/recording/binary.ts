@@ -1,5 +1,6 @@
 import { platform } from '#platform';
 import { type Content, copyBytes } from '../request/bytes.ts';
+import { decodeText } from '../request/text.ts';
 
 // Bytes as text with one character each, in which they can be searched and replaced.
 
@@ -19,15 +20,23 @@ export function fromBinary(text: string): Uint8Array {
   return bytes;
 }
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells bytes from text
+const NOT_IN_TEXT = /[\0-\x08]/;
+
 /** Undefined unless the bytes are readable text that gives the same bytes again. */
 export function asText(bytes: Uint8Array): string | undefined {
   try {
     const text = new platform.web.TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes);
-    // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what tells bytes from text
-    return /[\0-\x08]/.test(text) ? undefined : text;
+    return NOT_IN_TEXT.test(text) ? undefined : text;
   } catch {
     return undefined;
   }
+}
+
+/** Undefined unless the bytes are readable text in the charset that they or their type declare. */
+export function readableText(bytes: Uint8Array, type: string): string | undefined {
+  const { text, valid } = decodeText(bytes, type);
+  return valid && !NOT_IN_TEXT.test(text) ? text : undefined;
 }
 
 export function toBase64Url(binary: string): string {

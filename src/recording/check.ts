@@ -4,8 +4,8 @@ import { requestLine } from '../report/call-line.ts';
 import { type Content, copyBytes, sameBytes, utf8 } from '../request/bytes.ts';
 import { headerValue } from '../request/headers.ts';
 import { tryJson } from '../request/json.ts';
-import { decodeText } from '../request/text.ts';
 import type { WireRequest } from '../request/wire.ts';
+import { readableText } from './binary.ts';
 import type { Entry } from './entry.ts';
 import type { HarEntry } from './har.ts';
 import type { HarIndex } from './har-index.ts';
@@ -48,14 +48,14 @@ function damageTo({ status, headers, body }: Received, entry: Entry): string | u
   const replayed = copyBytes(plan.body as Content);
   const type = headerValue(headers, 'content-type') ?? '';
   if (sameBytes(body, replayed) || boundaryOf(type)) return undefined;
-  const isBinary = typeof plan.body === 'object';
+  const text = readableText(body, type);
+  const isBinary = text === undefined;
   if (isBinary && SEALED.test(utf8(body.subarray(0, 4)) + type)) return 'would break a checksum within its body';
-  const { text, valid } = decodeText(body, type);
   const isSameRange = headerValue(headers, 'content-range') === headerValue(plan.headers, 'content-range');
-  const needsLength = status === 206 ? isSameRange : isBinary && (!valid || text.includes('\0'));
+  const needsLength = status === 206 ? isSameRange : isBinary;
   if (needsLength && body.length !== replayed.length) return 'would change the length of a body whose offsets matter';
-  const data = /^\s*[[{]/.test(text) ? tryJson(text) : undefined;
-  const isIntact = data === undefined || hasSameShape(data, tryJson(decodeText(replayed, type).text));
+  const data = text && /^\s*[[{]/.test(text) ? tryJson(text) : undefined;
+  const isIntact = data === undefined || hasSameShape(data, tryJson(readableText(replayed, type) ?? ''));
   return isIntact ? undefined : 'would change the structure of its JSON';
 }
 

@@ -57,7 +57,7 @@ export class EntryTable {
   /** Each way in which segments of a path are masked, as their positions. Fewer come first. */
   private readonly pathMasks: number[][];
   private readonly routes = new Map<string, Template[]>();
-  /** In format 1, a mask may stand for several segments. */
+  /** Those in which a mask may stand for several segments. */
   private readonly loosePaths: Series;
 
   constructor(entries: readonly Entry[]) {
@@ -74,7 +74,7 @@ export class EntryTable {
     this.exact = seriesBy(plain, false, ({ text }) => text);
     this.pathMasks = [...pathMasks.values()].sort((a, b) => a.length - b.length);
     this.loosePaths = new Series(
-      masked.filter(({ stored, key }) => stored._nearmiss === 1 && PLAIN_MASK.test(key.path)),
+      masked.filter(({ slashes, key }) => slashes && PLAIN_MASK.test(key.path)),
       true,
     );
   }

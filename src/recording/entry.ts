@@ -31,7 +31,7 @@ export class Entry implements Mock {
   readonly text: string;
   private readonly number: number;
   private readonly file: EntryFile;
-  private expected: { key: MatchKey; path: WildcardRules } | undefined;
+  private expected: { key: MatchKey; rules: WildcardRules } | undefined;
   private plan: Plan | undefined;
   private hasMaskedReply: boolean | undefined;
 
@@ -53,6 +53,11 @@ export class Entry implements Mock {
     return this.stored._nearmiss === 2;
   }
 
+  /** How many slashes the masks in its path may stand for. Format 1 does not say. */
+  get slashes(): number | 'any' {
+    return this.stored._nearmiss === 1 ? 'any' : (this.stored._slashes ?? 0);
+  }
+
   /** Whether its reply hands the client a mask. */
   get givesMask(): boolean {
     const { headers, content } = this.stored.response;
@@ -70,17 +75,17 @@ export class Entry implements Mock {
     // A mask that a reply handed out comes back as it is, so another mask in its place is another secret.
     const accepts = (mask: string, value: string): boolean =>
       value === mask || !isMask(value) || !issued.includes(mask);
-    return {
-      key: withWildcards(this.key, { accepts, isLoose: !this.isFormat2 }) as MatchKey,
-      path: { accepts, isLoose: this.stored._nearmiss === 1 },
-    };
+    const rules = { accepts, isLoose: !this.isFormat2 };
+    return { key: withWildcards(this.key, rules) as MatchKey, rules };
   }
 
   differenceIn(field: (typeof FIELDS)[number], key: MatchKey): Difference | undefined {
     this.expected ??= this.expectation();
     const { path, headers } = this.key;
     if (field === 'path')
-      return fitsPath(path, key.path, this.expected.path) ? undefined : { ...leaf(path, key.path), template: path };
+      return fitsPath(path, key.path, this.expected.rules, this.slashes)
+        ? undefined
+        : { ...leaf(path, key.path), template: path };
     if (field !== 'headers') return compare(this.expected.key[field], key[field]);
     // An entry that was written by hand may have no headers at all.
     return headers || this.isFormat2 ? compare(this.expected.key.headers ?? {}, key.headers ?? {}) : undefined;

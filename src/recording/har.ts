@@ -47,6 +47,8 @@ export interface HarEntry {
   _tests?: string[];
   /** The masks in its request that an earlier reply handed to the client. */
   _issued?: string[];
+  /** How many slashes the secrets in its path had. */
+  _slashes?: number;
 }
 
 export interface Har {

@@ -39,8 +39,8 @@ export class Player {
   private readonly isUsed: (entry: Entry) => boolean;
   private readonly tables: EntryTable[];
   private readonly progress = new Map<Series, Progress>();
-  /** The groups of entries among which the order of the requests has decided. */
-  private readonly guesses = new Set<readonly Entry[]>();
+  /** The groups of entries among which the order of the requests has decided, each with those that it chose. */
+  private readonly guesses = new Map<readonly Entry[], Set<string>>();
   private readonly lenders = new Map<string, EntryTable | undefined>();
 
   constructor(index: HarIndex, owner: string, isUsed: (entry: Entry) => boolean) {
@@ -63,7 +63,7 @@ export class Player {
       const entry = entries[at] as Entry;
       if (this.isUsed(entry) || !fits(entry)) continue;
       const rivals = series.rivalsOf(entry);
-      if (rivals) this.guesses.add(rivals);
+      if (rivals) this.guesses.set(rivals, (this.guesses.get(rivals) ?? new Set<string>()).add(entry.text));
       progress.latest.set(text, entry);
       return { entry, isRepeat: false };
     }
@@ -125,8 +125,7 @@ export class Player {
 
   /** The file holds no secret to compare with, so a test that leaves one out may have got the reply to another. */
   verify(): void {
-    for (const rivals of this.guesses) {
-      const used = new Set(rivals.filter(this.isUsed).map(({ text }) => text));
+    for (const [rivals, used] of this.guesses) {
       if (rivals.some(({ text }) => !used.has(text)))
         throw new VerificationError(this.doubt(rivals, 'made only some of these requests'));
     }

@@ -1,6 +1,7 @@
 import { copyBytes } from '../request/bytes.ts';
 import { headerValue } from '../request/headers.ts';
 import type { WireRequest } from '../request/wire.ts';
+import { toBinary } from './binary.ts';
 import type { HarEntry } from './har.ts';
 import type { Secret } from './masking/known-secrets.ts';
 import { maskBody } from './masking/mask-body.ts';
@@ -96,7 +97,7 @@ export class Transcript {
       if (wire) append(equalRequests, textOf(keys.keyOf(wire)), draft);
     }
     const replyOf = ({ call: { response, fault } }: Draft): string =>
-      `${response?.status} ${fault} ${response?.body.join()}`;
+      `${response?.status} ${fault} ${toBinary(response?.body)}`;
     for (const [text, group] of equalRequests) {
       if (group.length < 2 || new Set(group.map(replyOf)).size < 2) continue;
       for (const { sent } of group) {
@@ -119,11 +120,11 @@ export class Transcript {
     const maskFor = (secret: Secret): string => maskOf(numbers.get(secret) ?? 1);
     const entries = unnumbered.map((first) => {
       const hasNumbers = [...first.sent, ...first.received].some(({ secret }) => numbers.has(secret));
-      const { request, response, sent } = hasNumbers ? this.draft(first.call, numbers) : first;
-      const echoed = sent.filter(
+      const draft = hasNumbers ? this.draft(first.call, numbers) : first;
+      const echoed = draft.sent.filter(
         ({ secret, position }) => issued.has(secret) && (position !== 'header' || numbers.has(secret)),
       );
-      return entryOf(request, response, [...new Set(echoed.map(({ secret }) => maskFor(secret)))]);
+      return entryOf(draft.call, draft, [...new Set(echoed.map(({ secret }) => maskFor(secret)))]);
     });
     const masker = this.masker(false, (secret) => (issued.has(secret) ? maskFor(secret) : undefined));
     return { entries, resent: (request) => (issued.size ? withMasks(request, masker) : request) };

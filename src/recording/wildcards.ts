@@ -30,6 +30,11 @@ function fitsText(pieces: readonly string[], text: string, rules: WildcardRules)
   return true;
 }
 
+/** A masked number is stored as a string, also in JSON that is matched as text. */
+function withQuotedNumbers(text: string): string {
+  return text.replace(/([:,[]\s*)(\d+)(?=\s*[,}\]])/g, '$1"$2"');
+}
+
 function matcher(shown: string, asymmetricMatch: (value: unknown) => boolean): object {
   const print = (): string => shown;
   return {
@@ -52,19 +57,23 @@ export function withWildcards(value: unknown, rules: WildcardRules): unknown {
         ? rules.isLoose
         : sent !== undefined && rules.accepts(value, String(sent)),
     );
-  const pieces = value.split(PLAIN_MASK);
+  const [pieces, quotedPieces] = [value.split(PLAIN_MASK), withQuotedNumbers(value).split(PLAIN_MASK)];
   return matcher(
     JSON.stringify(value.slice(0, 100)),
-    (sent) => typeof sent === 'string' && fitsText(pieces, sent, rules),
+    (sent) =>
+      typeof sent === 'string' &&
+      (fitsText(pieces, sent, rules) || fitsText(quotedPieces, withQuotedNumbers(sent), rules)),
   );
 }
 
-/** A mask stands for one segment of a path, or for a part of one. */
-export function fitsPath(recorded: string, sent: string, rules: WildcardRules): boolean {
+/** A mask stands for one segment of a path, or for a part of one, unless `slashes` says that its secret had more. */
+export function fitsPath(recorded: string, sent: string, rules: WildcardRules, slashes: number | 'any'): boolean {
   if (!PLAIN_MASK.test(recorded)) return recorded === sent;
-  // Format 1 wrote one mask for a secret with slashes. A mask that the client sends back has none.
-  if (rules.isLoose && !PLAIN_MASK.test(sent)) return fitsText(recorded.split(PLAIN_MASK), sent, rules);
   const [expected, received] = [recorded.split('/'), sent.split('/')];
+  const extra = received.length - expected.length;
+  // A mask that the client sends back has no slashes.
+  if (extra > 0 && (slashes === 'any' || slashes === extra) && !PLAIN_MASK.test(sent))
+    return fitsText(recorded.split(PLAIN_MASK), sent, rules);
   return (
     expected.length === received.length &&
     expected.every((segment, at) => {

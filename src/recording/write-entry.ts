@@ -4,11 +4,12 @@ import type { CallRecord } from '../engine/call.ts';
 import { requestLine } from '../report/call-line.ts';
 import { copyBytes, joinBytes, sameBytes } from '../request/bytes.ts';
 import { withoutAwsChunks } from '../request/data.ts';
-import { type HeaderList, headerValue } from '../request/headers.ts';
+import { type HeaderList, headerValue, withoutHeaders } from '../request/headers.ts';
+import { splitUrl } from '../request/url.ts';
 import { codingsOf, sizeOf, type WireRequest } from '../request/wire.ts';
 import { toBinary } from './binary.ts';
 import { FORMAT, type HarEntry, UNANSWERED } from './har.ts';
-import { withChecksums, withInnerChecksums } from './masking/checksums.ts';
+import { VERIFIED_CHECKSUM, withChecksums, withInnerChecksums } from './masking/checksums.ts';
 import { maskBody } from './masking/mask-body.ts';
 import type { Masker } from './masking/masker.ts';
 import { storedRequestHeaders, storedResponseHeaders, storedType } from './stored-headers.ts';
@@ -79,9 +80,12 @@ function asStored(body: string | Uint8Array): { size: number; text: string; enco
 
 /** The headers for a body that is stored in another form than it was sent in. */
 function headersFor(stored: Uint8Array, { headers, sent, body }: Received): HeaderList {
-  if (sameBytes(sent, stored)) return headers;
+  // fetch decompresses a body before we see it, so a checksum of the compressed bytes cannot be recognised.
+  const isOfOtherBytes = sent === body && codingsOf(headers, true)?.length;
+  const kept = isOfOtherBytes ? withoutHeaders(headers, VERIFIED_CHECKSUM) : headers;
+  if (sameBytes(sent, stored)) return kept;
   const whole = `bytes 0-${body.length - 1}/${body.length}`;
-  return withChecksums(headers, sent, stored).map(([name, value]) => [
+  return withChecksums(kept, sent, stored).map(([name, value]) => [
     name,
     value === whole ? `bytes 0-${stored.length - 1}/${stored.length}` : value,
   ]);
@@ -121,6 +125,14 @@ export function writeRequest({ method, url: sent, headers, body }: WireRequest, 
   return { ...request, ...(text && { postData }) };
 }
 
-export function entryOf(request: HarEntry['request'], response: HarEntry['response'], issued: string[]): HarEntry {
-  return { _nearmiss: FORMAT, ...(issued.length && { _issued: issued }), request, response, ...NO_TIME };
+const segmentsIn = (url: string): number => splitUrl(url).path.split('/').length;
+
+export function entryOf(
+  call: Captured,
+  { request, response }: Pick<HarEntry, 'request' | 'response'>,
+  issued: string[],
+): HarEntry {
+  const slashes = segmentsIn(call.request.url) - segmentsIn(request.url);
+  const notes = { ...(issued.length && { _issued: issued }), ...(slashes && { _slashes: slashes }) };
+  return { _nearmiss: FORMAT, ...notes, request, response, ...NO_TIME };
 }

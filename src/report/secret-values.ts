@@ -3,15 +3,20 @@ import type { Secrecy } from './secret-names.ts';
 
 /** A word in one case, a run of capitals, or a number. */
 const PIECE = /[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g;
-const ONE_WORD = /^(\p{Lu}?\p{Ll}{1,19}|\p{Lu}{1,19})$/u;
+/** Few words have twelve letters, and most of those have one of these endings. */
+const ONE_WORD =
+  /^(\p{Lu}?\p{Ll}{1,11}|\p{Lu}{1,11}|\p{Lu}?\p{Ll}{9,16}(tions?|ed|ing|ments?|ity|[ai]ble|ive|ness|[ae]nce|al|ly|or))$/u;
 const NUMBER_OR_DATE = /^([-+]?[\d.,]{1,11}|\d{4}-\d\d-\d\d([T ][\d:.]+(Z|[-+][\d:]+)?)?)$/;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** A URL, an ARN, an e-mail address, a file name, or the id of a Twilio resource, which is called `sid`. */
 const IDENTIFIER = /^([a-z][a-z\d+.-]*:\/\/|arn:|urn:|[A-Z]{2}[\da-f]{32}$)|^[^@]+@[^@]+\.[a-z]+$|\.[a-z][a-z\d]{1,3}$/;
 
+const LINK_TO_FILE = /^(https?:\/)?\/[\w./-]+\/[\w-]+\.[a-z]{3,4}(\?v\d+)?$/;
+
 /** What a template, a query language or the server itself has put in the place of a value. */
-const PLACEHOLDER = /^(\$\{.*\}|\{\{.*\}\}|\{[?&]?[\w,]+\}|<[\w -]+>|\[(redacted|filtered|hidden)\]|[*•]+)$/i;
+const PLACEHOLDER =
+  /^(\$\{.*\}|\$[A-Z]+_[A-Z_]+|\{\{.*\}\}|\{[?&]?[\w,]+\}|<[\w -]+>|\[(redacted|filtered|hidden)\]|[*•]+)$/i;
 
 /** Generated text changes between letters, capitals and digits far more often than words do. */
 function looksRandom(value: string): boolean {
@@ -28,18 +33,21 @@ function looksRandom(value: string): boolean {
 /** Whether a value is a secret, given what its name suggests. */
 export function isSecretValue(secrecy: Secrecy, value: string): boolean {
   if (secrecy === 'unknown' || secrecy === 'never' || !value.trim() || PLACEHOLDER.test(value)) return false;
-  if (secrecy === 'certain') return true;
+  if (secrecy === 'certain') return !LINK_TO_FILE.test(value);
   if (/[^!-~]/.test(value) || NUMBER_OR_DATE.test(value) || IDENTIFIER.test(value)) return false;
   if (value.length >= 16 && looksRandom(value)) return true;
   if (secrecy === 'unlikely') return false;
-  const isMixed = /\d/.test(value) || looksRandom(value);
-  if (secrecy === 'possible') return value.length >= 8 && isMixed;
-  return isMixed ? value.length >= 6 && /\w{3}/.test(value) : value.length >= 12 && !ONE_WORD.test(value);
+  const isRandom = looksRandom(value);
+  // `PROJ-123` is a word and a number.
+  if (secrecy === 'possible') return value.length >= 8 && (isRandom || /[a-z]\d|\d[a-z]|\d{6}/i.test(value));
+  if (isRandom || /\d/.test(value)) return value.length >= 6 && /\w{3}/.test(value);
+  return value.length >= 12 && !ONE_WORD.test(value);
 }
 
 /** False for a value that other data could hold by chance, such as `enabled`, `not_set`, `120000` or a date. */
 export function isDistinctive(value: string): boolean {
   if (value.length < 6 || ONE_WORD.test(value) || NUMBER_OR_DATE.test(value)) return false;
+  if (/^([a-z]+(_[a-z]+)+|[A-Z]+(_[A-Z]+)+)$/.test(value)) return value.length >= 20;
   return value.length >= 12 || /[^\p{L} _.-]/u.test(value) || looksRandom(value);
 }
 

@@ -51,7 +51,7 @@ test.each([
   await echo.stop();
   expect(new Set(own().map((name) => name.toLowerCase())).size).toBe(ODD_NAMES.length + 1);
   expect(own().filter((name) => !/^odd[\w ]*~[\da-f]{10}\.har$/.test(name))).toEqual(['lists users.har']);
-  expect([entriesOf('shared.har').length, entriesOf('__recordings__/whole.test.js/_file.har').length]).toEqual([2, 1]);
+  expect([entriesOf('shared.har').length, entriesOf('__recordings__/whole.test.js/_file.har').length]).toEqual([2, 2]);
 
   write(folder, { 'cases/__recordings__/own.test.js/renamed.har': '{}' });
   const output = launch(second, { FAIL: '1' }, '-u');

@@ -165,7 +165,7 @@ test('a bad file names itself and the place, and only "all" overwrites it', asyn
     '',
     '{"a":1}',
     '{"log":{"entries":[{"request":{}}]}}',
-    '{"log":{"entries":[{"_nearmiss":2}]}}',
+    '{"log":{"entries":[{"_nearmiss":3}]}}',
   ];
   const files = contents.map(newFile);
   const refusals = files.map((file) => stable(messageOf(() => createServer().replay(file, { record: 'new' }))));
@@ -177,7 +177,7 @@ test('a bad file names itself and the place, and only "all" overwrites it', asyn
     The recording /n.har is empty. To record it afresh, run the test with NEARMISS_RECORD=all.
     The recording /n.har is not a HAR file: it has no list at log.entries. To record it afresh, run the test with NEARMISS_RECORD=all.
     The recording /n.har is not usable: log.entries[0] has no request with a method and a url. To record it afresh, run the test with NEARMISS_RECORD=all.
-    The recording /n.har is not usable: log.entries[0] is in format 2, which needs a later nearmiss. To record it afresh, run the test with NEARMISS_RECORD=all."
+    The recording /n.har is not usable: log.entries[0] is in format 3, which needs a later nearmiss. To record it afresh, run the test with NEARMISS_RECORD=all."
   `);
   expect(files.map(textOf)).toEqual(contents);
   await using(files[0], { record: 'all' }, () => {});

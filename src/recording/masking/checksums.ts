@@ -7,6 +7,9 @@ import { toBinary } from '../binary.ts';
 
 export const CHECKSUM_HEADER: RegExp = /checksum|crc32|md5|digest|hash|sha-?(1|256|512)|^etag$/i;
 
+export const VERIFIED_CHECKSUM: RegExp =
+  /^(x-amz-(crc32|checksum-(crc|sha).*)|x-goog-hash|content-md5|(content-|repr-)?digest)$/i;
+
 type Digest = (bytes: Uint8Array) => Uint8Array;
 
 function hash(algorithm: string): Digest {

@@ -45,3 +45,8 @@ export function parseTree(text: string): JsonNode {
   }
   return roots[0] as JsonNode;
 }
+
+/** The members of an object, with the values that are strings. */
+export function siblingsIn({ children }: JsonNode): Map<string, string | undefined> {
+  return new Map(children.map(({ key, kind, value }) => [key?.value ?? '', kind === 'string' ? value : undefined]));
+}

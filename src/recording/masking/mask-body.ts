@@ -1,5 +1,5 @@
-import { decodeText, URLENCODED_TYPE } from '../../request/text.ts';
-import { asText, fromBinary, toBinary } from '../binary.ts';
+import { URLENCODED_TYPE } from '../../request/text.ts';
+import { asText, fromBinary, readableText, toBinary } from '../binary.ts';
 import { boundaryOf, mapParts } from '../multipart.ts';
 import { isJson } from './json-tree.ts';
 import type { Masker } from './masker.ts';
@@ -33,19 +33,16 @@ function toUtf16(text: string, isLittleEndian: boolean): string {
 
 /** For a body that is not UTF-8. Takes and gives one character for each byte. */
 function maskBinary(binary: string, type: string, masker: Masker): string {
-  const { text, valid } = decodeText(fromBinary(binary), type);
+  const text = readableText(fromBinary(binary), type);
   // Enough random bytes would spell a secret's name by chance.
-  if (!valid || text.includes('\0') || text === binary) return masker.bytes(binary);
+  if (text === undefined) return masker.bytes(binary);
   const masked = maskText(text, type, masker);
   for (const isLittleEndian of [true, false]) {
     const encoded = toUtf16(text, isLittleEndian);
     if (binary.endsWith(encoded)) return binary.slice(0, -encoded.length) + toUtf16(masked, isLittleEndian);
   }
-  // Other charsets agree with ASCII, so their bytes can be masked as they are. Only a JSON escape gives a wider character.
-  return maskText(binary, type, masker).replace(
-    /[^\0-\xff]/g,
-    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  // Other charsets agree with ASCII, so their bytes can be masked as they are.
+  return maskText(binary, type, masker);
 }
 
 function maskContent(binary: string, type: string, masker: Masker, field?: string, newBoundary?: string): string {

@@ -1,10 +1,10 @@
 import { findByFormat, isDistinctive, isSecretValue, JWT } from '../../report/secret-values.ts';
 import { findByName, replaceSpans, type TextForm } from '../../report/secrets-in-text.ts';
-import { decodeLeniently } from '../../request/url.ts';
 import { decodeBase64, toBase64Url } from '../binary.ts';
 import { holdsMask } from '../masks.ts';
-import { isJson, type JsonNode, parseTree } from './json-tree.ts';
+import { isJson, type JsonNode, parseTree, siblingsIn } from './json-tree.ts';
 import type { Encoding, Secret, Sighting } from './known-secrets.ts';
+import { decodeField, respellField, respellJson } from './respell.ts';
 import { isSecretUnder, type Naming, type SecretRules, UNNAMED } from './secret-rules.ts';
 
 /** Where a secret stands in its message. A `key` is a key of a JSON object. */
@@ -28,8 +28,12 @@ interface Span {
   readonly encoding?: Encoding;
 }
 
+interface Edit extends Span {
+  readonly text: string;
+}
+
 /** Writes a mask as the text around it requires. */
-type Spell = (mask: string, found: string, secret: Secret) => string;
+type Spell = (mask: string) => string;
 
 const asIs: Spell = (mask) => mask;
 const inXml: Spell = (mask) => `&lt;${mask.slice(1, -1)}&gt;`;
@@ -38,8 +42,6 @@ const inUrl: Spell = (mask) => encodeURIComponent(mask);
 const WHOLE_JWT = new RegExp(`^${JWT.source}$`);
 const URL_LIKE = /^([a-z][a-z\d+.-]*:\/\/|\/)[^\s"<>]*$/i;
 const HOLDS_BASE64 = /(binary|base64|b64)$|\.B$/i;
-
-const decodeField = (text: string): string => decodeLeniently(text.replaceAll('+', ' '));
 
 /** Widens a sighting in base64 to the whole encoded text. */
 function widened(text: string, sighting: Sighting, alphabet: RegExp): Span {
@@ -80,8 +82,8 @@ export class Masker {
   private hide(found: string, secret: Secret, spell: Spell = asIs): string {
     const mask = this.pass.maskOf(secret, this.position);
     if (mask === undefined) return found;
-    if (this.isReply && this.keepsLength) return spell(mask, found, secret).padEnd(found.length, '*');
-    if (!this.isReply || !WHOLE_JWT.test(found)) return spell(mask, found, secret);
+    if (this.isReply && this.keepsLength) return spell(mask).padEnd(found.length, '*');
+    if (!this.isReply || !WHOLE_JWT.test(found)) return spell(mask);
     // Clients read the claims of a JWT, and it is worthless without its signature.
     const [header, claims = ''] = found.split('.');
     return `${header}.${this.withinBase64(claims) ?? claims}.${toBase64Url(mask)}`;
@@ -172,7 +174,7 @@ export class Masker {
         isRawSecret && !isJson(value) ? this.pass.find(raw).filter(({ encoding }) => encoding === 'plain') : [];
       const clean = asSent.length ? decodeField(this.replace(raw, asSent, inUrl)) : value;
       const result = this.value(clean, naming);
-      const written = result === value ? raw : encodeURIComponent(result);
+      const written = result === value ? raw : respellField(result, raw);
       return name === undefined ? written : `${this.replace(name, this.unnamedSpans(name), inUrl)}=${written}`;
     });
     return masked.join('&');
@@ -185,10 +187,7 @@ export class Masker {
     const spans = [...this.namedSpans(address), ...this.unnamedSpans(address, /[\w+-]/)].filter(
       ({ start, end }) => start >= origin.length || end <= hostStart,
     );
-    // A mask matches one segment, and the client will send a secret of its own with all its slashes.
-    const spell: Spell = (mask, found, { isFromReply }) =>
-      (isFromReply || this.isReply ? [found] : found.split('/')).map(() => encodeURIComponent(mask)).join('/');
-    return this.replace(address, spans, spell) + rest.replace(/(?<=[?#])[^#]+/g, (query) => this.pairs(query, 'query'));
+    return this.replace(address, spans, inUrl) + rest.replace(/(?<=[?#])[^#]+/g, (query) => this.pairs(query, 'query'));
   }
 
   private number(digits: string, naming: Naming): string {
@@ -200,39 +199,34 @@ export class Masker {
     return this.isReply ? '0' : JSON.stringify(masked);
   }
 
-  private walk(node: JsonNode, naming: Naming, edits: (Span & { text: string })[]): void {
-    const { kind, value, children, start, end } = node;
-    const edit = (masked: string, of: JsonNode): unknown =>
-      masked !== of.value && edits.push({ start: of.start, end: of.end, text: JSON.stringify(masked) });
-    if (kind === 'number') {
-      const text = this.number(value, naming);
-      if (text !== value) edits.push({ start, end, text });
-    } else if (kind === 'string') {
-      const masked = this.value(value, naming);
-      if (edit(masked, node)) this.changes.push([value, masked]);
-    } else if (kind === 'array') {
+  /** Adds the changes that a value of the JSON text `source` needs. */
+  private walk(source: string, node: JsonNode, naming: Naming, edits: Edit[]): void {
+    const { kind, value, children } = node;
+    const edit = ({ start, end }: JsonNode, text: string, isString = true): unknown =>
+      edits.push({ start, end, text: isString ? respellJson(text, source.slice(start, end)) : text });
+    if (kind === 'array') {
       const [first] = children;
-      const isPair = children.length === 2 && first?.kind === 'string';
-      for (const child of children)
-        this.walk(child, isPair && child !== first ? this.rules.ofSecondItem(naming, first.value) : naming, edits);
-    } else {
-      const siblings = new Map(
-        children.map((child) => [child.key?.value ?? '', child.kind === 'string' ? child.value : undefined]),
-      );
+      const second = children.length === 2 && first?.kind === 'string' && this.rules.ofSecondItem(naming, first.value);
+      for (const child of children) this.walk(source, child, (child !== first && second) || naming, edits);
+    } else if (kind === 'object') {
+      const siblings = siblingsIn(node);
       for (const child of children) {
         const key = child.key as JsonNode;
-        edit(
-          this.at('key', () => this.unnamed(key.value)),
-          key,
-        );
-        this.walk(child, this.rules.within(naming, key.value, siblings), edits);
+        const masked = this.at('key', () => this.unnamed(key.value));
+        if (masked !== key.value) edit(key, masked);
+        this.walk(source, child, this.rules.within(naming, key.value, siblings), edits);
       }
+    } else {
+      const masked = kind === 'number' ? this.number(value, naming) : this.value(value, naming);
+      if (masked === value) return;
+      edit(node, masked, kind === 'string');
+      this.changes.push([value, masked]);
     }
   }
 
   json(text: string, naming: Naming = UNNAMED): string {
-    const edits: (Span & { text: string })[] = [];
-    this.walk(parseTree(text), naming, edits);
+    const edits: Edit[] = [];
+    this.walk(text, parseTree(text), naming, edits);
     return replaceSpans(text, edits, (_, edit) => edit.text);
   }
 
