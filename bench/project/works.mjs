@@ -4,7 +4,7 @@ import http from 'node:http';
 import { promisify } from 'node:util';
 import { BODY, POST, timed, timeRequests, undiciClient, viaFetch, viaHttp, viaXhr } from './client.mjs';
 import { checking, firstCall } from './contracts.mjs';
-import { replaying } from './recordings.mjs';
+import { recording, replaying } from './recordings.mjs';
 import { declareOn, ORIGIN, routesOf, subjects } from './subjects.mjs';
 
 const ambient = async () => (await import('nearmiss')).server;
@@ -133,6 +133,13 @@ export const works = {
     await replaying(subject, routes)();
     return timeRequests(viaFetch, ORIGIN, routes);
   },
+  async 'replayed with masks'(subject, count) {
+    const routes = routesOf(count);
+    await replaying(subject, routes, '?api_key=%3Cmasked%3E')();
+    return timeRequests((url) => viaFetch(`${url}?api_key=dummy`), ORIGIN, routes);
+  },
+  saving: async (_, count) => timeOnce(await recording(count, false)),
+  'saving secrets': async (_, count) => timeOnce(await recording(count, true)),
   async loading(subject, count) {
     const load = replaying(subject, routesOf(count));
     (await ambient()).replay({ log: { entries: [] } });

@@ -2,7 +2,7 @@ import { isRecord } from '../base/validation.ts';
 import type { Entry } from './entry.ts';
 import { PLAIN_MASK } from './masks.ts';
 import { detailsOf, type MatchKey, textOf, WHOLE_BODY } from './match-key.ts';
-import { append, Series } from './series.ts';
+import { append, Series, type SeriesKind } from './series.ts';
 
 /** The entries of one route that have masks under the same names. */
 interface Template {
@@ -33,16 +33,16 @@ function grouped(entries: readonly Entry[], keyOf: (entry: Entry) => string): Ma
   return groups;
 }
 
-function seriesBy(entries: readonly Entry[], isMasked: boolean, keyOf: (entry: Entry) => string): Map<string, Series> {
+function seriesBy(entries: readonly Entry[], kind: SeriesKind, keyOf: (entry: Entry) => string): Map<string, Series> {
   const series = new Map<string, Series>();
-  for (const [key, list] of grouped(entries, keyOf)) series.set(key, new Series(list, isMasked));
+  for (const [key, list] of grouped(entries, keyOf)) series.set(key, new Series(list, kind));
   return series;
 }
 
 function templatesOf(entries: readonly Entry[]): Template[] {
   const templates = [...grouped(entries, ({ key }) => JSON.stringify(maskedNamesOf(key)))].map(([signature, list]) => {
     const names = new Set<string>(JSON.parse(signature));
-    return { names, series: seriesBy(list, true, ({ key }) => detailsOf(key, names)) };
+    return { names, series: seriesBy(list, 'masked', ({ key }) => detailsOf(key, names)) };
   });
   return templates.sort((a, b) => a.names.size - b.names.size);
 }
@@ -71,16 +71,16 @@ export class EntryTable {
     };
     for (const [route, list] of grouped(masked, routeOfEntry)) this.routes.set(route, templatesOf(list));
     this.entries = entries;
-    this.exact = seriesBy(plain, false, ({ text }) => text);
+    this.exact = seriesBy(plain, 'exact', ({ text }) => text);
     this.pathMasks = [...pathMasks.values()].sort((a, b) => a.length - b.length);
     this.loosePaths = new Series(
       masked.filter(({ slashes, key }) => slashes && PLAIN_MASK.test(key.path)),
-      true,
+      'unindexed',
     );
   }
 
   private search<Found>(key: MatchKey, text: string, take: (series: Series) => Found | undefined): Found | undefined {
-    const exact = this.exact.get(text);
+    const exact = this.exact.size ? this.exact.get(text) : undefined;
     let found = exact && take(exact);
     for (const positions of this.pathMasks) {
       for (const { names, series } of found ? [] : (this.routes.get(routeOf(key, positions)) ?? [])) {

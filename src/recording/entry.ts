@@ -4,14 +4,16 @@ import { type CompiledPattern, emptyPattern } from '../pattern/compiled.ts';
 import { type Difference, leaf } from '../pattern/difference.ts';
 import type { Plan } from '../reply/plan.ts';
 import { maskUrl } from '../report/mask.ts';
+import { stringifyJson } from '../request/json.ts';
 import type { WireRequest } from '../request/wire.ts';
 import type { HarEntry } from './har.ts';
-import { holdsMask, isMask, withPlainMasks } from './masks.ts';
+import { holdsMask, isMask, PLAIN_MASK, withPlainMasks } from './masks.ts';
 import { type MatchKey, textOf } from './match-key.ts';
 import { planOf, type ReadBeside } from './read-entry.ts';
 import { fitsPath, type WildcardRules, withWildcards } from './wildcards.ts';
 
 const FIELDS = ['method', 'origin', 'path', 'headers', 'query', 'body'] as const;
+type Field = (typeof FIELDS)[number];
 
 /** What an entry needs of the file that it is in. */
 export interface EntryFile {
@@ -32,6 +34,7 @@ export class Entry implements Mock {
   private readonly number: number;
   private readonly file: EntryFile;
   private expected: { key: MatchKey; rules: WildcardRules } | undefined;
+  private maskedFields: Field[] | undefined;
   private plan: Plan | undefined;
   private hasMaskedReply: boolean | undefined;
 
@@ -79,7 +82,7 @@ export class Entry implements Mock {
     return { key: withWildcards(this.key, rules) as MatchKey, rules };
   }
 
-  differenceIn(field: (typeof FIELDS)[number], key: MatchKey): Difference | undefined {
+  differenceIn(field: Field, key: MatchKey): Difference | undefined {
     this.expected ??= this.expectation();
     const { path, headers } = this.key;
     if (field === 'path')
@@ -93,6 +96,12 @@ export class Entry implements Mock {
 
   fits(key: MatchKey): boolean {
     return FIELDS.every((field) => !this.differenceIn(field, key));
+  }
+
+  /** Compares only the fields that hold a mask. */
+  fitsAtMasks(key: MatchKey): boolean {
+    this.maskedFields ??= FIELDS.filter((field) => PLAIN_MASK.test(stringifyJson(this.key[field]) ?? ''));
+    return this.maskedFields.every((field) => !this.differenceIn(field, key));
   }
 
   get pattern(): CompiledPattern {

@@ -2,7 +2,7 @@ import type { WireRequest } from '../request/wire.ts';
 import { Entry, type EntryFile } from './entry.ts';
 import { EntryTable } from './entry-table.ts';
 import type { Har } from './har.ts';
-import type { KeyReader, MatchKey } from './match-key.ts';
+import { isSpelledAs, type Keyed, type KeyReader, type MatchKey, textOf } from './match-key.ts';
 import { NO_TEST } from './owner.ts';
 import { isAborted, type ReadBeside, requestOf } from './read-entry.ts';
 import { append } from './series.ts';
@@ -21,6 +21,7 @@ export class HarIndex implements EntryFile {
   readonly readBeside: ReadBeside;
   readonly entries: readonly Entry[];
   readonly tables = new Map<string, EntryTable>();
+  private readonly byUrl = new Map<string, Entry>();
   private latest: [WireRequest, MatchKey] | undefined;
 
   constructor(har: Har | undefined, name: string, keys: KeyReader, readBeside: ReadBeside) {
@@ -33,9 +34,17 @@ export class HarIndex implements EntryFile {
       if (wire) entries.push(new Entry(this, stored, at + 1, wire));
     }
     this.entries = withoutRetried(entries);
+    for (const entry of this.entries) this.byUrl.set(entry.wire.url, entry);
     const byTest = new Map<string, Entry[]>();
     for (const entry of this.entries) for (const test of entry.stored._tests ?? [NO_TEST]) append(byTest, test, entry);
     for (const [test, list] of byTest) this.tables.set(test, new EntryTable(list));
+  }
+
+  keyed(wire: WireRequest): Keyed {
+    const entry = this.byUrl.get(wire.url);
+    if (entry && isSpelledAs(wire, entry.wire, entry.key)) return entry;
+    const key = this.keys.keyOf(wire);
+    return { key, text: textOf(key) };
   }
 
   /** A report asks every entry about one request. */

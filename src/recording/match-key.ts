@@ -36,6 +36,22 @@ function operationOf(headers: HeaderList): MatchKey['headers'] {
   return found;
 }
 
+/** A key with its text, by which it is looked up. */
+export interface Keyed {
+  readonly key: MatchKey;
+  readonly text: string;
+}
+
+/** True if a request to the same URL is sure to have the same key, which saves parsing it. */
+export function isSpelledAs(wire: WireRequest, recorded: WireRequest, key: MatchKey): boolean {
+  return (
+    wire.body === recorded.body &&
+    wire.method === recorded.method &&
+    !(wire.parse || recorded.parse || key.headers || operationOf(wire.headers)) &&
+    (!wire.body || headerValue(wire.headers, 'content-type') === headerValue(recorded.headers, 'content-type'))
+  );
+}
+
 /** Reads the keys of requests under the option `ignore`. */
 export class KeyReader {
   private readonly isIgnored: (name: string) => boolean;

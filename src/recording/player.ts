@@ -6,7 +6,7 @@ import type { Entry } from './entry.ts';
 import type { EntryTable } from './entry-table.ts';
 import { RECORD_AFRESH } from './har.ts';
 import type { HarIndex } from './har-index.ts';
-import { type MatchKey, textOf } from './match-key.ts';
+import type { Keyed } from './match-key.ts';
 import { NO_TEST } from './owner.ts';
 import type { Series } from './series.ts';
 
@@ -20,10 +20,8 @@ export interface Choice {
   readonly rivals?: readonly Entry[] | undefined;
 }
 
-interface Request {
+interface Request extends Keyed {
   readonly wire: WireRequest;
-  readonly key: MatchKey;
-  readonly text: string;
 }
 
 /** How far one test has come in a series. */
@@ -50,8 +48,8 @@ export class Player {
   }
 
   private chooseIn(series: Series, { key, text }: Request): Choice | undefined {
-    const { entries, isMasked } = series;
-    const fits = (entry: Entry): boolean => !isMasked || entry.fits(key);
+    const { entries } = series;
+    const fits = (entry: Entry): boolean => series.fits(entry, key);
     if (entries.length < 2) {
       const [entry] = entries;
       return entry && fits(entry) ? { entry, isRepeat: this.isUsed(entry) } : undefined;
@@ -98,8 +96,8 @@ export class Player {
 
   /** Looks among the test's own entries, then among those of no test, and with `borrows` among those of other tests. */
   choose(wire: WireRequest, borrows: boolean): Choice | undefined {
-    const key = this.index.keys.keyOf(wire);
-    const request = { wire, key, text: textOf(key) };
+    const { key, text } = this.index.keyed(wire);
+    const request = { wire, key, text };
     for (const table of this.tables) {
       const choice = this.chooseFrom(table, request);
       if (choice) return choice;

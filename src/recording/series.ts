@@ -2,10 +2,14 @@ import { MASK } from '../report/mask.ts';
 import { type HeaderList, headerValue } from '../request/headers.ts';
 import type { Entry } from './entry.ts';
 import { holdsMask, withoutNumbers, withPlainMasks } from './masks.ts';
+import type { MatchKey } from './match-key.ts';
 
 export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
   if (!lists.get(key)?.push(item)) lists.set(key, [item]);
 }
+
+/** What the lookup has shown of a series: that it equals the request, that it does but for its masks, or nothing. */
+export type SeriesKind = 'exact' | 'masked' | 'unindexed';
 
 interface Variants {
   variantOf(headers: HeaderList): string;
@@ -15,14 +19,17 @@ interface Variants {
 /** The entries that could answer one request, in the order in which they were recorded. */
 export class Series {
   readonly entries: readonly Entry[];
-  /** If so, an entry may still differ from the request in a value that holds a mask. */
-  readonly isMasked: boolean;
+  private readonly kind: SeriesKind;
   private variants: Variants | undefined;
   private rivals: Map<Entry, Entry[]> | undefined;
 
-  constructor(entries: readonly Entry[], isMasked: boolean) {
+  constructor(entries: readonly Entry[], kind: SeriesKind) {
     this.entries = entries;
-    this.isMasked = isMasked;
+    this.kind = kind;
+  }
+
+  fits(entry: Entry, key: MatchKey): boolean {
+    return this.kind === 'exact' || (this.kind === 'masked' ? entry.fitsAtMasks(key) : entry.fits(key));
   }
 
   private findVariants(): Variants {
@@ -44,7 +51,7 @@ export class Series {
     if (names.length) for (const entry of recorded) append(lists, variantOf(entry.wire.headers), entry);
     return {
       variantOf,
-      series: new Map([...lists].map(([variant, list]) => [variant, new Series(list, this.isMasked)])),
+      series: new Map([...lists].map(([variant, list]) => [variant, new Series(list, this.kind)])),
     };
   }
 
@@ -58,7 +65,7 @@ export class Series {
 
   /** The entries that only a secret of the client's own tells apart from this one, itself included. Undefined if none. */
   rivalsOf(entry: Entry): readonly Entry[] | undefined {
-    if (!this.isMasked || this.entries.length < 2) return undefined;
+    if (this.kind === 'exact' || this.entries.length < 2) return undefined;
     if (!this.rivals) {
       const groups = new Map<string, Entry[]>();
       for (const item of this.entries) append(groups, withoutNumbers(item.text, new Set(item.stored._issued)), item);

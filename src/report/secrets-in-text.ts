@@ -7,11 +7,11 @@ export type TextForm = 'pair' | 'quoted' | 'bare' | 'prose';
 /** Each finds a name, and then the value that stands under it. */
 const FORMS: readonly (readonly [TextForm, RegExp])[] = [
   // A form, a query, a connection string, a .env file or an INI file.
-  ['pair', /(?<![\w%.[\]-])(?<name>[\w%.[\]-]{1,99})=(?<value>[^&\s;"'<\\]+)/dg],
+  ['pair', /(?<![\w%.[\]-])(?<name>[\w%.[\]-]{1,99})=(?![=>])(?<value>[^&\s;"'<\\]+)/dg],
   ['prose', /^[ \t]*(?<name>[\w.-]{1,99}) += +(?<value>[^\s"']+)$/dgm],
   // An attribute, an assignment, or an argument in GraphQL.
-  ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})['"]?\s{0,9}[=:]\s{0,9}"(?<value>[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*)/dg],
-  ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})['"]?\s{0,9}[=:]\s{0,9}'(?<value>[^'\r\n]+)/dg],
+  ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})['"]?\s{0,9}(?:=>?|:)\s{0,9}"(?<value>[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*)/dg],
+  ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})['"]?\s{0,9}(?:=>?|:)\s{0,9}'(?<value>[^'\r\n]+)/dg],
   // JSON that is cut short, or is escaped within a string or within XML.
   ['bare', /"(?<name>[^"\\]{1,99})"\s*:\s*(?<value>[\w.-]+|\[[^\]]{0,999}\]|\{[^}]{0,999}\})/dg],
   ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})(?:\\")?\s*:\s*\\"(?<value>[^"]*)(?=\\")/dg],

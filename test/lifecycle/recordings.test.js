@@ -9,7 +9,8 @@ const PATH = [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), proces
 const ODD_NAMES = ['../../out', 'Same', 'same', 'twin', 'twin', 'con', 'é'.repeat(300)];
 
 const source = (url, tests) => `const { server } = require('nearmiss');
-  const get = async (path) => (await fetch('${url}' + path)).text();
+  const URL = '${url}';
+  const get = async (path) => (await fetch(URL + path)).text();
   ${tests}`;
 
 const OWN = `
@@ -26,13 +27,21 @@ const shared = (
 const WHOLE = `server.replay();
   for (const name of 'ab') test(name, async () => expect(await get('/same')).toMatch('reply'));`;
 
+const TOKEN = `let token;
+  beforeAll(async () => {
+    server.replay();
+    const reply = Buffer.from(JSON.stringify({ text: JSON.stringify({ token: 'made7up' + Math.random() }) }));
+    ({ token } = await (await fetch(URL + '/login', { headers: { 'x-reply': reply.toString('hex') } })).json());
+  });
+  test('sends a token', async () => { server.replay(); expect(await get('/s/' + token)).toMatch('reply'); });`;
+
 test.each([
   ['vitest', 'jest'],
   ['jest', 'vitest'],
 ])('recorded under %s, and replayed under %s', async (first, second) => {
   const echo = await startEcho();
   rmSync(join(folder, 'cases'), { recursive: true, force: true });
-  const files = { own: OWN, one: shared('/one'), two: shared('/two'), whole: WHOLE };
+  const files = { own: OWN, one: shared('/one'), two: shared('/two'), whole: WHOLE, token: TOKEN };
   write(folder, {
     'package.json': { name: 'cases' },
     'vitest.config.mjs': "export default { test: { globals: true, maxWorkers: 2, setupFiles: ['nearmiss/vitest'] } };",
@@ -42,12 +51,16 @@ test.each([
       Object.entries(files).map(([name, tests]) => [`cases/${name}.test.js`, source(echo.url, tests)]),
     ),
   });
+  const textOf = (path) => readFileSync(join(folder, 'cases', path), 'utf8');
   const launch = (runner, env, ...args) =>
     run(folder, [runner, ...(runner === 'jest' ? [] : ['run']), ...args], { env: { PATH, ...env } }).output;
   const own = () => readdirSync(join(folder, 'cases/__recordings__/own.test.js'));
-  const entriesOf = (path) => JSON.parse(readFileSync(join(folder, 'cases', path), 'utf8')).log.entries;
+  const entriesOf = (path) => JSON.parse(textOf(path)).log.entries;
 
-  expect(launch(first, { NEARMISS_RECORD: 'all' })).toMatch(/1 failed(,| \|) 14 passed/);
+  const recorded = launch(first, { NEARMISS_RECORD: 'all' });
+  expect(recorded).toContain('masked in cases/__recordings__/token.test.js/sends a token.har: token.');
+  expect(textOf('__recordings__/token.test.js/sends a token.har')).not.toContain('made7up');
+  expect(recorded).toMatch(/1 failed(,| \|) 15 passed/);
   await echo.stop();
   expect(new Set(own().map((name) => name.toLowerCase())).size).toBe(ODD_NAMES.length + 1);
   expect(own().filter((name) => !/^odd[\w ]*~[\da-f]{10}\.har$/.test(name))).toEqual(['lists users.har']);
@@ -55,7 +68,7 @@ test.each([
 
   write(folder, { 'cases/__recordings__/own.test.js/renamed.har': '{}' });
   const output = launch(second, { FAIL: '1' }, '-u');
-  expect(output).toMatch(/3 failed(,| \|) 12 passed/);
+  expect(output).toMatch(/3 failed(,| \|) 13 passed/);
   expect(output).toContain(
     'cases/__recordings__/own.test.js/fails.har does not exist. To make it, run the test with NEARMISS_RECORD=new.',
   );

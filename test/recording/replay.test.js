@@ -27,6 +27,28 @@ test('a file in format 1 replays', async () => {
   expect((await rejection(fetch(`${A}/down`))).cause.code).toBe('ECONNRESET');
 });
 
+test('a file in format 2 replays', async () => {
+  server.replay('format-2.har');
+  const logIn = async (user) => (await fetch(`${A}/login`, json({ user, password: 'any' }))).json();
+  const [ada, bob] = [await logIn('ada'), await logIn('bob')];
+  const nameOf = async ({ session_id }) => (await fetch(`${A}/sessions/${session_id}`)).text();
+  expect([ada.session_id, bob.session_id, await nameOf(bob), await nameOf(ada)]).toEqual([
+    '<masked>',
+    '<masked-2>',
+    'bob',
+    'ada',
+  ]);
+  expect(JSON.parse(Buffer.from(ada.id_token.split('.')[1], 'base64url'))).toEqual({ sub: 'ada' });
+  expect((await fetch(`${A}/hook/a/b`, { headers: { 'x-amz-target': 'Ping' } })).status).toBe(204);
+});
+
+test('in format 1, a mask in a path stands for a secret with slashes, but not for more after a mask', async () => {
+  const { log } = harOf([{ url: `${A}/hook/%3Cmasked%3E` }]);
+  const api = createServer().replay({ log: { entries: [{ ...log.entries[0], _nearmiss: 1 }] } });
+  expect((await api.fetch(`${A}/hook/a/b`)).status).toBe(200);
+  expect((await rejection(api.fetch(`${A}/hook/<masked>/b`))).name).toBe('UnmatchedRequestError');
+});
+
 test('it matches by data, after mocks and before catch(), until a reset', async () => {
   const ask = async (query, body) => (await fetch(`${A}/orders?${query}`, { method: 'POST', body })).text();
   server.replay(ORDER, { ignore: ['at', '_'] }).catch('caught');
@@ -64,6 +86,7 @@ describe('what other tools write', () => {
       ),
     ],
     ['chunks in base64', text({ text: JSON.stringify([packed.toString('base64')]) }, { 'content-encoding': 'gzip' })],
+    ['plain hex', text({ text: Buffer.from('hé').toString('hex'), _isBinary: true })],
     ['a body beside the file', text({ _file: 'body.txt', size: 3 })],
   ])('%s', async (_, response) => {
     writeFileSync(join(folder, 'body.txt'), 'hé');
@@ -97,6 +120,43 @@ describe('what other tools write', () => {
     const form = await fetch(`${A}/form`, { method: 'POST', body: new URLSearchParams({ note: 'a b' }) });
     const up = await fetch(`${A}/up`, { method: 'POST', body: upload });
     expect([form.status, up.status, (await rejection(fetch(`${A}/down`))).cause.code]).toEqual([200, 200, 'ENOTFOUND']);
+  });
+
+  test("Playwright's request bodies and aborted entries, and JSON that only looks like chunks", async () => {
+    writeFileSync(join(folder, 'sent.json'), '{"qty":2}');
+    const request = { url: `${A}/a`, method: 'POST', postData: { mimeType: 'application/json', _file: 'sent.json' } };
+    const list = '["abc",43200,100]';
+    const aborted = { status: -1, _failureText: 'net::ERR_ABORTED' };
+    const har = harOf(
+      [request, aborted],
+      [request, text({ text: list })],
+      [{ url: `${A}/down` }, { status: -1, _failureText: 'net::ERR_CONNECTION_REFUSED' }],
+      [{ url: `${A}/cut` }, { _failureText: 'net::ERR_CONNECTION_RESET' }],
+    );
+    const api = createServer().replay(newFile(JSON.stringify(har)));
+    expect(await (await api.fetch(`${A}/a`, json({ qty: 2 }))).text()).toBe(list);
+    expect((await rejection(api.fetch(`${A}/a`, json({ qty: 3 })))).name).toBe('UnmatchedRequestError');
+    expect((await rejection(api.fetch(`${A}/down`))).cause.code).toBe('ECONNREFUSED');
+    expect((await rejection((await api.fetch(`${A}/cut`)).text())).message).toBe('terminated');
+  });
+
+  test('a body that cannot be replayed faithfully', async () => {
+    const responses = [
+      text({ size: 0 }, { 'content-length': '120' }),
+      { ...text({ size: 0 }), _failureText: 'net::ERR_ABORTED' },
+      text({ text: '{"a":[1,', size: 2000, mimeType: 'application/json' }),
+      text({ text: 'abcde', encoding: 'base64' }),
+      text({ text: 'xyz', _isBinary: true }),
+    ];
+    const api = createServer().replay(harOf(...responses.map((response, at) => [{ url: `${A}/${at}` }, response])));
+    const refusals = await Promise.all(responses.map((_, at) => rejection(api.fetch(`${A}/${at}`))));
+    expect(refusals.map(({ message }) => message).join('\n')).toMatchInlineSnapshot(`
+      "The body of entry 1 of the HAR that was passed was not saved. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all.
+      The body of entry 2 of the HAR that was passed was not saved. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all.
+      The body of entry 3 of the HAR that was passed is cut short, at 8 of 2,000 bytes. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all.
+      The body of entry 4 of the HAR that was passed is not valid base64. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all.
+      The body of entry 5 of the HAR that was passed is marked as binary, but is not hex. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all."
+    `);
   });
 
   test('a body that was not saved, or lies outside the folder', async () => {
@@ -204,6 +264,7 @@ test('mistakes', () => {
     () => api.replay(ORDER, { record: true }),
     () => api.replay(ORDER, { ignore: 'at' }),
     () => api.replay(ORDER, { masks: [] }),
+    () => api.replay(ORDER, { mask: ['Key'], unmask: ['key'] }),
   ];
   expect(stable(mistakes.map(messageOf).join('\n'))).toMatchInlineSnapshot(`
     "The recording /n.har does not exist. To make it, run the test with NEARMISS_RECORD=new.
@@ -213,6 +274,7 @@ test('mistakes', () => {
     A parsed HAR has no file to record into. Pass its path.
     "record" must be 'none' or 'new' or 'all', but got true.
     "ignore" must be an array of names, such as ['timestamp'], but got "at".
-    Unknown key "masks" in the options of replay(). Did you mean "mask"?"
+    Unknown key "masks" in the options of replay(). Did you mean "mask"?
+    "key" is in both "mask" and "unmask". Remove it from one of them."
   `);
 });

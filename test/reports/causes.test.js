@@ -24,6 +24,10 @@ describe('a credential is masked', () => {
       [{ body: { a: 1 } }, text('{"a":x,"pwd":"hush"}', 'application/json')],
       [{ body: { next: '/a' } }, json({ next: '/b?access_token=hush' })],
       [{ partialBody: { passwort: 'a' } }, json({ password: 'hush' })],
+      [{ body: {} }, json({ env: [{ name: 'DB_PASSWORD', value: 'hush' }] })],
+      [{ body: {} }, json({ query: '{ login(password: "hush") }' })],
+      [{ body: {} }, json({ note: `use ${['ghp', 'hush'.repeat(9)].join('_')}` })],
+      [{ body: {} }, json({ code: 'hush7Kq2mXv9Lp4Tz8Rw' })],
       [{ body: Buffer.from('pwe') }, text('pwd=hush')],
       ['/other?a=1', {}, '?auth%5Btoken%5D=hush&input=%7B%22password%22%3A%22hush%22%7D'],
     ].map(([pattern, init, search = '']) => [pattern, init, search]),
@@ -38,6 +42,12 @@ describe('a credential is masked', () => {
     );
     expect(await diffOf({ body: {} }, S, json({ nextPageToken: 'a', max_tokens: 1, bypass: 2 }))).toBe(
       '  body: {\n+   "nextPageToken": "a",\n+   "max_tokens": 1,\n+   "bypass": 2,\n  }',
+    );
+  });
+
+  test('and a name that only resembles one hides nothing', async () => {
+    expect(await diffOf({ body: {} }, S, json({ secret_scanning: 'on', session: 'active', key: 'a' }))).toBe(
+      '  body: {\n+   "secret_scanning": "on",\n+   "session": "active",\n+   "key": "a",\n  }',
     );
   });
 

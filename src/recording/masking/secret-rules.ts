@@ -31,9 +31,10 @@ export function isSecretUnder({ secrecy }: Naming, value: string): boolean {
 
 /** An OAuth code may be short, so it is known by its company (RFC 6749, 4.1.2 and 4.1.3). */
 function secrecyOfCode(siblings: Siblings, place: NamePlace): Secrecy {
-  if (['grant_type', 'redirect_uri', 'code_verifier', 'client_secret'].some((name) => siblings.has(name)))
-    return 'certain';
-  return place === 'query' && siblings.has('state') ? 'likely' : 'unlikely';
+  if (siblings.has('grant_type') || siblings.has('code_verifier')) return 'certain';
+  const isOAuth =
+    siblings.has('redirect_uri') || siblings.has('client_secret') || (place === 'query' && siblings.has('state'));
+  return isOAuth ? 'likely' : 'unlikely';
 }
 
 /** Judges names under the options `mask` and `unmask`, and by the names around them. */
