@@ -1,12 +1,13 @@
 import { isRecord } from '../base/validation.ts';
 import type { Entry } from './entry.ts';
 import { PLAIN_MASK } from './masks.ts';
-import { detailsOf, type MatchKey, textOf, WHOLE_BODY } from './match-key.ts';
+import { type Blanks, detailsOf, type MatchKey, textOf, WHOLE_BODY } from './match-key.ts';
 import { append, Series, type SeriesKind } from './series.ts';
 
 /** The entries of one route that have masks under the same names. */
 interface Template {
-  readonly names: ReadonlySet<string>;
+  readonly blanks: Blanks;
+  readonly count: number;
   readonly series: Map<string, Series>;
 }
 
@@ -16,10 +17,12 @@ function addMaskedNames(value: unknown, name: string, names: Set<string>): void 
   else if (isRecord(value)) for (const key of Object.keys(value)) addMaskedNames(value[key], key, names);
 }
 
-function maskedNamesOf({ query, body, headers }: MatchKey): string[] {
-  const names = new Set<string>();
-  addMaskedNames([query, body, headers], WHOLE_BODY, names);
-  return [...names].sort();
+function maskedNamesOf({ query, body, headers }: MatchKey): string[][] {
+  return [query, body, headers].map((field) => {
+    const names = new Set<string>();
+    addMaskedNames(field, WHOLE_BODY, names);
+    return [...names].sort();
+  });
 }
 
 function routeOf({ method, origin, path }: MatchKey, blank: readonly number[]): string {
@@ -41,10 +44,12 @@ function seriesBy(entries: readonly Entry[], kind: SeriesKind, keyOf: (entry: En
 
 function templatesOf(entries: readonly Entry[]): Template[] {
   const templates = [...grouped(entries, ({ key }) => JSON.stringify(maskedNamesOf(key)))].map(([signature, list]) => {
-    const names = new Set<string>(JSON.parse(signature));
-    return { names, series: seriesBy(list, 'masked', ({ key }) => detailsOf(key, names)) };
+    const [query, body, headers] = (JSON.parse(signature) as string[][]).map((names) => new Set(names));
+    const blanks: Blanks = [query, body, headers];
+    const count = blanks.reduce((sum, names) => sum + (names?.size ?? 0), 0);
+    return { blanks, count, series: seriesBy(list, 'masked', ({ key }) => detailsOf(key, blanks)) };
   });
-  return templates.sort((a, b) => a.names.size - b.names.size);
+  return templates.sort((a, b) => a.count - b.count);
 }
 
 /**
@@ -83,8 +88,8 @@ export class EntryTable {
     const exact = this.exact.size ? this.exact.get(text) : undefined;
     let found = exact && take(exact);
     for (const positions of this.pathMasks) {
-      for (const { names, series } of found ? [] : (this.routes.get(routeOf(key, positions)) ?? [])) {
-        const masked = series.get(detailsOf(key, names));
+      for (const { blanks, series } of found ? [] : (this.routes.get(routeOf(key, positions)) ?? [])) {
+        const masked = series.get(detailsOf(key, blanks));
         found ||= masked && take(masked);
       }
     }

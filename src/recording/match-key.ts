@@ -101,7 +101,7 @@ export class KeyReader {
   }
 }
 
-/** The name under which `textOf` can leave out a whole body. */
+/** The name under which `detailsOf` can leave out a whole body. */
 export const WHOLE_BODY = '';
 
 function textOfValue(value: unknown, blank: ReadonlySet<string> | undefined): string {
@@ -114,9 +114,15 @@ function textOfValue(value: unknown, blank: ReadonlySet<string> | undefined): st
   return `${text}}`;
 }
 
-/** All but the method and the address, as a text. The values under the names in `blank` are left out. */
-export function detailsOf({ query, body, headers }: MatchKey, blank?: ReadonlySet<string>): string {
-  return `${textOfValue(query, blank)} ${blank?.has(WHOLE_BODY) ? '?' : textOfValue(body, blank)} ${headers ? textOfValue(headers, blank) : ''}`;
+/** For each field, the names whose values are left out. */
+export type Blanks = readonly [query?: ReadonlySet<string>, body?: ReadonlySet<string>, headers?: ReadonlySet<string>];
+
+const NO_BLANKS: Blanks = [];
+
+/** All but the method and the address, as a text. */
+export function detailsOf({ query, body, headers }: MatchKey, blanks: Blanks = NO_BLANKS): string {
+  const content = blanks[1]?.has(WHOLE_BODY) ? '?' : textOfValue(body, blanks[1]);
+  return `${textOfValue(query, blanks[0])} ${content} ${headers ? textOfValue(headers, blanks[2]) : ''}`;
 }
 
 /** The same text for equal keys. */

@@ -6,6 +6,7 @@ import type { Entry } from './entry.ts';
 import type { EntryTable } from './entry-table.ts';
 import { RECORD_AFRESH } from './har.ts';
 import type { HarIndex } from './har-index.ts';
+import { PLAIN_MASK } from './masks.ts';
 import type { Keyed } from './match-key.ts';
 import { NO_TEST } from './owner.ts';
 import type { Series } from './series.ts';
@@ -16,6 +17,8 @@ export interface Choice {
   readonly entry: Entry;
   /** Whether the request has been made more often than it was recorded. */
   readonly isRepeat: boolean;
+  /** Whether another test recorded it. */
+  readonly isBorrowed?: boolean;
   /** Set where nothing tells which of these a repeated request is. */
   readonly rivals?: readonly Entry[] | undefined;
 }
@@ -40,6 +43,7 @@ export class Player {
   /** The groups of entries among which the order of the requests has decided, each with those that it chose. */
   private readonly guesses = new Map<readonly Entry[], Set<string>>();
   private readonly lenders = new Map<string, EntryTable | undefined>();
+  private hasWarned = false;
 
   constructor(index: HarIndex, owner: string, isUsed: (entry: Entry) => boolean) {
     this.index = index;
@@ -90,7 +94,7 @@ export class Player {
     const other = others.find(({ replies }) => replies.some((reply, at) => reply !== longest?.replies[at]));
     if (!longest || !other) return longest?.table;
     throw new UsageError(
-      `This test has not recorded ${requestLine(wire)} in ${this.index.name}, and the tests that have got different replies: ${quote(longest.test)} and ${quote(other.test)}. To record it for this test, run the test with NEARMISS_RECORD=new.`,
+      `This test has not recorded ${requestLine(wire)} in ${this.index.name}, and the tests that did got different replies: ${quote(longest.test)} and ${quote(other.test)}. To record it for this test, run the test with NEARMISS_RECORD=new.`,
     );
   }
 
@@ -105,14 +109,21 @@ export class Player {
     if (!borrows || this.index.tables.size === this.tables.length) return undefined;
     if (!this.lenders.has(request.text)) this.lenders.set(request.text, this.lenderFor(request));
     const lender = this.lenders.get(request.text);
-    return lender && this.chooseFrom(lender, request);
+    const choice = lender && this.chooseFrom(lender, request);
+    return choice && { ...choice, isBorrowed: true };
   }
 
   /** The entry that answers a request where nothing is being recorded. */
-  replay(wire: WireRequest): Entry | undefined {
+  replay(wire: WireRequest, print: (notice: string) => void): Entry | undefined {
     const choice = this.choose(wire, true);
     if (choice?.rivals)
       throw new VerificationError(this.doubt(choice.rivals, 'made it once more, with another secret'));
+    if (choice?.isBorrowed && !this.hasWarned && PLAIN_MASK.test(choice.entry.text) && !choice.entry.stored._issued) {
+      this.hasWarned = true;
+      print(
+        `${requestLine(wire)} got the reply that ${quote(choice.entry.stored._tests?.[0] ?? '')} recorded, although this test may send another secret. To record it for this test, run the test with NEARMISS_RECORD=new.`,
+      );
+    }
     return choice?.entry;
   }
 

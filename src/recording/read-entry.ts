@@ -63,9 +63,15 @@ function uploadOf(text: Content, params: Named[], type: string): object | undefi
   }
 }
 
-/** Chromium leaves the files out of an upload, also where Playwright saves it as bytes. */
-function uploadBeside(body: Uint8Array, type: string): Pick<WireRequest, 'body' | 'parse'> {
-  return MULTIPART_TYPE.test(type) ? { body, parse: () => uploadOf(body, [], type) ?? MASK } : { body };
+function bodyBeside(name: string, type: string, readBeside: ReadBeside): Pick<WireRequest, 'body' | 'parse'> {
+  try {
+    const body = readBeside(name);
+    // Chromium leaves the files out of an upload, also where Playwright saves it as bytes.
+    return MULTIPART_TYPE.test(type) ? { body, parse: () => uploadOf(body, [], type) ?? MASK } : { body };
+  } catch {
+    // The other entries are still of use. This one matches any body, and `planOf` then refuses it.
+    return { body: undefined, parse: () => MASK };
+  }
 }
 
 /** Whether another tool recorded that the page gave the request up. */
@@ -87,7 +93,7 @@ export function requestOf(
   // The stored body is decoded, whatever the headers say.
   const headers: HeaderList = [['content-type', type], ...withoutHeaders(given, OF_BODY)];
   const head = { method: request.method.toUpperCase(), url, headers };
-  if (typeof _file === 'string' && !text) return { ...head, ...uploadBeside(readBeside(_file), type) };
+  if (typeof _file === 'string' && !text) return { ...head, ...bodyBeside(_file, type, readBeside) };
   if (_encoding === 'base64') return { ...head, body: fromBase64(text ?? '') };
   if (isOurs || !(text || params?.length)) return { ...head, body: text };
   if (MULTIPART_TYPE.test(type))
@@ -151,6 +157,7 @@ function failureOf(error: string | null | undefined): string {
 export function planOf(entry: HarEntry, place: string, readBeside: ReadBeside): Plan {
   const { request, response, _nearmiss: isOurs } = entry;
   const { status: stored, content, redirectURL, _failureText, _error = _failureText } = response;
+  if (typeof request.postData?._file === 'string' && !request.postData.text) readBeside(request.postData._file);
   if (_error === UNANSWERED) return { ...failingPlan('ECONNRESET'), delay: Infinity };
   if (stored < 200) return failingPlan(failureOf(_error));
   const given = headersOf(response.headers);

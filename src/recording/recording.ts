@@ -17,10 +17,8 @@ import { holdsMask, withoutNumbers } from './masks.ts';
 import { KeyReader } from './match-key.ts';
 import { findOwner, NO_TEST, newOwner } from './owner.ts';
 import { Player } from './player.ts';
-import { type Step, save } from './save.ts';
+import { noteFetched, type Step, save } from './save.ts';
 import type { Settings } from './settings.ts';
-import { Transcript } from './transcript.ts';
-import { capturedOf } from './write-entry.ts';
 
 /** What a recording keeps for one test. */
 interface TestRun {
@@ -39,9 +37,6 @@ let latest: { key: string; index: HarIndex } | undefined;
 
 /** Whether any recording of this test file has handed a mask to a client, which may keep it for a later test. */
 let hasGivenMask = false;
-
-/** The calls that have gone to the network since the last save, whose secrets the next save must know. */
-const unread = new Map<Settings, CallRecord[]>();
 
 function nothingBeside(name: string): never {
   throw new UsageError(
@@ -138,7 +133,10 @@ export class Recording implements Source {
   find(scope: SourceScope, call: CallRecord): Mock | undefined {
     if (!this.covers(call.wire)) return undefined;
     const run = this.runOf(scope);
-    const entry = this.settings.record === 'none' ? run.player.replay(call.wire) : this.findWhileRecording(run, call);
+    const entry =
+      this.settings.record === 'none'
+        ? run.player.replay(call.wire, this.settings.print)
+        : this.findWhileRecording(run, call);
     hasGivenMask ||= entry?.givesMask === true;
     return entry;
   }
@@ -149,7 +147,7 @@ export class Recording implements Source {
     if (settings.record === 'none' || !this.covers(wire)) return false;
     const { owner, steps, changed } = this.runOf(scope);
     steps.push({ call });
-    if (!unread.get(settings)?.push(call)) unread.set(settings, [call]);
+    noteFetched(settings, call);
     // Entries that belong to no test may be another's, so they are never replaced.
     if (!SAFE_METHOD.test(wire.method) && (owner !== NO_TEST || !settings.isNamed))
       changed.add(splitUrl(wire.url).origin);
@@ -179,8 +177,8 @@ export class Recording implements Source {
     ];
   }
 
-  /** For a test that has passed. Returns what there is to tell the user. */
-  async finish(): Promise<string | undefined> {
+  /** For a test that has passed. */
+  async finish(): Promise<void> {
     const { file, settings, version, index } = this;
     const runs = [...this.runs.values()];
     for (const { player } of runs) player.verify();
@@ -188,13 +186,8 @@ export class Recording implements Source {
       runs.filter(({ steps }) => steps.some(({ entry }) => !entry)).map((run) => [run.owner, run.steps]),
     );
     const hasNews = steps.size || (version ? settings.record === 'all' : settings.isNamed);
-    if (!file || settings.record === 'none' || !hasNews) return undefined;
+    if (!file || settings.record === 'none' || !hasNews) return;
     if (!steps.size) steps.set(this.ownerAt(settings.caller), []);
-    unread.delete(settings);
-    // A transcript remembers the secrets that replies have handed out, such as a token from a `beforeAll`.
-    for (const [{ mask, unmask }, calls] of unread)
-      new Transcript(calls.filter(({ capture }) => !capture?.isCut).map(capturedOf), mask, unmask);
-    unread.clear();
-    return save({ file, settings, version, index, steps });
+    await save({ file, settings, version, index, steps });
   }
 }

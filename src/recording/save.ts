@@ -33,7 +33,30 @@ export interface SaveJob {
 /** The files and tests that this test file has saved, as `path` and `test`. */
 const saved = new Set<string>();
 
+/** The calls that each recording has sent to the network since the last save. */
+const fetchedSinceSave = new Map<Settings, CallRecord[]>();
+
 const LISTED_NAMES = 40;
+
+export function noteFetched(settings: Settings, call: CallRecord): void {
+  append(fetchedSinceSave, settings, call);
+}
+
+/** A `beforeAll` saves last, but the tests before that may already send the token that it got. */
+function learnFromOtherRecordings(own: Settings): void {
+  fetchedSinceSave.delete(own);
+  for (const [{ mask, unmask }, calls] of fetchedSinceSave) {
+    const transcript = new Transcript(mask, unmask);
+    for (const call of calls) {
+      try {
+        transcript.learn(capturedOf(call));
+      } catch {
+        // A body that cannot be read fails the save of its own recording.
+      }
+    }
+  }
+  fetchedSinceSave.clear();
+}
 
 function expectationsOf(
   steps: readonly Step[],
@@ -111,16 +134,18 @@ function noticeOf(file: HarFile, labels: ReadonlySet<string>): string | undefine
   const names = [...labels].sort().map((name) => escapeText(clip(name, 60)));
   const rest = names.length > LISTED_NAMES ? `, and ${names.length - LISTED_NAMES} more` : '';
   return names.length
-    ? `nearmiss: masked in ${file.name}: ${names.slice(0, LISTED_NAMES).join(', ')}${rest}. If one is no secret, list it in the option "unmask".`
+    ? `masked in ${file.name}: ${names.slice(0, LISTED_NAMES).join(', ')}${rest}. If one is no secret, list it in the option "unmask".`
     : undefined;
 }
 
-/** Writes the file if it passes the check, and returns the notice of what was masked. */
-export async function save(job: SaveJob): Promise<string | undefined> {
+/** Writes the file if it passes the check, and prints the names that were masked. */
+export async function save(job: SaveJob): Promise<void> {
   const { file, settings, index, steps } = job;
   const fetched = [...steps.values()].flat().filter(({ entry }) => !entry);
   const captured = new Map(fetched.map((step) => [step, capturedOf(step.call)]));
-  const transcript = new Transcript([...captured.values()], settings.mask, settings.unmask);
+  learnFromOtherRecordings(settings);
+  const transcript = new Transcript(settings.mask, settings.unmask);
+  for (const call of captured.values()) transcript.learn(call);
   const expectations = new Map(
     [...steps].map(([test, list]) => [test, expectationsOf(list, captured, transcript, index)]),
   );
@@ -133,5 +158,6 @@ export async function save(job: SaveJob): Promise<string | undefined> {
       { cause },
     );
   }
-  return noticeOf(file, transcript.labels);
+  const notice = noticeOf(file, transcript.labels);
+  if (notice) settings.print(notice);
 }

@@ -13,6 +13,8 @@ export interface Settings {
   readonly unmask: readonly string[];
   readonly only: ((wire: WireRequest) => boolean) | undefined;
   readonly namesOrigin: Source['namesOrigin'];
+  /** Prints to the test's console, which code outside its sandbox cannot reach. */
+  readonly print: (notice: string) => void;
   /** Where `replay()` was called. Undefined outside a runner, and for a `createServer()` outside a test. */
   readonly caller: TestLocation | undefined;
 }

@@ -49,15 +49,15 @@ export class Transcript {
   private readonly rules: SecretRules;
   private readonly secrets: SessionSecrets;
 
-  /** Learns the secrets of all calls first, since one may be seen under its name only after it has appeared without. */
-  constructor(calls: readonly Captured[], mask: readonly string[], unmask: readonly string[]) {
+  constructor(mask: readonly string[], unmask: readonly string[]) {
     this.rules = new SecretRules(mask, unmask);
     this.secrets = new SessionSecrets(this.rules);
-    for (const call of calls) {
-      writeRequest(call.request, this.masker(false));
-      writeResponse(call, this.masker(true));
-    }
-    this.secrets.learnListed();
+  }
+
+  /** For all calls before any is written, since a secret may be seen under its name only after it has appeared without. */
+  learn(call: Captured): void {
+    writeRequest(call.request, this.masker(false));
+    writeResponse(call, this.masker(true));
   }
 
   private masker(isReply: boolean, mask?: Pass['maskOf']): Masker {
@@ -114,6 +114,7 @@ export class Transcript {
     calls: readonly Captured[],
     keys: KeyReader,
   ): { entries: HarEntry[]; resent(request: WireRequest): WireRequest } {
+    this.secrets.learnListed();
     const unnumbered = calls.map((call) => this.draft(call, new Map()));
     const issued = issuedIn(unnumbered);
     const numbers = this.numbered(unnumbered, issued, keys);

@@ -19,7 +19,7 @@ function hides(place: NamePlace, name: string | number, value: unknown): boolean
   if (typeof name !== 'string' || typeof value === 'boolean' || value === null) return false;
   const secrecy = secrecyOf(name, place);
   // Nothing is replayed from a message, so it hides every token, however that looks. `max_tokens` is a count.
-  if (secrecy === 'certain' || (secrecy === 'likely' && !/s$/i.test(name))) return true;
+  if (secrecy === 'certain' || (secrecy === 'likely' && !/tokens$/i.test(name))) return true;
   if (value === undefined) return secrecy === 'possible';
   return [value].flat().some((item) => typeof item === 'string' && isSecretValue(secrecy, item));
 }

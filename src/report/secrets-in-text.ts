@@ -8,6 +8,7 @@ export type TextForm = 'pair' | 'quoted' | 'bare' | 'prose';
 const FORMS: readonly (readonly [TextForm, RegExp])[] = [
   // A form, a query, a connection string, a .env file or an INI file.
   ['pair', /(?<![\w%.[\]-])(?<name>[\w%.[\]-]{1,99})=(?![=>])(?<value>[^&\s;"'<\\]+)/dg],
+  ['pair', /^(?:export )?(?<name>[A-Z][A-Z\d_]{1,99})=(?<value>[^\s"'][^\s=]*=*)$/dgm],
   ['prose', /^[ \t]*(?<name>[\w.-]{1,99}) += +(?<value>[^\s"']+)$/dgm],
   // An attribute, an assignment, or an argument in GraphQL.
   ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})['"]?\s{0,9}(?:=>?|:)\s{0,9}"(?<value>[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*)/dg],
@@ -26,7 +27,7 @@ const FORMS: readonly (readonly [TextForm, RegExp])[] = [
   ['quoted', /\bname="(?<name>[^"]{1,99})"\r\n\r\n(?<value>[^\r]+)/dg],
   [
     'prose',
-    /(?<![\w"-])(?<name>[\w-]{1,99}):[ \t]+(?:(?:Bearer|Basic) )?(?=(?<value>[^\r\n,)}"'\s][^\r\n,)}]{0,9999}))/dg,
+    /(?<![\w"-])(?<name>[\w-]{1,99}):[ \t]+(?:(?:Bearer|Basic) )?(?!["'])(?![\w-]{1,99}: )(?<value>\S*[^\s,)}](?: +(?![\w-]{1,99}: )\S*[^\s,)}]){0,30})/dg,
   ],
 ];
 

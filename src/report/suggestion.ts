@@ -17,7 +17,7 @@ export function literal(text: string): string {
 function urlPattern({ origin: given, path, search }: Reading): string {
   // The port of listen(), or of a container, is another on the next run.
   const origin = stablePorts(given, '*');
-  const plainPath = literalPath(path);
+  const plainPath = maskUrl(literalPath(path), '*');
   if (plainPath.length > LONGEST) return `${origin}${plainPath.slice(0, plainPath.lastIndexOf('/', LONGEST) + 1)}*`;
   // A credential becomes a wildcard: the mock still matches, and the secret stays out of the log.
   const query = maskUrl(search.replaceAll('*', '%2A'), '*');

@@ -60,11 +60,9 @@ export function replay(scope: Scope, source?: unknown, options?: unknown): void 
     unmask,
     only: only && ((wire) => matches(only, new Reading(wire, baseUrl))),
     namesOrigin: only?.namesOrigin,
+    print: (notice) => console.warn(`nearmiss: ${notice}`),
     caller: location ?? runningTest(),
   });
   scope.sources = [recording, ...scope.sources];
-  afterPass(scope, async () => {
-    const notice = await recording.finish();
-    if (notice) console.warn(notice);
-  });
+  afterPass(scope, () => recording.finish());
 }

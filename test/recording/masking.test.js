@@ -78,6 +78,11 @@ test.each([
   ['text/xml', (pw) => `<a><User>ada</User><ns:Password type="text">${pw}</ns:Password></a>`, '&lt;masked&gt;'],
   ['text/html', (pw) => `<input type="hidden" name="csrf_token" value="${pw}"><code>x</code>`, '&lt;masked&gt;'],
   ['application/yaml', (pw) => `db:\n  password: ${pw}\n  port: 1\n`, '<masked>'],
+  [
+    'text/plain',
+    (pw) => `A=1\nDB_PASSWORD=${pw.replace('sword', 'a&b;')}\nError: password: ${pw.replace('sword', 'x7,')}`,
+    '<masked>',
+  ],
   ['application/x-ndjson', (pw) => `{"a":1}\n{"password":"${pw}"}\n`, '<masked>'],
   ['text/event-stream', (pw) => `event: a\ndata: {"secret": "${pw}"}\n\ndata: [DONE]\n\n`, '<masked>'],
   ['application/x-www-form-urlencoded', (pw) => `scope=a+b&access_token=${pw}`, '%3Cmasked%3E'],

@@ -127,6 +127,12 @@ describe('a mask stands for one value', () => {
     expect(await service.replay(traffic([query('{ id }'), ...others]))).toEqual(['ok', 'miss', 'miss']);
   });
 
+  test('not for a value of the same name elsewhere', async () => {
+    const har = harOf([{ url: `${API}/?token=a`, method: 'POST', postData: { text: '{"token":"<masked>"}' } }]);
+    const traffic = () => inTurn('ab', (token) => text(`${API}/?token=${token}`, json({ token })).catch(() => 'miss'));
+    expect(await using(har, {}, traffic)).toEqual(['ok', 'miss']);
+  });
+
   test('and an exact entry wins over it', async () => {
     const entry = (query, body) => [{ url: `${API}/a?${query}` }, { content: { text: body } }];
     const har = harOf(entry('a=<masked>&b=<masked>', 'two'), entry('a=<masked>&b=1', 'one'), entry('a=1&b=1', 'exact'));
@@ -245,7 +251,24 @@ describe.each(['all', 'new'])('tests that share a file, recorded with "%s"', (re
     ]);
     const group = `test/recording/matching.test.js > tests that share a file, recorded with \\"${record}\\"`;
     expect(await failure(logIn('none', 'right'))).toBe(
-      `This test has not recorded POST http://service/ in /n.har, and the tests that have got different replies: "${group} > the right password" and "${group} > the wrong password". To record it for this test, run the test with NEARMISS_RECORD=new.`,
+      `This test has not recorded POST http://service/ in /n.har, and the tests that did got different replies: "${group} > the right password" and "${group} > the wrong password". To record it for this test, run the test with NEARMISS_RECORD=new.`,
+    );
+  });
+});
+
+describe('a test that has recorded nothing gets the replies of another', () => {
+  let service;
+  const logIn = () => text(service.url, json({ password: 'swordfish' }));
+
+  test('which records', async () => {
+    service = await startService(() => 'welcome');
+    expect(await service.record(logIn)).toBe('welcome');
+  });
+
+  test('with a warning where a secret may differ', async () => {
+    expect(await service.replay(logIn)).toBe('welcome');
+    expect(stable(console.warn.mock.lastCall[0])).toMatchInlineSnapshot(
+      `"nearmiss: POST http://service/ got the reply that "test/recording/matching.test.js > a test that has recorded nothing gets the replies of another > which records" recorded, although this test may send another secret. To record it for this test, run the test with NEARMISS_RECORD=new."`,
     );
   });
 });

@@ -134,6 +134,9 @@ describe('what other tools write', () => {
       [{ url: `${A}/cut` }, { _failureText: 'net::ERR_CONNECTION_RESET' }],
     );
     const api = createServer().replay(newFile(JSON.stringify(har)));
+    expect((await rejection(createServer().replay(har).fetch(`${A}/a`, json({})))).message).toBe(
+      'The recording keeps a body in the file "sent.json". Pass the path of the HAR file, not its content.',
+    );
     expect(await (await api.fetch(`${A}/a`, json({ qty: 2 }))).text()).toBe(list);
     expect((await rejection(api.fetch(`${A}/a`, json({ qty: 3 })))).name).toBe('UnmatchedRequestError');
     expect((await rejection(api.fetch(`${A}/down`))).cause.code).toBe('ECONNREFUSED');
