@@ -44,6 +44,7 @@ function isDecidedBy(fields: readonly string[], scope: Scope, head: Omit<WireReq
   const isDefault = passesUnmatched(scope);
   const hasPassthrough = scope.table.hasPassthrough || scope.parent?.table.hasPassthrough;
   if ((!isDefault && !hasPassthrough) || scope.routing.choose) return false;
+  if (scope.allSources().some((source) => source.mayRefuseToForward)) return false;
   const reading = read(scope, head);
   const candidates = new Candidates(scope, reading);
   for (let mock = candidates.next(); mock; mock = candidates.next()) {

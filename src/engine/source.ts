@@ -21,6 +21,8 @@ export interface Source {
   captures?(scope: SourceScope, call: CallRecord): boolean;
   /** Returns the error for a call that must not go to the network, whatever has decided to send it there. */
   refuseToForward?(call: CallRecord): Error | undefined;
+  /** True while `refuseToForward` needs to see each request whole, so that none is passed through early. */
+  readonly mayRefuseToForward?: boolean;
   /** All that it could answer with, for reports. */
   mocks?(): readonly Mock[];
   /** What to do about a call that it did not answer. */

@@ -8,7 +8,7 @@ import { stringifyJson } from '../request/json.ts';
 import type { WireRequest } from '../request/wire.ts';
 import type { HarEntry } from './har.ts';
 import { holdsMask, isMask, PLAIN_MASK, withPlainMasks } from './masks.ts';
-import { type MatchKey, textOf } from './match-key.ts';
+import { type KeyReader, type MatchKey, textOf } from './match-key.ts';
 import { planOf, type ReadBeside } from './read-entry.ts';
 import { fitsPath, type WildcardRules, withWildcards } from './wildcards.ts';
 
@@ -20,7 +20,8 @@ export interface EntryFile {
   /** As messages show it. */
   readonly name: string;
   readonly readBeside: ReadBeside;
-  keyOf(wire: WireRequest): MatchKey;
+  readonly keys: KeyReader;
+  keyOfCall(wire: WireRequest): MatchKey;
 }
 
 /** One entry as a mock. All but its key is worked out when it is first needed. */
@@ -43,7 +44,7 @@ export class Entry implements Mock {
     this.stored = stored;
     this.number = number;
     this.wire = wire;
-    this.key = file.keyOf(wire);
+    this.key = file.keys.keyOf(wire);
     this.text = textOf(this.key);
   }
 
@@ -109,7 +110,7 @@ export class Entry implements Mock {
     const pattern = Object.assign(emptyPattern(url), { method, target: maskUrl(withPlainMasks(url)) });
     for (const field of FIELDS)
       if (field !== 'headers' || this.key.headers)
-        pattern.checks.push({ field, compare: ({ wire }) => this.differenceIn(field, this.file.keyOf(wire)) });
+        pattern.checks.push({ field, compare: ({ wire }) => this.differenceIn(field, this.file.keyOfCall(wire)) });
     return pattern;
   }
 }

@@ -40,16 +40,17 @@ export class HarIndex implements EntryFile {
     for (const [test, list] of byTest) this.tables.set(test, new EntryTable(list));
   }
 
+  /** For a request of the running test. The option `parsers` is passed over, since it has not read the entries. */
   keyed(wire: WireRequest): Keyed {
     const entry = this.byUrl.get(wire.url);
     if (entry && isSpelledAs(wire, entry.wire, entry.key)) return entry;
-    const key = this.keys.keyOf(wire);
+    const key = this.keys.keyOf(wire.parse ? { ...wire, parse: undefined } : wire);
     return { key, text: textOf(key) };
   }
 
   /** A report asks every entry about one request. */
-  keyOf(wire: WireRequest): MatchKey {
-    if (this.latest?.[0] !== wire) this.latest = [wire, this.keys.keyOf(wire)];
+  keyOfCall(wire: WireRequest): MatchKey {
+    if (this.latest?.[0] !== wire) this.latest = [wire, this.keyed(wire).key];
     return this.latest[1];
   }
 }

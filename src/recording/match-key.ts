@@ -47,7 +47,7 @@ export function isSpelledAs(wire: WireRequest, recorded: WireRequest, key: Match
   return (
     wire.body === recorded.body &&
     wire.method === recorded.method &&
-    !(wire.parse || recorded.parse || key.headers || operationOf(wire.headers)) &&
+    !(recorded.parse || key.headers || operationOf(wire.headers)) &&
     (!wire.body || headerValue(wire.headers, 'content-type') === headerValue(recorded.headers, 'content-type'))
   );
 }

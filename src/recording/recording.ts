@@ -13,6 +13,7 @@ import type { Entry } from './entry.ts';
 import type { HarFile } from './files.ts';
 import { checkHar } from './har.ts';
 import { HarIndex } from './har-index.ts';
+import { isRead } from './is-read.ts';
 import { holdsMask, withoutNumbers } from './masks.ts';
 import { KeyReader } from './match-key.ts';
 import { findOwner, NO_TEST, newOwner } from './owner.ts';
@@ -29,8 +30,6 @@ interface TestRun {
   /** The origins whose state it may have changed since the file was recorded. */
   readonly changed: Set<string>;
 }
-
-const SAFE_METHOD = /^(GET|HEAD|OPTIONS)$/;
 
 /** Many tests in a row replay one large file. */
 let latest: { key: string; index: HarIndex } | undefined;
@@ -71,10 +70,10 @@ export class Recording implements Source {
     this.file = file;
     this.version = file.version();
     if (!this.version && settings.isNamed && settings.record === 'none') throw new UsageError(this.absence());
-    const isRead = this.version && settings.record !== 'all';
-    const key = JSON.stringify([file.path, isRead && this.version, settings.ignore]);
+    const isLoaded = this.version && settings.record !== 'all';
+    const key = JSON.stringify([file.path, isLoaded && this.version, settings.ignore]);
     if (latest?.key !== key)
-      latest = { key, index: new HarIndex(isRead ? file.read() : undefined, file.name, keys, file.readBeside) };
+      latest = { key, index: new HarIndex(isLoaded ? file.read() : undefined, file.name, keys, file.readBeside) };
     this.index = latest.index;
   }
 
@@ -123,7 +122,7 @@ export class Recording implements Source {
   /** While recording, an entry answers once, and not at all if it may show the state before a write that is new. */
   private findWhileRecording({ player, changed, steps }: TestRun, call: CallRecord): Entry | undefined {
     const { wire } = call;
-    if (changed.has(splitUrl(wire.url).origin) && SAFE_METHOD.test(wire.method)) return undefined;
+    if (changed.has(splitUrl(wire.url).origin) && isRead(wire)) return undefined;
     const choice = player.choose(wire, false);
     if (!choice || choice.isRepeat) return undefined;
     steps.push({ call, entry: choice.entry });
@@ -149,9 +148,12 @@ export class Recording implements Source {
     steps.push({ call });
     noteFetched(settings, call);
     // Entries that belong to no test may be another's, so they are never replaced.
-    if (!SAFE_METHOD.test(wire.method) && (owner !== NO_TEST || !settings.isNamed))
-      changed.add(splitUrl(wire.url).origin);
+    if (!isRead(wire) && (owner !== NO_TEST || !settings.isNamed)) changed.add(splitUrl(wire.url).origin);
     return true;
+  }
+
+  get mayRefuseToForward(): boolean {
+    return hasGivenMask;
   }
 
   refuseToForward(call: CallRecord): Error | undefined {
@@ -172,7 +174,7 @@ export class Recording implements Source {
     if (this.file && !this.version) return [this.absence()];
     const entry = this.index.entries.find((own) => own === closest);
     return [
-      ...optionsToTry(this.index.keyOf(wire), entry, this.settings.ignore),
+      ...optionsToTry(this.index.keyOfCall(wire), entry, this.settings.ignore),
       ...(this.file ? [`To add it to ${this.file.name}, run the test with NEARMISS_RECORD=new.`] : []),
     ];
   }

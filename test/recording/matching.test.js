@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import http from 'node:http';
 import { createServer } from 'nearmiss';
 import { API, json, messageOf, rejection } from '../support/helpers.js';
 import { harOf, jwtOf, madeUp, newFile, reply, stable, startService, textOf, using } from '../support/recordings.js';
@@ -54,6 +55,19 @@ describe('"new"', () => {
     });
   });
 
+  test('nor does one whose body is streamed', async () => {
+    const [service, other] = [await startService(() => ({ token: madeUp() })), await startService(() => 'ok')];
+    await service.record(() => login(service.url));
+    await service.replay(async (api) => {
+      const { token } = await login(service.url);
+      api.passthrough(`${other.url}/*`).get(`${other.url}/mocked`);
+      const request = http.request(other.url, { method: 'POST' });
+      request.write('first ', () => request.end(token));
+      await once(request, 'error');
+      expect([messageOf(api.verify).includes('holds a mask'), other.seen]).toEqual([true, []]);
+    });
+  });
+
   test.each([
     ['GET', 'GET POST GET', ['1', '2', '3']],
     ['GET GET', 'GET POST GET', ['1', '3', '4']],
@@ -67,6 +81,16 @@ describe('"new"', () => {
     const [file, fetched] = [textOf(service.file), service.seen.length];
     expect([await service.replay(traffic(second)), await service.add(traffic(second))]).toEqual([expected, expected]);
     expect([textOf(service.file), service.seen.length]).toEqual([file, fetched]);
+  });
+
+  test.each([
+    ['GraphQL', json({ query: '{ cart }' }), json({ query: 'mutation { add }' })],
+    ['AWS', ...['Db.GetItem', 'Db.PutItem'].map((name) => ({ method: 'POST', headers: { 'x-amz-target': name } }))],
+  ])('knows the reads of %s from its writes', async (_, read, write) => {
+    const service = await startService((_, count) => String(count));
+    const traffic = (list) => () => inTurn(list, (init) => text(service.url, init));
+    await service.record(traffic([read]));
+    expect(await service.add(traffic([write, read]))).toEqual(['2', '3']);
   });
 
   test('adds to a file in format 1, and leaves its entries as they are', async () => {
@@ -287,6 +311,15 @@ test('two servers that get different replies to one request cannot share a file'
   expect(textOf(service.file)).toBe(before);
 });
 
+test("a parser of the user's does not change the match", async () => {
+  const service = await startService(() => 'ok');
+  const send = (api) => {
+    api.configure({ parsers: { 'text/csv': ({ text }) => text.split(',') } });
+    return text(service.url, { method: 'POST', headers: { 'content-type': 'text/csv' }, body: Buffer.from('a,b') });
+  };
+  expect([await service.record(send), await service.replay(send)]).toEqual(['ok', 'ok']);
+});
+
 test('a miss that a mask has caused says so', async () => {
   const service = await startService(() => ({ secret: 'garden' }));
   const traffic = async () => fetch(`${service.url}/rooms/${(await data(service.url)).secret}`);
@@ -298,7 +331,8 @@ test('a miss that a mask has caused says so', async () => {
 
 test('the lock of a process that was killed while saving is taken over', async () => {
   const file = newFile();
-  const program = `import fs from 'node:fs'; import { createServer } from 'nearmiss';
+  const program = `import fs from 'node:fs'; import http from 'node:http';
+import { createServer } from 'nearmiss';
     const write = fs.writeFileSync;
     fs.writeFileSync = (path, ...rest) => (path.endsWith('.tmp') ? process.kill(process.pid, 'SIGKILL') : write(path, ...rest));
     await createServer().replay(${JSON.stringify(file)}, { record: 'all' }).close();`;
