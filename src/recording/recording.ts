@@ -16,9 +16,10 @@ import { HarIndex } from './har-index.ts';
 import { isRead } from './is-read.ts';
 import { holdsMask, withoutNumbers } from './masks.ts';
 import { KeyReader } from './match-key.ts';
+import { noteFetched } from './other-recordings.ts';
 import { findOwner, NO_TEST, newOwner } from './owner.ts';
 import { Player } from './player.ts';
-import { noteFetched, type Step, save } from './save.ts';
+import { type Step, save } from './save.ts';
 import type { Settings } from './settings.ts';
 
 /** What a recording keeps for one test. */

@@ -8,6 +8,7 @@ import type { HarFile } from './files.ts';
 import { FORMAT, type HarEntry } from './har.ts';
 import { HarIndex } from './har-index.ts';
 import { withoutNumbers } from './masks.ts';
+import { learnFromOtherRecordings } from './other-recordings.ts';
 import { NO_TEST } from './owner.ts';
 import { append } from './series.ts';
 import type { Settings } from './settings.ts';
@@ -33,30 +34,7 @@ export interface SaveJob {
 /** The files and tests that this test file has saved, as `path` and `test`. */
 const saved = new Set<string>();
 
-/** The calls that each recording has sent to the network since the last save. */
-const fetchedSinceSave = new Map<Settings, CallRecord[]>();
-
 const LISTED_NAMES = 40;
-
-export function noteFetched(settings: Settings, call: CallRecord): void {
-  append(fetchedSinceSave, settings, call);
-}
-
-/** A `beforeAll` saves last, but the tests before that may already send the token that it got. */
-function learnFromOtherRecordings(own: Settings): void {
-  fetchedSinceSave.delete(own);
-  for (const [{ mask, unmask }, calls] of fetchedSinceSave) {
-    const transcript = new Transcript(mask, unmask);
-    for (const call of calls) {
-      try {
-        transcript.learn(capturedOf(call));
-      } catch {
-        // A body that cannot be read fails the save of its own recording.
-      }
-    }
-  }
-  fetchedSinceSave.clear();
-}
 
 function expectationsOf(
   steps: readonly Step[],
@@ -91,11 +69,9 @@ function merge(
     (test !== NO_TEST || !isNamed) &&
     (!saved.has(`${job.file.path}\n${test}`) || (isUnchanged && !(record === 'all' && isForRun)));
   if (mayReplace && record === 'all') stored.clear();
-  const [whole, fetched, read] = [0, 1, 2].map(() => new Map<string, HarEntry[]>()) as [
-    typeof stored,
-    typeof stored,
-    typeof stored,
-  ];
+  const whole = new Map<string, HarEntry[]>();
+  const fetched = new Map<string, HarEntry[]>();
+  const read = new Map<string, HarEntry[]>();
   for (const [at, { entry }] of expectations.entries()) {
     const request = set.requestOf(entry);
     append(whole, request, entry);
@@ -141,11 +117,13 @@ function noticeOf(file: HarFile, labels: ReadonlySet<string>): string | undefine
 /** Writes the file if it passes the check, and prints the names that were masked. */
 export async function save(job: SaveJob): Promise<void> {
   const { file, settings, index, steps } = job;
-  const fetched = [...steps.values()].flat().filter(({ entry }) => !entry);
-  const captured = new Map(fetched.map((step) => [step, capturedOf(step.call)]));
+  const all = [...steps.values()].flat();
+  const captured = new Map(all.filter(({ entry }) => !entry).map((step) => [step, capturedOf(step.call)]));
   learnFromOtherRecordings(settings);
   const transcript = new Transcript(settings.mask, settings.unmask);
-  for (const call of captured.values()) transcript.learn(call);
+  // A replayed request may be the only one that names a secret.
+  for (const step of all)
+    transcript.learn(captured.get(step) ?? { request: step.call.wire, response: undefined, fault: undefined });
   const expectations = new Map(
     [...steps].map(([test, list]) => [test, expectationsOf(list, captured, transcript, index)]),
   );

@@ -8,6 +8,8 @@ export type TextForm = 'pair' | 'quoted' | 'bare' | 'prose';
 const FORMS: readonly (readonly [TextForm, RegExp])[] = [
   // A form, a query, a connection string, a .env file or an INI file.
   ['pair', /(?<![\w%.[\]-])(?<name>[\w%.[\]-]{1,99})=(?![=>])(?<value>[^&\s;"'<\\]+)/dg],
+  // A query within the value of another pair.
+  ['pair', /\?(?<name>[\w%.[\]-]{1,99})=(?<value>[^&\s;"'<\\]+)/dg],
   ['pair', /^(?:export )?(?<name>[A-Z][A-Z\d_]{1,99})=(?<value>[^\s"'][^\s=]*=*)$/dgm],
   ['prose', /^[ \t]*(?<name>[\w.-]{1,99}) += +(?<value>[^\s"']+)$/dgm],
   // An attribute, an assignment, or an argument in GraphQL.

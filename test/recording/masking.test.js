@@ -66,6 +66,7 @@ test.each([
   ['a GraphQL argument', (pw) => ({ query: `mutation { login(user: "ada", password: "${pw}") { id } }` })],
   ['a connection string', (pw) => ({ conn: `Server=db;User Id=app;Password=${pw};Encrypt=true` })],
   ['a .env file', (pw) => ({ content: `PORT=80\nSMTP_PASS=${pw}\n` })],
+  ['a log line', (pw) => ({ log: `level=info url=/a?password=${pw} took=3` })],
   ['a link', (pw) => ({ next: `/a?page=2&client_secret=${pw}` })],
   ['an OAuth code', (pw) => ({ grant_type: 'authorization_code', code: pw })],
 ])('a plain word is masked in %s, and nothing else is', async (_, dataWith) => {

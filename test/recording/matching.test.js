@@ -93,6 +93,14 @@ describe('"new"', () => {
     expect(await service.add(traffic([write, read]))).toEqual(['2', '3']);
   });
 
+  test('masks a secret that only a replayed request names', async () => {
+    const [service, key] = [await startService(() => 'ok'), madeUp()];
+    const first = () => text(service.url, bearer(key));
+    await service.record(first);
+    await service.add(() => first().then(() => text(`${service.url}/keys/${key}`)));
+    expect([service.seen.length, textOf(service.file).includes(key)]).toEqual([2, false]);
+  });
+
   test('adds to a file in format 1, and leaves its entries as they are', async () => {
     const service = await startService(() => 'fresh');
     const old = textOf(new URL('format-1.har', import.meta.url));
