@@ -38,9 +38,14 @@ const PLAN = [
   ['in order', ['nearmiss'], [500, 5000], 'µs'],
   ['misses', ['nearmiss'], [1000, 10_000], 'µs'],
   ['replayed', ['nearmiss', 'nock back'], [10, 10_000], 'µs'],
+  ['replayed with masks', ['nearmiss'], [10_000], 'µs'],
+  ['saving', ['nearmiss'], [1000, 10_000], 'µs'],
+  ['saving secrets', ['nearmiss'], [1000, 10_000], 'µs'],
   ['loading', ['nearmiss'], [10_000, 100_000], 'µs'],
   ['checked', ['nearmiss', 'openapi-backend'], [10], 'µs'],
   ['first checked call', ['js-yaml', 'nearmiss', 'openapi-backend'], [1], 'µs'],
+  ['unique items', ['nearmiss'], [2000, 20_000], 'µs'],
+  ['recursive union', ['nearmiss'], [2000, 20_000], 'µs'],
   ['messages', ['nearmiss'], [10_000, 100_000], 'µs'],
   ['body items', ['nearmiss'], [10_000, 100_000], 'µs'],
 ].filter(([work]) => values.only?.split(',').includes(work) ?? true);
@@ -116,9 +121,18 @@ const MARKS = [
     of('replayed', 'nearmiss', 10_000) / of('fetch', 'nearmiss', 10),
     2,
   ],
+  [
+    'a replayed fetch, 10,000 entries with masks, to the same',
+    of('replayed with masks') / of('fetch', 'nearmiss', 10),
+    2,
+  ],
+  ['saving 10,000 calls to 1,000', growth('saving', 1000, 10_000), 12],
+  ['saving 10,000 secrets to 1,000', growth('saving secrets', 1000, 10_000), 12],
   ['loading 100,000 entries to 10,000', growth('loading', 10_000, 100_000), 12],
   ['a checked call, to an unchecked one', of('checked') / of('fetch', 'nearmiss', 10), 5],
   ['the first checked call, to parsing the document', against('first checked call', 1, 'js-yaml'), 1.5],
+  ['a checked list with uniqueItems, 20,000 objects to 2,000', growth('unique items', 2000, 20_000), 12],
+  ['a checked tree under a recursive anyOf, 20,000 nodes to 2,000', growth('recursive union', 2000, 20_000), 12],
   ['a JSON body of 10 MB to one of 1 MB', growth('body items', 10_000, 100_000), 12],
 ];
 

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import { promisify } from 'node:util';
 import { BODY, POST, timed, timeRequests, undiciClient, viaFetch, viaHttp, viaXhr } from './client.mjs';
-import { checking, firstCall } from './contracts.mjs';
+import { checking, firstCall, largeBody } from './contracts.mjs';
 import { recording, replaying } from './recordings.mjs';
 import { declareOn, ORIGIN, routesOf, subjects } from './subjects.mjs';
 
@@ -147,6 +147,8 @@ export const works = {
   },
   checked: async (subject, count) => timeRequests(await checking(subject, routesOf(count)), ORIGIN, routesOf(count)),
   'first checked call': (subject) => timeOnce(firstCall(subject)),
+  'unique items': async (_, count) => timed(await largeBody('uniqueItems', count)),
+  'recursive union': async (_, count) => timed(await largeBody('recursive union', count)),
   async messages(_, count) {
     const server = await ambient();
     const { WebSocket } = await import('ws');

@@ -1,7 +1,7 @@
 import { UsageError, VerificationError } from '../base/errors.ts';
 import { clip, count, escapeText, quote } from '../base/text.ts';
 import { requestLine } from '../report/call-line.ts';
-import { isSecret, isSecretParameter, MASK, maskText } from '../report/mask.ts';
+import { isSecret, isSecretHeader, isSecretParameter, MASK, maskText } from '../report/mask.ts';
 import { printValue } from '../report/print.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { entryFor } from './allow.ts';
@@ -18,8 +18,9 @@ function labelOf([first, ...rest]: Finding['path']): string {
 
 function shown({ path, received }: Finding): string {
   if (received === undefined) return '(absent)';
-  const hides = (key: string | number): boolean =>
-    key === 'cookies' || (path[0] === 'query' ? isSecretParameter(String(key)) : isSecret(key));
+  const test = path[0] === 'query' ? isSecretParameter : path[0] === 'headers' ? isSecretHeader : isSecret;
+  const hides = (key: string | number, at: number): boolean =>
+    key === 'cookies' || test(String(key), at === path.length - 1 ? received : undefined);
   if (path.some(hides)) return MASK;
   const lines = printValue(typeof received === 'string' ? maskText(received.slice(0, 2000)) : received);
   return clip(lines.map((line) => line.trim()).join(' '), 100);

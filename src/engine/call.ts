@@ -14,6 +14,8 @@ export interface RecordedResponse {
   readonly headers: HeaderList;
   /** An array holds the chunks of a stream. */
   readonly body: Content | Uint8Array[];
+  /** True once a stream has ended, and all of it is in `body`. */
+  isComplete?: boolean;
 }
 
 /** A call as the history keeps it. */

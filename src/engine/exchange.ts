@@ -295,9 +295,9 @@ export class Exchange implements Caller {
         .read()
         .catch((error: unknown) => (isMistake(error) ? this.failTest(error) : this.fail(error)));
       if (this.isOver) return new Promise(() => {});
-      if (chunk) this.recordChunk(chunk);
-      else if (failure) this.fail(failure);
-      else this.finish();
+      if (!chunk && failure) this.fail(failure);
+      this.recordChunk(chunk);
+      if (!chunk) this.finish();
       return chunk;
     };
     return { read, cancel: (reason) => this.finish(reason) };
@@ -309,13 +309,17 @@ export class Exchange implements Caller {
     if (!staysBusy) this.markIdle();
   }
 
-  /** Keeps the start of a stream only, so that an endless one does not fill the memory. */
-  recordChunk(chunk: Uint8Array): void {
-    const body = this.call?.response?.body;
-    const capture = this.call?.capture;
-    if (!Array.isArray(body)) return;
+  /** Keeps the start of a stream only, so that an endless one does not fill the memory. No chunk is its end. */
+  recordChunk(chunk: Uint8Array | undefined): void {
+    const { response, capture } = this.call ?? {};
+    const body = response?.body;
+    if (!response || !Array.isArray(body)) return;
     if (this.recordedSize >= Math.min(capture ? Infinity : RECORDED_STREAM_LIMIT, this.scope.option('maxBodyBytes'))) {
-      if (capture) capture.isCut = true;
+      if (capture && chunk) capture.isCut = true;
+      return;
+    }
+    if (!chunk) {
+      response.isComplete = true;
       return;
     }
     body.push(chunk);

@@ -91,23 +91,23 @@ describe.each([
     const proxy = await start();
     onTestFinished(proxy.stop);
     const before = await remote.connections();
+    // Node 26 refuses an IP address as the TLS server name, which some of these clients would pass.
+    const url = remote.url.replace('127.0.0.1', 'localhost');
 
-    server.get(`${remote.url}/mocked`, 'ours');
-    expect(await send(`${remote.url}/mocked`, proxy.url)).toBe('ours');
-    await rejection(send(`${remote.url}/stray`, proxy.url));
+    server.get(`${url}/mocked`, 'ours');
+    expect(await send(`${url}/mocked`, proxy.url)).toBe('ours');
+    await rejection(send(`${url}/stray`, proxy.url));
     expect(server.calls().map(({ method, url }) => `${method} ${url}`)).toEqual([
-      `GET ${remote.url}/mocked`,
-      `GET ${remote.url}/stray`,
+      `GET ${url}/mocked`,
+      `GET ${url}/stray`,
     ]);
     expect(messageOf(server.verify)).toContain('1 request matched no mock');
     expect([proxy.sockets.length, await remote.connections()]).toEqual([0, before]);
 
     server.reset();
-    server.passthrough(`${remote.url}/real`);
-    expect(await send(`${remote.url}/real`, proxy.url)).toContain('"real":true');
+    server.passthrough(`${url}/real`);
+    expect(await send(`${url}/real`, proxy.url)).toContain('"real":true');
     expect(proxy.seen).toEqual([`${remote.port} user:word`]);
-    expect(server.calls()).toMatchObject([
-      { url: `${remote.url}/real`, response: { status: 200, body: { real: true } } },
-    ]);
+    expect(server.calls()).toMatchObject([{ url: `${url}/real`, response: { status: 200, body: { real: true } } }]);
   });
 });

@@ -77,6 +77,8 @@ test('a stream is checked as far as the client has read it', async () => {
     verdict(giving(ORDER), ['/a', POST], { reply: { headers: { ...headers, ...more }, body } });
   expect(blamed(await whole(streamOf('{"id":', '"1"}')))).toEqual(['body.id']);
   expect(findings(await whole(streamOf('{"id":'), { 'content-length': '6' }))).toContain('- body: JSON');
+  for (const parts of [['{"id":'], ['{"id"', ' 1}'], []])
+    expect(blamed(await whole(streamOf(...parts)))).toEqual(['body']);
   for (const type of ['application/json', 'application/jsonl']) {
     const api = createServer().contract(replying(type, { schema: ORDER }));
     api.mock('*', { headers: { 'content-type': type }, body: streamOf('{"id":', '1}') });

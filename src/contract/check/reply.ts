@@ -23,7 +23,7 @@ function checkStatus({ statuses, responses }: Operation, status: number): Findin
 
 function isWhole(response: RecordedResponse): boolean {
   const { body, headers } = response;
-  if (!Array.isArray(body) || ('isComplete' in response && response.isComplete)) return true;
+  if (!Array.isArray(body) || response.isComplete) return true;
   return String(body.reduce((size, chunk) => size + chunk.length, 0)) === headerValue(headers, 'content-length');
 }
 

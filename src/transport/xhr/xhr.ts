@@ -1,5 +1,6 @@
 import type { Scope } from '../../engine/scope.ts';
-import { resolveUrl } from '../../request/url.ts';
+import { resolveUrl, wireUrl } from '../../request/url.ts';
+import { isExempt } from '../exemption.ts';
 import { yieldsDomClients } from '../other-mocks.ts';
 import type { FindScope, Installed } from '../types.ts';
 import { assertAsync, GETTERS, METHODS, SETTERS, unsent } from './members.ts';
@@ -139,6 +140,8 @@ class XhrPatch implements Installed {
     if (!scope || yieldsDomClients(scope)) return void this.leaveToDom(xhr, args);
     const outgoing = new Outgoing(readMethod(args[0]), readUrl(scope, args), args.length < 3 || Boolean(args[2]));
     if (!/^https?:$/.test(outgoing.url.protocol)) return void this.leaveToDom(xhr, args);
+    // A polyfill of fetch, such as whatwg-fetch, is sending a passthrough.
+    if (isExempt(outgoing.method, wireUrl(outgoing.url))) return void this.leaveToDom(xhr, args);
     const request = this.requestOf(xhr);
     if (request.timeout || request.responseType) assertAsync(outgoing.isAsync, 'a timeout or a response type');
     if (this.leftToDom.delete(xhr)) request.state = this.natives.get('readyState')?.get?.call(xhr);

@@ -135,6 +135,12 @@ export abstract class ServerRequest implements FailedRequest {
     this.exchange?.recordChunk(chunk);
   }
 
+  /** The real server's response has arrived whole. */
+  recordEnd(): void {
+    this.exchange?.recordChunk(undefined);
+    this.finish();
+  }
+
   /** A real socket would keep the process alive while the client waits, so that its timeouts can fire. */
   private keepProcessAlive(): void {
     this.release ??= stayAlive();

@@ -77,14 +77,14 @@ export class ResponseRelay implements UpstreamReceiver {
     if (!hadHead) this.request.recordResponse(head);
     if (this.parser.state !== 'complete') return undefined;
     this.isComplete = true;
-    this.request.finish();
+    this.request.recordEnd();
     return switches ? this.events.onSwitch : this.events.onComplete;
   }
 
   onEnd(): void {
     if (this.held.length) this.connection.send(Buffer.concat(this.held.splice(0)));
     // Before the head, each client has its own error for a server that hangs up, and that one is recorded.
-    if (this.parser.endsWithConnection) this.request.finish();
+    if (this.parser.endsWithConnection) this.request.recordEnd();
     else if (this.request.hasResponded && !this.isComplete) this.request.finish(hungUp('aborted'));
     this.connection.end();
   }

@@ -29,13 +29,16 @@ export function observeStream(stream: ClientHttp2Stream, exchange: Exchange, hea
     isSent ||= isWhole;
   };
   // Over a stream that is not a socket, the first chunks can come before the "response" event.
-  let early: Uint8Array[] | undefined = [];
+  let early: (Uint8Array | undefined)[] | undefined = [];
   exchange.answer({ ...head, body: undefined }, true);
   exchange.announceCall();
   watch('_write', (chunk: Uint8Array, encoding: BufferEncoding) => onWrite([{ chunk, encoding }]));
   watch('_writev', onWrite);
   watch('push', (chunk: Uint8Array | null) => {
-    if (chunk && !early?.push(new Uint8Array(chunk))) exchange.recordChunk(new Uint8Array(chunk));
+    // Node also ends a stream that was reset.
+    if (!chunk && stream.rstCode) return;
+    const copy = chunk ? new Uint8Array(chunk) : undefined;
+    if (!early?.push(copy)) exchange.recordChunk(copy);
   });
   stream.once('response', ({ ':status': status = 0, ...headers }) => {
     if (stream.writableEnded && !stream.writableLength) completeBody();

@@ -52,7 +52,7 @@ function sendResponse(real: ClientHttp2Stream, stream: ServerHttp2Stream, reques
     const endStream = Boolean(flags & END_STREAM);
     const head = { status: Number(status), statusText: platform.statusText(Number(status)) };
     request?.recordResponse({ ...head, headers: listHeaders(fields) });
-    if (endStream) request?.finish();
+    if (endStream) request?.recordEnd();
     if (!isOpen(stream)) return;
     stream.respond(headers, { endStream, waitForTrailers: !endStream, sendDate: false } as object);
     started = Promise.resolve(endStream ? undefined : request?.context.headArrived);
@@ -65,7 +65,7 @@ function sendResponse(real: ClientHttp2Stream, stream: ServerHttp2Stream, reques
     stream.on('drain', () => real.resume());
     real.on('end', () => {
       if (real.rstCode) return;
-      request?.finish();
+      request?.recordEnd();
       void started?.then(() => stream.end());
     });
   };
