@@ -6,6 +6,7 @@ const config: Config = {
   setupFiles: ['./dist/jest.cjs'],
   testMatch: [
     '**/{server,reports,websocket}/*.test.js',
+    '**/sse/events.test.js',
     '**/patterns/{patterns,bodies,false-passes}.test.js',
     '**/clients/port.test.js',
     '**/contract/{messages,rules}.test.js',

@@ -46,6 +46,8 @@ const PLAN = [
   ['first checked call', ['js-yaml', 'nearmiss', 'openapi-backend'], [1], 'µs'],
   ['unique items', ['nearmiss'], [2000, 20_000], 'µs'],
   ['recursive union', ['nearmiss'], [2000, 20_000], 'µs'],
+  ['events', ['nearmiss', 'msw 2'], [10_000], 'µs'],
+  ['events', ['nearmiss'], [100_000], 'µs'],
   ['messages', ['nearmiss'], [10_000, 100_000], 'µs'],
   ['body items', ['nearmiss'], [10_000, 100_000], 'µs'],
 ].filter(([work]) => values.only?.split(',').includes(work) ?? true);
@@ -115,6 +117,8 @@ const MARKS = [
   ['the in-order matcher, 5,000 named mocks to 500', growth('in order', 500, 5000), 12],
   ['unmatched calls among as many mocks, 10,000 to 1,000', growth('misses', 1000, 10_000), 12],
   ['WebSocket messages, each waited for, 100,000 to 10,000', growth('messages', 10_000, 100_000), 12],
+  ["10,000 events, to msw 2's sse()", against('events', 10_000, 'msw 2'), 1],
+  ['100,000 events to 10,000', growth('events', 10_000, 100_000), 12],
   ['a replayed fetch, 10 entries, to a mocked one', of('replayed', 'nearmiss', 10) / of('fetch', 'nearmiss', 10), 2],
   [
     'a replayed fetch, 10,000 entries, to the same',

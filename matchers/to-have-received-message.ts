@@ -1,7 +1,6 @@
 import { loadWebSocket } from '#features';
 import { UsageError } from '../src/base/errors.ts';
 import { count, plural } from '../src/base/text.ts';
-import { matches } from '../src/pattern/compiled.ts';
 import type { DataPattern } from '../src/pattern/types.ts';
 import { callList } from '../src/report/call-line.ts';
 import type { Style } from '../src/report/style.ts';
@@ -23,20 +22,33 @@ export function toHaveReceivedMessage(
   expected: DataPattern,
   ...extra: unknown[]
 ): MatcherResult {
-  const { expectedLines, explainNoMessage, messageList, messagePattern, readMessage, socketOfSubject, socketsOf } =
-    loadWebSocket();
-  const only = socketOfSubject(subject);
-  const scope = only?.scope ?? scopeOf(NAME, subject, 'a nearmiss server or socket');
+  const feature = loadWebSocket();
+  const { expectedLines, explainNoMessage, leftoverHint, matchesMessage, messageList, messagePattern } = feature;
+  const only = feature.socketOfSubject(subject);
+  const scope = only?.user ?? scopeOf(NAME, subject, 'a nearmiss server or socket');
   if (expected === undefined || extra.length)
     throw new UsageError(`${NAME} takes one argument, the message. For any message, use expect.anything().`);
   const { result, verdict } = beginOn(this, NAME, scope, ['expected'], only ? 'socket' : 'server');
   const pattern = messagePattern(expected);
-  const sockets = only ? [only] : socketsOf(scope).items.filter(({ isInHistory }) => isInHistory);
-  const records = sockets.flatMap(({ received }) => received.items);
-  const test = (record: MessageRecord): boolean => matches(pattern, readMessage(record));
-  const handshakes = only ? [only.call] : scope.calls.filter(({ wire }) => isHandshake(wire));
+  const sockets = only ? [only] : feature.socketsSeenBy(scope);
+  const records = sockets.flatMap((socket) => socket.receivedIn(scope));
+  const test = (record: MessageRecord): boolean => matchesMessage(pattern, record);
+  const made = only ? [] : scope.calls.filter(({ wire }) => isHandshake(wire));
+  const handshakes = [
+    ...new Set([...sockets.filter((socket) => only || socket.scope !== scope).map(({ call }) => call), ...made]),
+  ];
   const isFound = records.some(test);
-  const isUnread = handshakes.filter(({ response }) => response?.status === 101).length > sockets.length;
+  const isUnread = made.some(
+    (call) => call.response?.status === 101 && !sockets.some((socket) => socket.call === call),
+  );
+  const written = only ? [] : leftoverHint(scope);
+  if (written.length && !isFound && Object(this).isNot)
+    throw new UsageError(
+      [
+        'nearmiss cannot tell that no such message was sent: this test wrote to a socket that it does not read.',
+        ...written,
+      ].join('\n'),
+    );
   if (isUnread && !isFound && Object(this).isNot)
     throw new UsageError(
       'nearmiss cannot tell that no such message was sent: it does not read a socket that was passed through. Assert on a mock socket, which server.waitForSocket() gives.',
@@ -46,7 +58,7 @@ export function toHaveReceivedMessage(
     '',
     ...(handshakes.length
       ? ['No message was received on:', ...callList(handshakes, style)]
-      : ['No WebSocket was opened.']),
+      : ['No WebSocket was opened.', ...leftoverHint(scope.parent)]),
     style.dim('A message takes a moment to arrive: await socket.waitForMessage(expected).'),
   ];
   return (only ? result : verdict)(isFound, (style) => {

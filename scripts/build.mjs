@@ -19,6 +19,7 @@ const FEATURES = {
   connection: 'src/transport/connection/serving/index.ts',
   recording: 'src/recording/index.ts',
   contract: 'src/contract/node.ts',
+  sse: 'src/sse/index.ts',
   websocket: 'src/websocket/index.ts',
 };
 

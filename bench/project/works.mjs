@@ -149,6 +149,25 @@ export const works = {
   'first checked call': (subject) => timeOnce(firstCall(subject)),
   'unique items': async (_, count) => timed(await largeBody('uniqueItems', count)),
   'recursive union': async (_, count) => timed(await largeBody('recursive union', count)),
+  async events(subject, count) {
+    const sendAll = (stream) => {
+      for (let id = 0; id < count; id++) stream.send({ data: { id } });
+      stream.close();
+    };
+    if (subject === 'nearmiss') (await ambient()).sse(`${ORIGIN}/feed`, sendAll);
+    else {
+      // msw refuses sse() where this global is missing, although fetch does not need it.
+      globalThis.EventSource ??= class {};
+      const [{ sse }, { setupServer }] = [await import('msw'), await import('msw/node')];
+      setupServer(sse(`${ORIGIN}/feed`, ({ client }) => sendAll(client))).listen();
+    }
+    return timed(async () => {
+      const response = await fetch(`${ORIGIN}/feed`, { headers: { accept: 'text/event-stream' } });
+      let text = '';
+      for await (const chunk of response.body) text += Buffer.from(chunk);
+      if (text.split('\n\n').length !== count + 1) throw new Error('Events were lost.');
+    });
+  },
   async messages(_, count) {
     const server = await ambient();
     const { WebSocket } = await import('ws');

@@ -3,6 +3,7 @@ import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.t
 import { escapeText } from '../base/text.ts';
 import { faultOf } from '../reply/fault.ts';
 import { type Head, isBodiless, type OutgoingResponse, type Plan } from '../reply/plan.ts';
+import { abortRequest, isCausedByAbort } from '../request/abort.ts';
 import type { Content } from '../request/bytes.ts';
 import { asChunks, CHUNK_OVERHEAD, type Chunks, readAll } from '../request/chunks.ts';
 import type { HeaderList } from '../request/headers.ts';
@@ -10,13 +11,13 @@ import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
 import { isPassthroughByHead, isPassthroughByUrl } from './early-routing.ts';
 import type { Caller } from './handler-run.ts';
-import { handshakeUrls } from './handshakes.ts';
 import { withParser } from './parsers.ts';
+import { isEventStream, isFromEventSource, keyOf, leftoverSockets, reconnectable } from './reconnections.ts';
 import { addReview } from './reviews.ts';
 import { type Decision, decide, NETWORK, notifyListeners } from './routing.ts';
 import type { Scope } from './scope.ts';
 import { recordIfStray, UNFINISHED } from './unfinished.ts';
-import type { Channel, UpgradePlan } from './upgrade.ts';
+import type { Channel, StreamPlan, UpgradePlan } from './upgrade.ts';
 
 /** What a transport must do: send this response, or send the request to the network. A failure is thrown. */
 export type Answer = OutgoingResponse | typeof NETWORK;
@@ -35,6 +36,13 @@ function isMistake(error: unknown): boolean {
     (typeof error === 'object' &&
       error !== null &&
       ('matcherResult' in error || /Assertion|^(Reference|Jest)/.test(String((error as Error).name))))
+  );
+}
+
+function isNetworkError(error: unknown): boolean {
+  const { syscall, code } = Object(error);
+  return (
+    syscall !== undefined || /CERT|SSL|TLS|SIGNATURE|^HPE_|CONNECT_TIMEOUT|^ERR_HTTP2_(STREAM|SESSION)_ERROR/.test(code)
   );
 }
 
@@ -61,7 +69,11 @@ export class Exchange implements Caller {
   fetchOptions: Caller['fetchOptions'];
   /** Set once a mock has accepted a handshake. The transport calls it with the connection. */
   upgrade: ((channel: Channel) => void) | undefined;
-  private abort: ((reason: unknown) => void) | undefined;
+  /** Set by a transport that has seen the real server end a passthrough. */
+  hasServerEnded = false;
+  /** Called when the exchange ends, in any way. */
+  onFinish: (() => void) | undefined;
+  private abortHandlers: ((reason: unknown) => void) | undefined;
   private isBusy = true;
   private cancelTimer: (() => void) | undefined;
   private source: Chunks | undefined;
@@ -120,12 +132,13 @@ export class Exchange implements Caller {
     return !this.dropIn && isPassthroughByUrl(this.scope, method, url, upgrade);
   }
 
-  /** False for a reconnection that the end of its test has set off. It is to get no answer, which ends its loop. */
-  acceptsHandshake(url: string): boolean {
+  /** False for the reconnection of a WebSocket whose test has ended. The transport accepts it into a silent socket. */
+  acceptsHandshake(head: Pick<WireRequest, 'method' | 'url'>): boolean {
     const { scope } = this;
-    const [address = url] = url.split('?');
-    handshakeUrls.of(scope).add(address);
-    if (!scope.hooks.ignoresHandshake?.(address)) return true;
+    const key = keyOf(head);
+    reconnectable.of(scope).add(key);
+    if (!scope.hooks.isReconnection?.(key)) return true;
+    if (scope.parent) leftoverSockets.of(scope.parent).add(head.url);
     this.finish();
     return false;
   }
@@ -156,6 +169,7 @@ export class Exchange implements Caller {
 
   /** Records a passthrough that could not connect. Its body is unknown. */
   recordUnsent(head: Omit<WireRequest, 'body'>): void {
+    this.hasServerEnded = true;
     try {
       const answer = this.answer({ ...head, body: undefined }, true);
       if (typeof answer === 'object' && 'then' in answer) answer.catch(() => {});
@@ -187,6 +201,12 @@ export class Exchange implements Caller {
    */
   answer(sent: WireRequest, bodyFollows = false): Answer | Promise<Answer> {
     const { scope } = this;
+    if (scope.hooks.isReconnection?.(keyOf(sent))) {
+      // It gets no answer, which ends the client's loop.
+      this.finish();
+      this.onDrop?.();
+      return new Promise(() => {});
+    }
     const refusal = scope.hooks.refuse?.(sent, this.site ?? captureSite(REQUEST_FRAMES));
     if (refusal) return this.fail(refusal);
     let wire = bodyFollows ? sent : decompress(sent, scope.option('maxBodyBytes'));
@@ -210,7 +230,7 @@ export class Exchange implements Caller {
     if (typeof decision === 'string' || !('then' in decision)) return this.execute(decision, call);
     return decision.then(
       (late) => this.execute(late, call),
-      (error: unknown) => this.failTest(error),
+      (error: unknown) => this.failLate(error, true),
     );
   }
 
@@ -220,7 +240,7 @@ export class Exchange implements Caller {
   }
 
   onAbort(abort: (reason: unknown) => void): void {
-    this.abort = abort;
+    this.abortHandlers = abort;
   }
 
   private fail(error: unknown): never {
@@ -232,6 +252,12 @@ export class Exchange implements Caller {
     this.hasFailedTest = true;
     this.scope.report(error);
     return this.fail(error);
+  }
+
+  /** For what a reply function or a stream throws. Once `request.signal` has aborted, they may stop in that way. */
+  private failLate(error: unknown, failsTest: boolean): Promise<never> {
+    if (isCausedByAbort(this.call?.wire, error)) return new Promise(() => {});
+    return failsTest ? this.failTest(error) : this.fail(error);
   }
 
   private execute(decision: Decision, call: CallRecord): Answer | Promise<Answer> {
@@ -267,7 +293,8 @@ export class Exchange implements Caller {
     const { status, statusText, headers, trailers, body, bodyDelay, bodyError } = plan;
     if ('takeOver' in plan) this.upgrade = (channel) => (plan as UpgradePlan).takeOver(channel, this.scope, call);
     const isEmpty = call.wire.method === 'HEAD' || isBodiless(status);
-    if (isEmpty || (typeof body !== 'function' && !bodyDelay && !bodyError)) {
+    const openStream = (plan as Partial<StreamPlan>).openStream;
+    if (isEmpty || (!openStream && typeof body !== 'function' && !bodyDelay && !bodyError)) {
       // All calls that one plan answers share it in the history.
       const whole = (isEmpty ? { status, statusText, headers, trailers, body: undefined } : plan) as Head & {
         body: Content;
@@ -276,9 +303,9 @@ export class Exchange implements Caller {
       this.finish();
       return whole;
     }
-    this.source = typeof body === 'function' ? body() : asChunks(body);
     const delay = bodyDelay ? this.sleep(bodyDelay).then(() => this.markIdle()) : undefined;
     this.recordHead(status, headers, Boolean(delay));
+    this.source = openStream?.(this.scope, call) ?? (typeof body === 'function' ? body() : asChunks(body));
     return {
       status,
       statusText,
@@ -291,20 +318,23 @@ export class Exchange implements Caller {
   private stream(source: Chunks, delay: Promise<void> | undefined, failure: Error | '' | undefined): Chunks {
     const read = async (): Promise<Uint8Array | undefined> => {
       if (delay) await delay;
-      const chunk = await source
-        .read()
-        .catch((error: unknown) => (isMistake(error) ? this.failTest(error) : this.fail(error)));
+      const chunk = await source.read().catch((error: unknown) => this.failLate(error, isMistake(error)));
       if (this.isOver) return new Promise(() => {});
       if (!chunk && failure) this.fail(failure);
       this.recordChunk(chunk);
       if (!chunk) this.finish();
       return chunk;
     };
-    return { read, cancel: (reason) => this.finish(reason) };
+    return { read, cancel: (reason) => this.abort(reason), close: () => this.finish() };
   }
 
   recordHead(status: number, headers: HeaderList, staysBusy = false): void {
     if (this.call) this.call.response = { status, headers, body: [] };
+    if (this.call && isEventStream({ headers })) {
+      // Made now, so that `drop` can add to it after the runner has taken it.
+      const keys = reconnectable.of(this.scope);
+      if (isFromEventSource(this.call.wire)) keys.add(keyOf(this.call.wire));
+    }
     this.announceCall();
     if (!staysBusy) this.markIdle();
   }
@@ -338,11 +368,26 @@ export class Exchange implements Caller {
     if (this.unfinished) this.recordIfStray();
     if (this.call && error !== undefined) this.call.error = error;
     this.announceCall();
-    if (error !== undefined) this.abort?.(error);
+    if (error !== undefined) this.abortHandlers?.(error);
+    this.onFinish?.();
     this.cancelTimer?.();
     this.source?.cancel(error);
     this.scope.exchanges.delete(this);
     this.markIdle();
+  }
+
+  /**
+   * Ends the exchange because its client has stopped. That is an abort, unless the response had ended or the network
+   * had failed. `isBeforeResponse` is for a client that is known to have got nothing of a reply that was ready.
+   */
+  abort(reason?: unknown, isBeforeResponse = false): void {
+    const { call } = this;
+    const hasEnded = this.isOver || this.source?.hasEnded || this.hasServerEnded || call?.response?.isComplete;
+    const isAbort = isBeforeResponse || !(hasEnded || (this.isForwarded && isNetworkError(reason)));
+    this.finish(reason);
+    if (!call || !isAbort) return;
+    abortRequest(call.wire, reason, true);
+    notifyListeners(this.scope, call);
   }
 
   private recordIfStray(): void {
@@ -361,7 +406,10 @@ export class Exchange implements Caller {
   drop(): void {
     // A request that is still being sent goes on, to be reported as late.
     if (!this.call && !this.isForwarded) return;
+    const { call } = this;
+    if (call && isEventStream(call.response)) reconnectable.of(this.scope).add(keyOf(call.wire));
     this.finish();
     this.onDrop?.();
+    if (call) abortRequest(call.wire, undefined, false);
   }
 }

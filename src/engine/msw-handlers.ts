@@ -31,6 +31,7 @@ export const PASSTHROUGH_HEADER = 'x-msw-intention';
 
 function isRequestHandler(value: unknown): value is MswHandler {
   return (
+    !isLinkHandler(value) &&
     hasMethod(value, 'run') &&
     hasMethod(value, 'test') &&
     typeof (value as unknown as Handler).info?.header === 'string'
@@ -38,7 +39,9 @@ function isRequestHandler(value: unknown): value is MswHandler {
 }
 
 export function isLinkHandler(value: unknown): value is LinkHandler {
-  return hasMethod(value, 'run') && hasMethod(value, 'parse') && !('info' in value) && 'url' in value;
+  // A GraphQL subscription of msw 3 is one too, although it has `info` as a request handler does.
+  const isForSockets = Object(value).kind === 'websocket' || !('info' in Object(value));
+  return isForSockets && hasMethod(value, 'run') && hasMethod(value, 'parse') && 'url' in value;
 }
 
 export function requestHandlersOf(msw: MswServer | undefined): MswHandler[] {

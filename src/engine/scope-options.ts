@@ -19,8 +19,8 @@ export interface ScopeHooks<Scope> {
   onError?(error: unknown): void;
   /** Returns the error for a request that must not be answered, such as one from a test that has ended. */
   refuse?(request: WireRequest, site: Site): Error | undefined;
-  /** True for a handshake that is only the reconnection of a socket whose test has ended. */
-  ignoresHandshake?(url: string): boolean;
+  /** True for the reconnection of a socket or an event stream whose test has ended. See reconnections.ts. */
+  isReconnection?(key: string): boolean;
   /** The scope that a request to this scope's port belongs to. */
   incoming?(): Scope;
   /** Names another mock that may have answered requests, which are then missing from the calls. */

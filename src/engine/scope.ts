@@ -56,6 +56,8 @@ export class Scope {
   /** Mocks that were required and unused when a hook reset them. */
   discarded: Mock[] = [];
   private declared = 0;
+  /** Its place among the ids of its file. Whatever saw a higher `nextId` happened after the scope began. */
+  readonly firstId: number;
 
   calls: CallRecord[] = [];
   misses: Miss[] = [];
@@ -74,6 +76,7 @@ export class Scope {
     this.hooks = hooks;
     this.routing = routing;
     this.parent = parent;
+    this.firstId = parent ? parent.declared++ : -1;
   }
 
   option<Name extends keyof Settings>(name: Name): Settings[Name] {

@@ -1,4 +1,5 @@
 import type { Plan } from '../reply/plan.ts';
+import type { Chunks } from '../request/chunks.ts';
 import type { CallRecord } from './call.ts';
 import type { Scope } from './scope.ts';
 
@@ -16,11 +17,22 @@ export interface Channel {
   send(data: string | Uint8Array): void;
   close(code?: number, reason?: string): void;
   terminate(): void;
+  /** Calls `onPong` when the client has answered. */
+  ping(onPong: () => void): void;
+  /** Detaches the client's events from the test that opened it, so that they count for whichever test is running. */
+  share?(): void;
   /** Ends it with its scope, in a way that cannot reach a later test. */
   drop(): unknown;
 }
 
 /** A reply with status 101. The transport completes the handshake, and hands over the connection. */
 export interface UpgradePlan extends Plan {
+  /** False leaves the client's pings unanswered. */
+  readonly autoPong?: boolean | undefined;
   takeOver(channel: Channel, scope: Scope, call: CallRecord): void;
+}
+
+/** A reply whose body is made for each call, and belongs to that call's scope. */
+export interface StreamPlan extends Plan {
+  openStream(scope: Scope, call: CallRecord): Chunks;
 }

@@ -11,7 +11,7 @@ import { graphql } from './fields/graphql.ts';
 import { method } from './fields/method.ts';
 import { operationId } from './fields/operation.ts';
 import { origin } from './fields/origin.ts';
-import { matched, mock } from './fields/outcome.ts';
+import { aborted, matched, mock } from './fields/outcome.ts';
 import { path } from './fields/path.ts';
 import { url } from './fields/url.ts';
 import { cookies, headers, params, query } from './fields/values.ts';
@@ -36,7 +36,7 @@ const FIELDS: Record<string, Field> = {
 };
 
 /** Each of these gives way to a user's own field of its name, which may be older. They are checked after the rest. */
-const YIELDING_FIELDS: Record<string, Field> = { operationId };
+const YIELDING_FIELDS: Record<string, Field> = { operationId, aborted };
 
 /** The names that `defineField` refuses. */
 export const FIELD_NAMES: readonly string[] = [...Object.keys(FIELDS), 'where'];

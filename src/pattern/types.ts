@@ -71,7 +71,12 @@ interface RequestFields extends Partial<CustomFields>, Omit<YieldingFields, keyo
   where?: (request: MockRequest) => unknown;
 }
 
-interface CallFields extends RequestFields {
+interface YieldingCallFields {
+  /** Whether the client gave up before the response had ended. */
+  aborted?: boolean;
+}
+
+interface CallFields extends RequestFields, Omit<YieldingCallFields, keyof CustomFields> {
   /** The name of the mock that answered. */
   mock?: TextPattern;
   matched?: boolean;
@@ -87,7 +92,7 @@ type ShortPattern = string | RegExp | URL | ((request: MockRequest) => unknown);
 export type Pattern = ShortPattern | RequestFields;
 
 /**
- * A pattern for matchers and `calls()`, which may also name `mock` and `matched`.
+ * A pattern for matchers and `calls()`, which may also name `mock`, `matched` and `aborted`.
  *
  * @example server.calls({ method: 'GET', matched: false })
  */

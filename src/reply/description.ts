@@ -9,10 +9,22 @@ import { HEADER_NAME, HEADER_VALUE, headerValue } from '../request/headers.ts';
 import { stringifyJson } from '../request/json.ts';
 import { type WebBody, webBody } from '../request/web-body.ts';
 import { sizeOf } from '../request/wire.ts';
+import { EVENT_STREAM, eventsBody } from './events.ts';
 import { isBodiless, lacksFraming, type Plan } from './plan.ts';
 import { replayOf } from './replay.ts';
 
-const KEYS = ['status', 'statusText', 'headers', 'trailers', 'body', 'delay', 'bodyDelay', 'error', 'bodyError'];
+const KEYS = [
+  'status',
+  'statusText',
+  'headers',
+  'trailers',
+  'body',
+  'events',
+  'delay',
+  'bodyDelay',
+  'error',
+  'bodyError',
+];
 const AS_DATA = 'To answer with this object as JSON, put it under "body": { body: { … } }.';
 
 function assertKeys(description: Record<string, unknown>): void {
@@ -100,7 +112,7 @@ export function withBody(draft: Draft, body: Content): Plan {
 export function planOfDescription(description: Record<string, unknown>): Plan | Promise<Plan> {
   assertKeys(description);
   const status = readStatus(description.status);
-  const { statusText = platform.statusText(status), body } = description;
+  const { statusText = platform.statusText(status), body, events } = description;
   if (typeof statusText !== 'string' || !HEADER_VALUE.test(statusText))
     throw invalid('"statusText"', 'one line of text', statusText);
   const headers = readHeaders(description.headers);
@@ -115,13 +127,21 @@ export function planOfDescription(description: Record<string, unknown>): Plan | 
     error: readFailure('error', description.error),
     bodyError: readFailure('bodyError', description.bodyError),
   };
-  if (base.error && (description.status !== undefined || body !== undefined)) {
+  if (base.error && (description.status !== undefined || body !== undefined || events !== undefined)) {
     throw new UsageError(
       `"error" fails the request before any response, so the reply cannot have a status or body too. Use "bodyError" to fail later. ${AS_DATA}`,
     );
   }
   if (base.trailers?.length && isBodiless(status))
     throw new UsageError(`A ${status} response has no body for trailers to follow. Remove them, or use status 200.`);
+  if (events !== undefined) {
+    if (body !== undefined)
+      throw new UsageError(`"events" is the body of the reply, so it cannot have "body" too. ${AS_DATA}`);
+    if (isBodiless(status))
+      throw new UsageError(`A ${status} response cannot have events. Remove them, or use status 200.`);
+    if (headerValue(headers, 'content-type') === undefined) headers.push(['content-type', EVENT_STREAM]);
+    return { ...base, body: eventsBody(events) };
+  }
   if (body === undefined || (isBodiless(status) && (body === '' || body === null))) return withBody(base, undefined);
   if (isBodiless(status))
     throw new UsageError(`A ${status} response cannot have a body. Remove it, or use status 200.`);

@@ -7,10 +7,16 @@ const KEEP_LIMIT = 16 * 2 ** 20;
 /** How far a source is read before any client asks, as a socket's buffer would take it. */
 const READ_AHEAD = 16 * 2 ** 10;
 
+interface ReplayOptions {
+  /** Called once the stream can no longer be replayed. */
+  readonly onDrop?: ((reason?: unknown) => void) | undefined;
+  readonly encode?: (value: unknown) => string;
+}
+
 /** Lets a stream, which can be read once, answer many requests. */
 class Replay {
   private readonly start: () => Stream;
-  private readonly onDrop: ((reason?: unknown) => void) | undefined;
+  private readonly options: ReplayOptions;
   private source: Chunks | undefined;
   private kept: Uint8Array[] = [];
   private keptSize = 0;
@@ -19,14 +25,13 @@ class Replay {
   private pulling: Promise<void> | undefined;
   private end: 'complete' | 'cancelled' | { error: unknown } | undefined;
 
-  /** `onDrop` is called once the stream can no longer be replayed. */
-  constructor(start: () => Stream, onDrop?: (reason?: unknown) => void) {
+  constructor(start: () => Stream, options: ReplayOptions) {
     this.start = start;
-    this.onDrop = onDrop;
+    this.options = options;
   }
 
   private pull(): Promise<void> {
-    this.source ??= chunksOf(this.start());
+    this.source ??= chunksOf(this.start(), this.options.encode);
     this.pulling ??= this.source.read().then(
       (chunk) => {
         this.pulling = undefined;
@@ -35,7 +40,7 @@ class Replay {
           return;
         }
         if (this.keptSize > KEEP_LIMIT) {
-          if (!this.dropped) this.onDrop?.();
+          if (!this.dropped) this.options.onDrop?.();
           this.dropped += this.kept.length;
           [this.kept, this.keptSize] = [[], 0];
         }
@@ -67,7 +72,11 @@ class Replay {
     this.readAhead().catch((error: unknown) => {
       this.end ??= { error };
     });
+    const isAllRead = (): boolean => this.end === 'complete' && at >= this.dropped + this.kept.length;
     return {
+      get hasEnded() {
+        return isAllRead();
+      },
       read: async () => {
         while (!this.end && at >= this.dropped + this.kept.length) await this.pull();
         if (cancelled) return undefined;
@@ -86,7 +95,7 @@ class Replay {
         if (--this.readers > 0 || this.end) return;
         this.end = 'cancelled';
         this.source?.cancel(reason);
-        this.onDrop?.(reason);
+        this.options.onDrop?.(reason);
       },
     };
   };
@@ -95,8 +104,8 @@ class Replay {
 const replays = new WeakMap<object, Replay>();
 
 /** The same `owner` always gets the same replay, also where a reply function returns it again. */
-export function replayOf(owner: object, start: () => Stream, onDrop?: (reason?: unknown) => void): Replay {
-  const replay = replays.get(owner) ?? new Replay(start, onDrop);
+export function replayOf(owner: object, start: () => Stream, options: ReplayOptions = {}): Replay {
+  const replay = replays.get(owner) ?? new Replay(start, options);
   replays.set(owner, replay);
   return replay;
 }

@@ -40,7 +40,7 @@ export async function planOfResponse(response: Response, shared = true): Promise
   };
   // The owner's copy would go on collecting an endless body, and keep its source from being cancelled.
   const dropCopy = (reason: unknown): void => void response.body?.cancel?.(reason).catch(() => {});
-  const replay = replayOf(response, start, shared ? dropCopy : undefined);
+  const replay = replayOf(response, start, { onDrop: shared ? dropCopy : undefined });
   const bytes = await replay.whole();
   if (!bytes) return { ...head, body: replay.open };
   return shared ? withBody(head, bytes) : { ...head, body: bytes };

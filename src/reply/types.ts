@@ -6,6 +6,23 @@ type HeaderValue = string | number | boolean;
 type Failure = string | Error;
 
 /**
+ * One event of an event stream. A string is its data.
+ *
+ * @example const events: StreamEvent[] = [{ event: 'delta', data: { text: 'Hi' } }, '[DONE]']
+ */
+export type StreamEvent =
+  | string
+  | {
+      /** Anything but a string is sent as JSON. */
+      data?: unknown;
+      event?: string | undefined;
+      id?: string | number | undefined;
+      /** The milliseconds that an EventSource waits before it reconnects. */
+      retry?: number | undefined;
+      comment?: string | undefined;
+    };
+
+/**
  * A reply in its parts. With no `status`, it is a 200.
  *
  * @example server.post('/users', { status: 201, headers: { location: '/users/7' }, body: { id: 7 } })
@@ -19,6 +36,8 @@ export interface ReplyDescription {
   trailers?: ReplyDescription['headers'];
   /** Text, bytes, a Blob, FormData, URLSearchParams, a stream or an async iterable. Anything else is sent as JSON. */
   body?: unknown;
+  /** Sent as `text/event-stream`, in place of `body`. The response ends after the last event. */
+  events?: (Iterable<StreamEvent> & object) | AsyncIterable<StreamEvent>;
   /** Milliseconds before the head, on the test's clock. `Infinity` never answers. */
   delay?: number;
   /** Milliseconds between the head and the body. */

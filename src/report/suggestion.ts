@@ -29,6 +29,11 @@ export function suggestMock(reading: Reading): string {
   const { method } = reading.wire;
   const url = literal(asSocketUrl(urlPattern(reading), reading.wire));
   if (isHandshake(reading.wire)) return `server.websocket(${url});`;
+  // Socket.IO starts with HTTP long polling, whose URL is another each time.
+  if (reading.query.EIO !== undefined && reading.query.transport === 'polling') {
+    const address = stablePorts(reading.origin, '*').replace(/^http/, 'ws') + literalPath(reading.path);
+    return `server.websocket(${literal(address)}); // and give the Socket.IO client { transports: ['websocket'] }`;
+  }
   const name = readOperations(reading)[0]?.operationName;
   const graphql = name && name.length < LONGEST ? `, graphql: { operationName: ${literal(name)} }` : '';
   if (SHORTHANDS.includes(method))

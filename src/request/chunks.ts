@@ -7,6 +7,10 @@ export interface Chunks {
   /** Resolves to undefined at the end. */
   read(): Promise<Uint8Array | undefined>;
   cancel(reason?: unknown): void;
+  /** Stops reading without that counting as an abort, because the rest is not needed. */
+  close?(): void;
+  /** True once the source has no more to produce. A client that stops reading now has not aborted it. */
+  readonly hasEnded?: boolean;
 }
 
 export type Stream = ReadableStream<unknown> | AsyncIterable<unknown>;
@@ -24,7 +28,8 @@ export function isChunks(body: unknown): body is Chunks {
   return hasMethod(body, 'read');
 }
 
-export function chunksOf(stream: Stream): Chunks {
+/** `encode` turns each of the stream's values into text. */
+export function chunksOf(stream: Stream, encode?: (value: unknown) => string): Chunks {
   const reader = 'getReader' in stream ? stream.getReader() : undefined;
   const iterator = reader ? undefined : (stream as AsyncIterable<unknown>)[Symbol.asyncIterator]();
   let reads = 0;
@@ -34,15 +39,22 @@ export function chunksOf(stream: Stream): Chunks {
       if (++reads % READS_PER_TURN === 0) await platform.nextTurn();
       const { done, value } = await (reader ? reader.read() : (iterator as AsyncIterator<unknown>).next());
       if (done) return undefined;
-      const content = typeof value === 'string' ? value : asBytes(value);
+      const content = encode ? encode(value) : typeof value === 'string' ? value : asBytes(value);
       if (content === undefined) throw invalid('Each chunk of a streamed body', 'text or bytes', value);
       return copyBytes(content);
     },
     cancel(reason) {
+      // `return()` would wait behind a pending read, which for an idle Node stream never ends.
+      if (!reader && hasMethod(stream, 'destroy') && hasMethod(stream, 'pipe')) stream.destroy();
       // Nobody is left to hear that a source failed while being cancelled.
       Promise.resolve(reader ? reader.cancel(reason) : iterator?.return?.()).catch(() => {});
     },
   };
+}
+
+export function discard(chunks: Chunks): void {
+  if (chunks.close) chunks.close();
+  else chunks.cancel();
 }
 
 export function singleChunk(load: () => Promise<Uint8Array> | Uint8Array): Chunks {

@@ -1,4 +1,5 @@
 import { parse as parseCookie } from 'cookie-es';
+import { signalOf } from './abort.ts';
 import { type ParsedBody, parseBody } from './body.ts';
 import { copyBytes } from './bytes.ts';
 import { type Data, readData, withoutAwsChunks } from './data.ts';
@@ -135,6 +136,10 @@ export class Reading {
   }
 }
 
+function replaceSignal(this: object, value: unknown): void {
+  Object.defineProperty(this, 'signal', { value, writable: true, enumerable: true, configurable: true });
+}
+
 /** A new plain object for user code. A large body is parsed only if it is read. */
 export function viewOf(wire: WireRequest, params: Readonly<Record<string, string>>): MockRequest {
   const reading = new Reading(wire);
@@ -157,5 +162,6 @@ export function viewOf(wire: WireRequest, params: Readonly<Record<string, string
     view.text = reading.text;
     view.bytes = copyBytes(wire.body);
   }
-  return view;
+  // Not enumerable, so that snapshots and `toEqual` do not see it.
+  return Object.defineProperty(view, 'signal', { get: () => signalOf(wire), set: replaceSignal, configurable: true });
 }

@@ -25,6 +25,8 @@ export interface MockRequest {
   text: string;
   /** After undoing gzip, deflate and br. */
   bytes: Uint8Array;
+  /** Aborts when the client gives up, or when the test ends before the response does. It is not enumerable. */
+  readonly signal: AbortSignal;
 }
 
 /**

@@ -1,8 +1,8 @@
 import { UsageError, VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
-import { handshakeUrls } from '../engine/handshakes.ts';
 import { isPassthrough } from '../engine/mock.ts';
 import type { Settings } from '../engine/options.ts';
+import { reconnectable } from '../engine/reconnections.ts';
 import { Scope } from '../engine/scope.ts';
 import type { ScopeHooks } from '../engine/scope-options.ts';
 import { matches } from '../pattern/compiled.ts';
@@ -15,15 +15,15 @@ interface EndedScope {
   readonly owner: string;
   readonly file: Scope | undefined;
   readonly settings: Partial<Settings>;
-  readonly handshakes: ReadonlySet<string> | undefined;
+  readonly reconnections: ReadonlySet<string> | undefined;
   readonly reportLate: (error: unknown) => void;
 }
 
-function hooksAfterEnd({ owner, file, settings, handshakes, reportLate }: EndedScope): ScopeHooks<Scope> {
+function hooksAfterEnd({ owner, file, settings, reconnections, reportLate }: EndedScope): ScopeHooks<Scope> {
   const report = (error: Error): void => (file ? file.report(error) : reportLate(error));
   return {
     isReported: true,
-    ignoresHandshake: (address) => handshakes?.has(address) === true,
+    isReconnection: (key) => reconnections?.has(key) === true,
     onMiss({ call, handling, site }) {
       if (!handling)
         report(
@@ -67,7 +67,7 @@ export function endScope(scope: Scope, owner: string, reportLate: EndedScope['re
     owner,
     file: scope.parent,
     settings: scope.settings,
-    handshakes: handshakeUrls.find(scope),
+    reconnections: reconnectable.find(scope),
     reportLate,
   };
   scope.hooks = hooksAfterEnd(ended);
@@ -79,7 +79,7 @@ export function endScope(scope: Scope, owner: string, reportLate: EndedScope['re
 
 /** What serves a request after its file, such as one from the teardown of a worker's fixture. Only the file's passthroughs still hold. */
 export function afterFile(file: Scope, reportLate: EndedScope['reportLate']): () => Scope {
-  const handshakes = handshakeUrls.find(file);
+  const reconnections = reconnectable.find(file);
   const passthroughs = file.table.all.filter(isPassthrough);
   const [baseUrl, onUnmatched] = [file.option('baseUrl'), file.option('onUnmatched')];
   const refuse: ScopeHooks<Scope>['refuse'] = (request, site) => {
@@ -96,8 +96,8 @@ export function afterFile(file: Scope, reportLate: EndedScope['reportLate']): ()
     return error;
   };
   return () => {
-    const ignoresHandshake = (address: string): boolean => handshakes?.has(address) === true;
-    const scope = new Scope(WORDING, { hooks: { refuse, ignoresHandshake, onError: reportLate } });
+    const isReconnection = (key: string): boolean => reconnections?.has(key) === true;
+    const scope = new Scope(WORDING, { hooks: { refuse, isReconnection, onError: reportLate } });
     Object.assign(scope.settings, { baseUrl, onUnmatched });
     scope.setMocks(passthroughs);
     return scope;

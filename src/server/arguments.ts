@@ -10,6 +10,7 @@ const FIXES: Record<string, string> = {
   passthrough: IN_ONE_PATTERN,
   waitForCall: IN_ONE_PATTERN,
   waitForSocket: IN_ONE_PATTERN,
+  waitForStream: IN_ONE_PATTERN,
   catch: 'It answers whatever no mock matches. For a pattern, use mock(pattern, reply).',
   done: 'Ask for one name at a time.',
   configure: 'Put all options into one object.',

@@ -1,10 +1,15 @@
 import { UsageError } from '../base/errors.ts';
 import { Contract } from '../contract/contract.ts';
 import * as recording from '../recording/index.ts';
+import * as sse from '../sse/index.ts';
 import * as webSocket from '../websocket/index.ts';
 
 export function loadRecording(): typeof recording {
   return recording;
+}
+
+export function loadSse(): typeof sse {
+  return sse;
 }
 
 export function loadWebSocket(): typeof webSocket {

@@ -1,4 +1,4 @@
-import { loadWebSocket } from '#features';
+import { loadSse, loadWebSocket } from '#features';
 import { captureSite } from '../base/site.ts';
 import { invalid } from '../base/validation.ts';
 import { runAfterPass } from '../engine/after-pass.ts';
@@ -26,7 +26,7 @@ import { replay } from './replay.ts';
 import { scenario } from './scenario.ts';
 import type { MockInfo, Server } from './types.ts';
 import { verify } from './verify.ts';
-import { waitForCall, waitForSocket } from './wait.ts';
+import { waitForCall, waitForSocket, waitForStream } from './wait.ts';
 
 /** The links of the named msw server, which may change at any time. */
 function linksOfServer(scope: Scope): MockDefinition[] {
@@ -53,6 +53,7 @@ const TAKES: Record<string, number | undefined> = {
   called: 1,
   waitForCall: 2,
   waitForSocket: 2,
+  waitForStream: 2,
   done: 1,
   mocks: 0,
   pending: 0,
@@ -110,6 +111,11 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
       loadWebSocket().declareSocket(current(), captureSite(), pattern, onOpen, options);
       return server;
     },
+    sse(pattern, onOpen, options, ...extra: unknown[]) {
+      assertNoExtra('sse', 3, [pattern, onOpen, options, ...extra]);
+      loadSse().declareStream(current(), captureSite(), pattern, onOpen, options);
+      return server;
+    },
     use: chain((scope, ...handlers: unknown[]) => {
       addHandlers(
         scope,
@@ -131,6 +137,7 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     called: (pattern) => search(current(), pattern, (calls, test) => calls.some(test)),
     waitForCall: (pattern, options) => waitForCall(current(), pattern, options),
     waitForSocket: (pattern, options) => waitForSocket(current(), pattern, options),
+    waitForStream: (pattern, options) => waitForStream(current(), pattern, options),
     flush: () => flush(current()),
     mocks() {
       const scope = current();

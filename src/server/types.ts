@@ -3,6 +3,7 @@ import type { Call, MswHandler, Options } from '../engine/types.ts';
 import type { CallPattern, Pattern } from '../pattern/types.ts';
 import type { ReplayOptions } from '../recording/types.ts';
 import type { Reply } from '../reply/types.ts';
+import type { MockStream } from '../sse/types.ts';
 import type { MockSocket, MswSocketHandler } from '../websocket/types.ts';
 
 /**
@@ -109,14 +110,25 @@ export interface Server {
    */
   readonly passthrough: (pattern: Pattern) => Server;
   /**
-   * Accepts WebSockets. `protocol` defaults to the first that the client offers.
+   * Accepts WebSockets. `protocol` defaults to the first that the client offers. With `keepOpen`, the sockets of a file's
+   * mock stay open from one test to the next. `autoPong: false` leaves pings unanswered.
    *
    * @example server.websocket('wss://chat.test/rooms/:id', (socket) => socket.send({ type: 'welcome' }))
    */
   readonly websocket: (
     pattern: Pattern,
     onOpen?: (socket: MockSocket) => unknown,
-    options?: Omit<MockOptions, 'contract'> & { protocol?: string },
+    options?: Omit<MockOptions, 'contract'> & { protocol?: string; keepOpen?: boolean; autoPong?: boolean },
+  ) => Server;
+  /**
+   * Answers with an event stream that stays open, for the test to send events on.
+   *
+   * @example server.sse('/prices', (stream) => stream.send({ event: 'hello', data: 'v1' }))
+   */
+  readonly sse: (
+    pattern: Pattern,
+    onOpen?: (stream: MockStream) => unknown,
+    options?: Omit<MockOptions, 'contract'>,
   ) => Server;
   /**
    * Takes msw handlers as mocks.
@@ -184,6 +196,12 @@ export interface Server {
    * @example const socket = await server.waitForSocket('wss://chat.test/*')
    */
   readonly waitForSocket: (pattern?: CallPattern, options?: { timeout?: number }) => Promise<MockSocket>;
+  /**
+   * The next matching stream of `sse()` that no earlier wait took, so a second wait gives the reconnection.
+   *
+   * @example const stream = await server.waitForStream('/prices')
+   */
+  readonly waitForStream: (pattern?: CallPattern, options?: { timeout?: number }) => Promise<MockStream>;
   /**
    * Resolves when every request under way has been answered.
    *

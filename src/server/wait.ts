@@ -1,4 +1,4 @@
-import { loadWebSocket } from '#features';
+import { loadSse, loadWebSocket } from '#features';
 import { type CallRecord, callOf } from '../engine/call.ts';
 import { likelyCalls } from '../engine/call-index.ts';
 import type { Scope } from '../engine/scope.ts';
@@ -8,6 +8,7 @@ import { callList } from '../report/call-line.ts';
 import { explainNoMatch } from '../report/closest.ts';
 import { PLAIN } from '../report/style.ts';
 import { isHandshake } from '../request/handshake.ts';
+import type { MockStream } from '../sse/types.ts';
 import type { MockSocket } from '../websocket/types.ts';
 import { callPattern, callTest } from './history.ts';
 
@@ -30,8 +31,13 @@ export function waitForSocket(scope: Scope, source: unknown = '*', options: unkn
   const test = callTest(scope, pattern);
   const sockets = loadWebSocket().socketsOf(scope);
   const explain = (): string[] => {
-    const handshakes = scope.calls.filter(({ wire }) => isHandshake(wire));
-    if (!handshakes.length) return ['No WebSocket was opened.'];
+    const handshakes = [
+      ...new Set([
+        ...sockets.items.filter(({ isShared }) => isShared).map(({ call }) => call),
+        ...scope.calls.filter(({ wire }) => isHandshake(wire)),
+      ]),
+    ];
+    if (!handshakes.length) return ['No WebSocket was opened.', ...loadWebSocket().leftoverHint(scope.parent)];
     const matching = handshakes.filter(test);
     if (!matching.length) return explainNoMatch(scope, pattern, handshakes, PLAIN);
     const remark = (call: CallRecord): string =>
@@ -43,6 +49,29 @@ export function waitForSocket(scope: Scope, source: unknown = '*', options: unkn
     noun: 'socket',
     ...sockets.taking((socket) => socket.isInHistory && test(socket.call)),
     resultOf: ({ face }) => face,
+    explain,
+  });
+}
+
+export function waitForStream(scope: Scope, source: unknown = '*', options: unknown = {}): Promise<MockStream> {
+  const pattern = callPattern(scope, source);
+  const test = callTest(scope, pattern);
+  const streams = loadSse().streamsOf(scope);
+  const explain = (): string[] => {
+    const matching = scope.calls.filter(test);
+    if (!matching.length) return explainNoMatch(scope, pattern, scope.calls, PLAIN);
+    const remark = (call: CallRecord): string =>
+      streams.items.some((stream) => stream.call === call)
+        ? 'taken by an earlier wait'
+        : 'not answered by server.sse()';
+    return ['These calls match:', ...callList(matching, PLAIN, remark)];
+  };
+  return waitFor(scope, options, {
+    name: 'waitForStream',
+    noun: 'stream',
+    // A reset of the calls also hides their streams.
+    ...streams.taking(({ call }) => scope.calls[call.number - 1] === call && test(call)),
+    resultOf: ({ api }) => api,
     explain,
   });
 }

@@ -10,6 +10,7 @@ import { refusal } from '../pattern/difference.ts';
 import { requestLine } from '../report/call-line.ts';
 import { isHandshake, offeredProtocols } from '../request/handshake.ts';
 import type { WireRequest } from '../request/wire.ts';
+import { register } from './registry.ts';
 import { Socket } from './socket.ts';
 
 export const IS_HANDSHAKE: Check = {
@@ -17,7 +18,18 @@ export const IS_HANDSHAKE: Check = {
   compare: ({ wire }) => (isHandshake(wire) ? undefined : refusal('a handshake', 'The request opens no WebSocket.')),
 };
 
-export function accepting(wire: WireRequest, onOpen: (socket: Socket) => unknown, chosen?: string): UpgradePlan {
+interface Acceptance {
+  readonly protocol?: string | undefined;
+  readonly autoPong?: boolean | undefined;
+  /** The scope that keeps the socket open, if that is not the scope of its handshake. */
+  readonly keeper?: Scope | undefined;
+}
+
+export function accepting(
+  wire: WireRequest,
+  onOpen: (socket: Socket) => unknown,
+  { protocol: chosen, autoPong, keeper }: Acceptance = {},
+): UpgradePlan {
   const protocol = chosen ?? offeredProtocols(wire)[0];
   return {
     status: 101,
@@ -28,8 +40,10 @@ export function accepting(wire: WireRequest, onOpen: (socket: Socket) => unknown
       ...(protocol ? [['sec-websocket-protocol', protocol] as const] : []),
     ],
     body: undefined,
-    takeOver(...args) {
-      const socket = new Socket(...args);
+    autoPong,
+    takeOver(channel, scope, call) {
+      const socket = new Socket(channel, keeper ?? scope, call, keeper !== undefined);
+      register(socket);
       socket.guard(() => onOpen(socket));
     },
   };
@@ -47,12 +61,22 @@ export function declareSocket(scope: Scope, site: Site, pattern: unknown, onOpen
     throw new UsageError(
       `${invalid('The second argument of websocket()', 'a function of the socket', onOpen).message} Options come third. To refuse a handshake, use server.mock(pattern, reply).`,
     );
-  const { protocol, ...options } = knownKeys('options of websocket()', given, ['times', 'name', 'protocol']);
+  const { protocol, keepOpen, autoPong, ...options } = knownKeys('options of websocket()', given, [
+    'times',
+    'name',
+    'protocol',
+    'keepOpen',
+    'autoPong',
+  ]);
+  for (const [name, value] of Object.entries({ keepOpen, autoPong }))
+    if (value !== undefined && typeof value !== 'boolean') throw invalid(`"${name}"`, 'true or false', value);
+  // Only a file's mock outlives the test that opens the socket.
+  const keeper = keepOpen && scope.hooks.isReported && !scope.parent ? scope : undefined;
   if (protocol !== undefined && (typeof protocol !== 'string' || !protocol))
     throw invalid('"protocol"', 'the name of one protocol', protocol);
   const reply = (wire: WireRequest): UpgradePlan => {
     if (protocol) assertOffered(protocol, wire, site);
-    return accepting(wire, ({ face }) => onOpen?.(face), protocol);
+    return accepting(wire, ({ face }) => onOpen?.(face), { protocol, autoPong: autoPong !== false, keeper });
   };
   // First, so that the user's predicates see only handshakes.
   declareMock(scope, { site, pattern, reply, options }).pattern.checks.unshift(IS_HANDSHAKE);

@@ -3,7 +3,7 @@ import { count, firstOf, indent } from '../base/text.ts';
 import { isThenable, nameOf, typeTag } from '../base/validation.ts';
 import type { CallRecord } from '../engine/call.ts';
 import { compilePattern } from '../pattern/compile.ts';
-import type { CompiledPattern } from '../pattern/compiled.ts';
+import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 import { requestLine } from '../report/call-line.ts';
 import { leadOf, valueLines } from '../report/closest.ts';
 import { diffLines, legend } from '../report/diff.ts';
@@ -13,6 +13,7 @@ import { assess, closest } from '../report/rank.ts';
 import type { Style } from '../report/style.ts';
 import { asBytes, copyBytes } from '../request/bytes.ts';
 import { Reading } from '../request/reading.ts';
+import { isStructured, unframe } from './framing.ts';
 import type { SocketMessage } from './types.ts';
 
 export interface MessageRecord {
@@ -20,19 +21,31 @@ export interface MessageRecord {
   /** Its place among those of its socket, from 1. */
   readonly number: number;
   readonly handshake: CallRecord;
+  /** Its file's `nextId` when it arrived, which tells the tests that had begun by then. */
+  readonly arrivedAt: number;
 }
 
 const AS_JSON = [['content-type', 'application/json']] as const;
 const OTHERS = 3;
 
 /** As the body of a request, so that one set of rules reads and compares both. */
-export function readMessage({ data, handshake }: MessageRecord): Reading {
+function readMessage({ data, handshake }: MessageRecord): Reading {
   return new Reading({
     method: 'POST',
     url: handshake.wire.url,
     headers: typeof data === 'string' ? AS_JSON : [],
     body: data,
   });
+}
+
+/** What a pattern is compared with. An object or array is compared with the JSON inside a Socket.IO or SignalR frame. */
+function readingsFor({ source }: CompiledPattern, record: MessageRecord): Reading[] {
+  const inner = isStructured(Object(source).body) ? unframe(record.data) : undefined;
+  return inner?.map((data) => readMessage({ ...record, data })) ?? [readMessage(record)];
+}
+
+export function matchesMessage(pattern: CompiledPattern, record: MessageRecord): boolean {
+  return readingsFor(pattern, record).some((reading) => matches(pattern, reading));
 }
 
 export function messageOf(record: MessageRecord): SocketMessage {
@@ -84,7 +97,11 @@ export function expectedLines(title: string, { source }: CompiledPattern, style:
 
 /** The closest of `records`, none of which matches, with its diff and the runners-up. */
 export function explainNoMessage(pattern: CompiledPattern, records: readonly MessageRecord[], style: Style): string[] {
-  const [best, ...others] = closest(records, OTHERS + 1, (record) => assess(pattern, readMessage(record)));
+  const [best, ...others] = closest(records, OTHERS + 1, (record) =>
+    readingsFor(pattern, record)
+      .map((reading) => assess(pattern, reading))
+      .reduce((best, other) => (other.cost < best.cost ? other : best)),
+  );
   if (!best) return [];
   const { number, handshake } = best.item;
   const title = style.bold(`message ${number} of call ${handshake.number}: ${requestLine(handshake.wire)}`);

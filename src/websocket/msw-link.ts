@@ -41,7 +41,8 @@ function clientOf(socket: Socket): object {
     for (const [listener, once] of [...listeners[type]]) {
       if (isStopped) return;
       if (once) listeners[type].delete(listener);
-      socket.guard(() => listener(event));
+      // @mswjs/socket.io-binding reads `this`.
+      socket.guard(() => listener.call(client, event));
     }
   };
   socket.listeners.push(({ data }) =>
@@ -55,7 +56,7 @@ function clientOf(socket: Socket): object {
       : channel.isOpen && face.send(data);
   const removeEventListener = (type: keyof typeof listeners, listener: Listener): unknown =>
     listeners[type]?.delete(listener);
-  return {
+  const client = {
     id: Math.random().toString(16).slice(2),
     url: urlOf(call.wire),
     send,
@@ -66,6 +67,7 @@ function clientOf(socket: Socket): object {
     },
     removeEventListener,
   };
+  return client;
 }
 
 function noRealServer(): never {

@@ -1,14 +1,15 @@
 import { platform } from '#platform';
 import { BodyTooLargeError, UsageError, VerificationError } from '../base/errors.ts';
-import { withSite } from '../base/site.ts';
+import { captureSite, withSite } from '../base/site.ts';
 import { escapeText } from '../base/text.ts';
-import { invalid, isThenable } from '../base/validation.ts';
+import { invalid } from '../base/validation.ts';
 import type { CallRecord } from '../engine/call.ts';
-import { FeatureState } from '../engine/feature-state.ts';
+import { Queue } from '../engine/queue.ts';
+import { runUserCode } from '../engine/run-user-code.ts';
+import { runningTests } from '../engine/running-tests.ts';
 import type { Scope } from '../engine/scope.ts';
 import type { Channel } from '../engine/upgrade.ts';
 import { waitFor } from '../engine/wait.ts';
-import { matches } from '../pattern/compiled.ts';
 import { requestLine } from '../report/call-line.ts';
 import { PLAIN } from '../report/style.ts';
 import { viewOf } from '../request/reading.ts';
@@ -17,22 +18,15 @@ import {
   expectedLines,
   explainNoMessage,
   type MessageRecord,
+  matchesMessage,
   messageList,
   messageOf,
   messagePattern,
-  readMessage,
 } from './message.ts';
-import { Queue } from './queue.ts';
 import type { MockSocket, SocketMessage } from './types.ts';
 
 const SOCKET = Symbol.for('nearmiss.socket');
 const LONGEST_REASON = 123;
-
-const sockets = new FeatureState('sockets', () => new Queue<Socket>());
-
-export function socketsOf(scope: Scope): Queue<Socket> {
-  return sockets.of(scope);
-}
 
 export function socketOfSubject(subject: unknown): Socket | undefined {
   return Object(subject)[SOCKET];
@@ -62,10 +56,16 @@ export class Socket {
   readonly face: MockSocket;
   readonly received = new Queue<MessageRecord>();
   readonly listeners: ((record: MessageRecord) => unknown)[] = [];
+  /** True for a socket that a file's mock keeps open for all of its tests. */
+  readonly isShared: boolean;
+  private readonly pings = new Set<() => void>();
+  private isClosedByUs = false;
   private closeCode: number | undefined;
   private hasScopeEnded = false;
 
-  constructor(channel: Channel, scope: Scope, call: CallRecord) {
+  constructor(channel: Channel, scope: Scope, call: CallRecord, isShared: boolean) {
+    this.isShared = isShared;
+    if (isShared) channel.share?.();
     this.channel = channel;
     this.scope = scope;
     this.call = call;
@@ -81,20 +81,42 @@ export class Socket {
       },
       messages: () => this.received.items.map(messageOf),
       waitForMessage: (expected, options = {}) => this.waitForMessage(expected, options),
-      close(code, reason) {
+      close: (code, reason) => {
         assertClose(code, reason);
+        this.isClosedByUs = true;
         if (channel.isOpen) channel.close(code ?? (reason ? 1000 : undefined), reason);
       },
-      terminate: () => channel.terminate(),
+      terminate: () => {
+        this.isClosedByUs = true;
+        channel.terminate();
+      },
+      ping: () => this.ping(),
+      get isOpen() {
+        return channel.isOpen;
+      },
       closed,
     };
     Object.defineProperty(this.face, SOCKET, { value: this });
-    socketsOf(scope).announce(this);
   }
 
   /** False once the calls have been reset. */
   get isInHistory(): boolean {
-    return this.scope.calls[this.call.number - 1] === this.call;
+    return this.isShared || this.scope.calls[this.call.number - 1] === this.call;
+  }
+
+  /** The scope that is using the socket: for one that belongs to the file, the running test. */
+  get user(): Scope {
+    const { scope } = this;
+    const isOfFile = scope.hooks.isReported && !scope.parent && !this.hasScopeEnded;
+    const current = isOfFile ? runningTests.get()?.forRequest() : undefined;
+    return current?.parent === scope && current.hooks.isReported ? current : scope;
+  }
+
+  /** The messages that have arrived since `scope` began. */
+  receivedIn(scope: Scope): MessageRecord[] {
+    return scope === this.scope
+      ? this.received.items
+      : this.received.items.filter(({ arrivedAt }) => arrivedAt > scope.firstId);
   }
 
   private listen(onClose: (code: number, reason: string) => void): void {
@@ -108,15 +130,17 @@ export class Socket {
     channel.listen({
       message: (data) => {
         if (this.hasScopeEnded) return;
-        const record = { data, number: received.items.length + 1, handshake: call };
+        const record = { data, number: received.items.length + 1, handshake: call, arrivedAt: scope.nextId };
         received.announce(record);
-        for (const listener of [...this.listeners]) this.guard(() => listener(record));
+        // A message may have been on its way when a listener closed the socket.
+        for (const listener of [...this.listeners]) if (!this.isClosedByUs) this.guard(() => listener(record));
       },
       close: (code, reason) => {
         scope.cleanups.delete(drop);
         this.closeCode = code;
         onClose(code, reason);
         received.announce();
+        for (const fail of this.pings) fail();
       },
       refused: (cause) => this.hasScopeEnded || scope.report(withSite(this.refusal(cause), call.mock?.site ?? null)),
     });
@@ -133,17 +157,28 @@ export class Socket {
 
   /** Runs the user's code. Its error fails the test, and closes the socket so that the client does not wait in vain. */
   guard(run: () => unknown): void {
-    const { scope, channel } = this;
-    const fail = (error: unknown): void => {
+    const scope = this.isShared ? this.user : this.scope;
+    runUserCode(scope, run, (error) => {
       scope.report(error);
-      if (channel.isOpen) channel.close(1011);
-    };
-    try {
-      const result = scope.hooks.isReported ? platform.runInContext(scope.context, run) : run();
-      if (isThenable(result)) result.then(undefined, fail);
-    } catch (error) {
-      fail(error);
-    }
+      this.isClosedByUs = true;
+      if (this.channel.isOpen) this.channel.close(1011);
+    });
+  }
+
+  private ping(): Promise<void> {
+    const site = captureSite();
+    const pong = new Promise<void>((resolve, reject) => {
+      const fail = (): void => {
+        const message = `ping() got no pong before the socket of ${requestLine(this.call.wire)} closed.`;
+        if (!this.hasScopeEnded) reject(withSite(new VerificationError(message), site));
+      };
+      if (!this.channel.isOpen) return void fail();
+      this.pings.add(fail);
+      this.channel.ping(() => this.pings.delete(fail) && resolve());
+    });
+    // A ping that the test does not await is no error.
+    pong.catch(() => {});
+    return pong;
   }
 
   private send(data: unknown): void {
@@ -159,9 +194,13 @@ export class Socket {
 
   private waitForMessage(expected: unknown, options: unknown): Promise<SocketMessage> {
     const pattern = messagePattern(expected);
-    const { items, taken } = this.received;
-    const fits = (record: MessageRecord): boolean => expected === undefined || matches(pattern, readMessage(record));
+    const { user } = this;
+    const { taken } = this.received;
+    const fits = (record: MessageRecord): boolean =>
+      (user === this.scope || record.arrivedAt > user.firstId) &&
+      (expected === undefined || matchesMessage(pattern, record));
     const explain = (): string[] => {
+      const items = this.receivedIn(user);
       const free = items.filter((record) => !taken.has(record));
       const earlier = [...taken].filter(fits);
       const none = items.length ? 'No message is left.' : 'The socket has received no message.';
@@ -172,7 +211,7 @@ export class Socket {
         ...(earlier.length ? ['', 'These match, but earlier waits took them:', ...messageList(earlier)] : []),
       ];
     };
-    return waitFor(this.scope, options, {
+    return waitFor(user, options, {
       name: 'waitForMessage',
       noun: 'message',
       ...this.received.taking(fits),

@@ -64,6 +64,18 @@ export interface MockSocket {
    */
   readonly terminate: () => void;
   /**
+   * Sends a ping, and resolves on the client's pong. It rejects if the socket closes first.
+   *
+   * @example await socket.ping()
+   */
+  readonly ping: () => Promise<void>;
+  /**
+   * False once either side has begun to close it.
+   *
+   * @example expect(socket.isOpen).toBe(true)
+   */
+  readonly isOpen: boolean;
+  /**
    * Resolves when the socket has closed, from either end.
    *
    * @example expect(await socket.closed).toEqual({ code: 1000, reason: '' })

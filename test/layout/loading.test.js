@@ -21,6 +21,8 @@ test('each part is loaded by its first use', async () => {
   expect(loaded()).toEqual(['websocket', 'recording', 'contract']);
   await server.listen();
   expect(loaded()).toEqual(['websocket', 'recording', 'contract', 'connection']);
+  server.sse('/feed');
+  expect(loaded().at(-1)).toBe('sse');
 });`;
 
 test.each([

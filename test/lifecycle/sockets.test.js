@@ -10,13 +10,24 @@ write(folder, {
   'jest.config.json': { setupFiles: ['nearmiss/jest'] },
 });
 
+const LEFT_OPEN = ['reconnecting', 'reconnecting@jsdom', 'streams@jsdom'];
+
 test('Vitest', () => {
-  const names = [...SOCKET_CASES, 'sockets@happy-dom', 'socket-parity@happy-dom', 'socket-links'];
+  const names = [
+    ...SOCKET_CASES,
+    'sockets@happy-dom',
+    'socket-parity@happy-dom',
+    'socket-links',
+    ...LEFT_OPEN,
+    'reconnecting@happy-dom',
+    'streams@happy-dom',
+  ];
   writeCases(folder, names, { runner: 'vitest' });
   expectCases(folder, names, ['vitest', 'run', '--reporter=json'], { env });
 });
 
 test('Jest, which then exits by itself', () => {
-  writeCases(folder, SOCKET_CASES, { runner: 'jest', commonjs: true });
-  expectCases(folder, SOCKET_CASES, ['jest', '--json', '--runInBand'], { env });
+  const names = [...SOCKET_CASES, ...LEFT_OPEN];
+  writeCases(folder, names, { runner: 'jest', commonjs: true });
+  expectCases(folder, names, ['jest', '--json', '--runInBand'], { env });
 });

@@ -136,7 +136,7 @@ describe.each(PROJECTS)(
         '--disable-component-update',
         '--disable-sync',
       ];
-      const names = ['browser', 'xhr-in-browser', 'sockets-in-browser'];
+      const names = ['browser', 'xhr-in-browser', 'sockets-in-browser', 'streams'];
       writeCases(project.folder, names, { runner: 'vitest' });
       write(project.folder, {
         ...Object.fromEntries(

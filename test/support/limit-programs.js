@@ -55,6 +55,17 @@ export const programs = {
     );
     assert.equal(api.calls().filter(({ error }) => TOO_LARGE.test(error.message)).length, 6);
   },
+  async 'an endless event stream'(api) {
+    api.sse('/feed', async (stream) => {
+      while (stream.isOpen) await stream.send('a'.repeat(2 ** 18));
+    });
+    let size = 0;
+    for await (const chunk of (await api.fetch(`${API}/feed`)).body) {
+      size += chunk.length;
+      if (size > 2 ** 29) break;
+    }
+    assert.ok(api.called({ aborted: true }));
+  },
   async 'an endless reply, read and unread'(api) {
     let made = 0;
     async function* counted() {

@@ -1,6 +1,7 @@
 import { UsageError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { didYouMean, invalid } from '../../base/validation.ts';
+import { wasAborted } from '../../request/abort.ts';
 import { isTest } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
 import type { Field, PatternContext } from '../compiled.ts';
@@ -32,4 +33,10 @@ export const matched: Field = (value, pattern, context) => {
   assertAboutCalls('matched', context);
   if (typeof value !== 'boolean' && !isTest(value)) throw invalid('"matched"', 'true or false', value);
   pattern.checks.push({ field: 'matched', compare: ({ outcome }) => compare(value, outcome?.matched) });
+};
+
+export const aborted: Field = (value, pattern, context) => {
+  assertAboutCalls('aborted', context);
+  if (typeof value !== 'boolean' && !isTest(value)) throw invalid('"aborted"', 'true or false', value);
+  pattern.checks.push({ field: 'aborted', compare: ({ wire }) => compare(value, wasAborted(wire)) });
 };

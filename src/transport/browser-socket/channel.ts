@@ -55,6 +55,8 @@ export function channelOf(client: WebSocketClientConnection, outcome: Outcome, l
     },
     close: (code = 1005, reason = '') => end(() => client.close(code, reason)),
     terminate: () => end(() => outcome.end(client, 'cut')),
+    // A page cannot see a ping, and the browser always answers it.
+    ping: (onPong) => toClient(() => toServer(onPong)),
     drop() {
       isOpen = false;
       outcome.end(client, 'silent');

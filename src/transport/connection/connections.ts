@@ -106,7 +106,7 @@ export class Connections implements Installed, ContextSource {
 
   /** A pooled connection must not outlive the interception, nor be listed among a runner's open handles. */
   endFile(): void {
-    for (const [socket, { isSpliced }] of this.open) if (!isSpliced) socket.destroy();
+    for (const [socket, { isSpliced, isAbandoned }] of this.open) if (!isSpliced && !isAbandoned) socket.destroy();
   }
 
   restore(): void {

@@ -61,7 +61,7 @@ function watch(client: http.ClientRequest, context: RequestContext): void {
     // A proxy's refusal is a response to a request that was never written.
     if (!context.exchange?.call && (isConnectError(error) || Reflect.get(client, 'res')))
       recordUnsent(context, listHeaders(client.getHeaders()), error);
-    context.exchange?.finish(error);
+    context.exchange?.abort(error);
   };
   client.on(builtin('node:events').errorMonitor as never, onEnd).on('close', onEnd);
 }

@@ -151,7 +151,7 @@ export class Http2 implements Installed {
       context.exchange.onDrop = context.mute;
       loadServer().observeStream(stream, context.exchange, head);
     } else this.connectionOf(carrier)?.expectStream(stream, context);
-    stream.once('close', () => context.exchange?.finish(stream.errored ?? undefined));
+    stream.once('close', () => context.exchange?.abort(stream.errored ?? undefined));
     return stream;
   }
 }

@@ -225,7 +225,7 @@ class UndiciWatcher {
   readonly onError = ({ request, error }: Message): void => {
     const context = this.leaveQueue(request);
     if (context && error === this.connectError) recordUnsent(context, headersOf(request), error);
-    context?.exchange?.finish(error);
+    context?.exchange?.abort(error);
   };
 }
 

@@ -6,7 +6,7 @@ import { NETWORK } from '../../engine/routing.ts';
 import { isFault } from '../../reply/fault.ts';
 import { isBodiless, type OutgoingResponse } from '../../reply/plan.ts';
 import type { Content } from '../../request/bytes.ts';
-import { asChunks, type Chunks, chunksOf, isChunks, readAll, toStream } from '../../request/chunks.ts';
+import { asChunks, type Chunks, chunksOf, discard, isChunks, readAll, toStream } from '../../request/chunks.ts';
 import { headerValue } from '../../request/headers.ts';
 import { splitUrl } from '../../request/url.ts';
 import { codingsOf, withLength } from '../../request/wire.ts';
@@ -43,6 +43,14 @@ function nodeRequestOf({
   isRelayed,
 }: FetchContext): Request | undefined {
   return isNodeFetch() && !isRelayed && given instanceof ambient('Request') ? given : undefined;
+}
+
+/** The client may abort while it is not reading the body. */
+function abortWith(signal: AbortSignal, exchange: Exchange): void {
+  const abort = (): void => exchange.abort(signal.reason);
+  if (signal.aborted) return void abort();
+  signal.addEventListener('abort', abort);
+  exchange.onFinish = () => signal.removeEventListener('abort', abort);
 }
 
 /** Takes a request through its redirects, and gives what `build` makes of the last response. */
@@ -84,6 +92,7 @@ export async function fetchWithRedirects<Result>(
           : answer;
       const next = followRedirect(request, response, args, followed, Boolean(upload && !followed));
       if (!next) {
+        if (signal && exchange && !exchange.isOver) abortWith(signal, exchange);
         const { status, statusText, headers } = response;
         const content =
           request.method === 'HEAD' || isBodiless(status)
@@ -103,12 +112,13 @@ export async function fetchWithRedirects<Result>(
           signal,
         });
       }
-      if (isChunks(response.body)) response.body.cancel();
+      if (isChunks(response.body)) discard(response.body);
       request = next;
       exchange = skipsInterception(scope, next.url) ? undefined : new Exchange(scope);
     }
   } catch (error) {
-    exchange?.finish(error);
+    if (signal?.aborted) exchange?.abort(error, true);
+    else exchange?.finish(error);
     throw isFault(error) ? fetchFailed(error) : error;
   }
 }

@@ -13,6 +13,8 @@ export abstract class InterceptedConnection extends ServerConnection implements 
   readonly network: Network = this;
   /** True once the bytes are passed on unread, after an upgrade or in a tunnel. */
   isSpliced = false;
+  isAbandoned = false;
+  private isShared = false;
   protected abstract readonly link: Link;
   protected readonly source: ContextSource;
   private readonly waiting: RequestContext[] = [];
@@ -88,9 +90,18 @@ export abstract class InterceptedConnection extends ServerConnection implements 
     if (protocol instanceof Http1Session) protocol.assertComplete(context);
   }
 
+  abandon(): void {
+    this.isAbandoned = true;
+  }
+
+  share(): void {
+    this.isShared = true;
+    this.link.asyncContext = undefined;
+  }
+
   onWrite(): void {
     // A write that is part of an announced request belongs to that request, whatever code makes it.
-    if (!this.expectsRequest && !this.protocol?.isBusy) this.link.asyncContext = platform.context();
+    if (!this.isShared && !this.expectsRequest && !this.protocol?.isBusy) this.link.asyncContext = platform.context();
   }
 
   contextFor(method: string, target: string, streamId?: number): RequestContext {

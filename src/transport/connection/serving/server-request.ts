@@ -2,7 +2,7 @@ import { platform } from '#platform';
 import { stayAlive } from '../../../base/timers.ts';
 import type { Answer, Exchange } from '../../../engine/exchange.ts';
 import type { Head, OutgoingResponse } from '../../../reply/plan.ts';
-import { BodyBuffer, type Chunks } from '../../../request/chunks.ts';
+import { BodyBuffer, type Chunks, discard } from '../../../request/chunks.ts';
 import { type HeaderList, toKeep } from '../../../request/headers.ts';
 import { urlOfTarget } from '../../../request/url.ts';
 import type { WireRequest } from '../../../request/wire.ts';
@@ -97,10 +97,11 @@ export abstract class ServerRequest implements FailedRequest {
   }
 
   /** Ends the exchange: after the whole response, or with the error that stopped it. */
-  finish(error?: unknown): void {
+  finish(error?: unknown, isByClient = false): void {
     if (this.isAskedEarly && !this.isComplete && !this.exchange?.isOver)
       this.exchange?.completeBody(this.body?.bytes(), 'unfinished');
-    this.exchange?.finish(error);
+    if (isByClient) this.exchange?.abort(error);
+    else this.exchange?.finish(error);
     this.release?.();
   }
 
@@ -207,6 +208,6 @@ export async function pump(
     for (let turn = 0; turn < turns; turn++) await platform.nextTurn();
     throw error;
   }
-  chunks.cancel();
+  discard(chunks);
   return size;
 }

@@ -60,6 +60,10 @@ export interface ClientConnection {
   fail(request: FailedRequest, error: unknown): void;
   /** Called when the first bytes are not HTTP. */
   refuseProtocol(bytes: Buffer): void;
+  /** Keeps the connection open and quiet, also after its file has ended. */
+  abandon?(): void;
+  /** Runs the client's events in no test's async context from now on. */
+  share?(): void;
   /** Answers a passthrough on a connection that has no `network`. */
   refusePassthrough?(request: FailedRequest): void;
   /** The ways to the real server. The port has none. */

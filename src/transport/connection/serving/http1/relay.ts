@@ -82,6 +82,7 @@ export class ResponseRelay implements UpstreamReceiver {
   }
 
   onEnd(): void {
+    if (this.request.context.exchange) this.request.context.exchange.hasServerEnded = true;
     if (this.held.length) this.connection.send(Buffer.concat(this.held.splice(0)));
     // Before the head, each client has its own error for a server that hangs up, and that one is recorded.
     if (this.parser.endsWithConnection) this.request.recordEnd();

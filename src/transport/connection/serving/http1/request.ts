@@ -1,4 +1,5 @@
 import { IncomingMessage } from 'node:http';
+import type { Duplex } from 'node:stream';
 import type { Exchange } from '../../../../engine/exchange.ts';
 import type { Head, OutgoingResponse } from '../../../../reply/plan.ts';
 import { isHandshake } from '../../../../request/handshake.ts';
@@ -7,7 +8,7 @@ import type { RequestContext } from '../../request-context.ts';
 import { openThroughAgent } from '../agent-upstream.ts';
 import { ServerRequest } from '../server-request.ts';
 import type { ClientConnection, Done, Network, Receiver, Upstream } from '../types.ts';
-import { upgrade } from '../websocket.ts';
+import { upgrade, upgradeSilently } from '../websocket.ts';
 import { ResponseRelay } from './relay.ts';
 import { writeReply } from './reply.ts';
 import { hasItem } from './syntax.ts';
@@ -86,7 +87,7 @@ export class Http1Request extends ServerRequest {
   }
 
   override onEnd(): void {
-    if (this.exchange && this.isWebSocket && !this.exchange.acceptsHandshake(this.head.url)) this.drop();
+    if (this.exchange && this.isWebSocket && !this.exchange.acceptsHandshake(this.head)) this.acceptSilently();
     else super.onEnd();
   }
 
@@ -130,18 +131,39 @@ export class Http1Request extends ServerRequest {
 
   protected override acceptWebSocket(exchange: Exchange, head: Head): string | undefined {
     if (!this.isWebSocket) return super.acceptWebSocket(exchange, head);
-    const { connection } = this;
-    const request = incomingMessage(connection, this.context.method, this.parsed);
-    const stream = connection.detach();
-    const problem = upgrade(exchange, request, stream, head, !connection.isPort);
-    if (!problem)
-      this.queue.onSwitch({
-        onData(bytes, done) {
-          stream.push(bytes);
-          done();
-        },
-      });
-    return problem;
+    return this.switchProtocols((request, stream) => upgrade(exchange, request, stream, head, this.connection));
+  }
+
+  private switchProtocols(
+    accept: (request: IncomingMessage, stream: Duplex) => string | undefined,
+  ): string | undefined {
+    const stream = this.connection.detach();
+    const problem = accept(incomingMessage(this.connection, this.context.method, this.parsed), stream);
+    if (problem) return problem;
+    this.queue.onSwitch({
+      onData(bytes, done) {
+        stream.push(bytes);
+        done();
+      },
+    });
+    return undefined;
+  }
+
+  /**
+   * A handshake that its test has left behind must be settled. jsdom opens a document's sockets one at a time, and a
+   * client that closes a socket which is still connecting gets an error that it may no longer listen for.
+   */
+  private acceptSilently(): void {
+    this.finish();
+    const problem = this.switchProtocols((request, stream) => upgradeSilently(request, stream, this.head.url));
+    if (problem) super.drop();
+    else this.connection.abandon?.();
+  }
+
+  protected override drop(): void {
+    if (this.isWebSocket && this.isComplete && !this.isForwarded && !this.hasResponded && !this.connection.isPort)
+      this.acceptSilently();
+    else super.drop();
   }
 
   protected forward(): void {
@@ -184,7 +206,7 @@ export class Http1Request extends ServerRequest {
   }
 
   onClientClose(error: Error): void {
-    this.finish(error);
+    this.finish(error, true);
     this.upstream?.close();
   }
 }

@@ -44,7 +44,7 @@ export class Http2Request extends ServerRequest implements RelayedRequest {
   start(): void {
     const { stream } = this;
     const expectsContinue = headerValue(this.head.headers, 'expect')?.toLowerCase() === '100-continue';
-    stream.on('error', () => {}).on('close', () => this.finish(hungUp()));
+    stream.on('error', () => {}).on('close', () => this.finish(hungUp(), true));
     stream.on('trailers', (trailers) => (this.trailers = trailers));
     stream.on('data', (chunk: Buffer) => {
       this.chunks?.push(chunk);

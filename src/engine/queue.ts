@@ -1,4 +1,4 @@
-import type { Wait } from '../engine/wait.ts';
+import type { Wait } from './wait.ts';
 
 /** What has arrived, of which each wait takes one that no earlier wait took. */
 export class Queue<Item extends object> {

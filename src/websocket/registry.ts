@@ -1,0 +1,53 @@
+import { escapeText } from '../base/text.ts';
+import { FeatureState } from '../engine/feature-state.ts';
+import { Queue } from '../engine/queue.ts';
+import { leftoverSockets } from '../engine/reconnections.ts';
+import type { Scope } from '../engine/scope.ts';
+import { maskUrl } from '../report/mask.ts';
+import type { Socket } from './socket.ts';
+
+/** The sockets that a file's mocks keep open, and the queues of the running tests that can take them. */
+const shared = new FeatureState('shared-sockets', () => ({
+  sockets: new Set<Socket>(),
+  queues: new Set<Queue<Socket>>(),
+}));
+
+const queues = new FeatureState('sockets', (scope: Scope) => {
+  const queue = new Queue<Socket>();
+  if (!scope.parent) return queue;
+  const { sockets, queues: listening } = shared.of(scope.parent);
+  for (const socket of sockets) if (socket.channel.isOpen) queue.announce(socket);
+  listening.add(queue);
+  scope.cleanups.add(() => listening.delete(queue));
+  return queue;
+});
+
+/** The sockets that `waitForSocket` can take in this scope. */
+export function socketsOf(scope: Scope): Queue<Socket> {
+  return queues.of(scope);
+}
+
+export function register(socket: Socket): void {
+  socketsOf(socket.scope).announce(socket);
+  if (!socket.isShared) return;
+  const { sockets, queues: listening } = shared.of(socket.scope);
+  sockets.add(socket);
+  void socket.face.closed.then(() => sockets.delete(socket));
+  for (const queue of listening) queue.announce(socket);
+}
+
+/** The scope's own sockets, and for a test also those of its file. */
+export function socketsSeenBy(scope: Scope): Socket[] {
+  const own = socketsOf(scope).items.filter((socket) => socket.scope === scope && socket.isInHistory);
+  return scope.parent ? [...socketsOf(scope.parent).items, ...own] : own;
+}
+
+/** Explains a missing socket or message, where the app may still hold the connection of an earlier test. */
+export function leftoverHint(scope: Scope | undefined): string[] {
+  const [url] = leftoverSockets.find(scope) ?? [];
+  if (url === undefined) return [];
+  return [
+    `The socket to ${escapeText(maskUrl(url.replace(/^http/, 'ws')))} was closed when an earlier test ended, and its reconnection was ignored.`,
+    'If your tests share one connection, declare its mock outside them, with the option { keepOpen: true }.',
+  ];
+}
