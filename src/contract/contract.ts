@@ -30,8 +30,8 @@ import { UnmatchedCalls } from './unmatched.ts';
 export interface Environment {
   /** True in a browser and under a DOM emulator. */
   readonly hasPage: boolean;
-  /** Where a relative URL leads. */
-  ownOrigin(): string;
+  /** Where a relative URL leads, in a test with that `baseUrl` and where the contract was declared. */
+  ownOrigins(baseUrl: string | undefined): string[];
 }
 
 /** OpenAPI describes neither a CORS preflight nor a WebSocket. */
@@ -72,7 +72,7 @@ export class Contract implements Source {
     const { baseUrl, strict = false, partial = false, answer, allow = [] } = options;
     this.api = new Api(file, baseUrl);
     this.allow = new AllowList(this.api.root, allow);
-    this.unmatched = new UnmatchedCalls(this.api, this.allow, environment.ownOrigin);
+    this.unmatched = new UnmatchedCalls(this.api, this.allow, environment.ownOrigins);
     this.site = site;
     this.seesCookies = !environment.hasPage;
     const common = { allow: this.allow, isStrict: strict, isPartial: false };
@@ -159,10 +159,11 @@ export class Contract implements Source {
     lookup: Lookup | undefined,
     siteOf: () => Site,
     all: readonly Source[],
+    baseUrl: string | undefined,
   ): Review | undefined {
     const { wire } = call;
     if (isOutOfScope(wire) || all.some((other) => this.isCoveredBy(other, wire, lookup))) return undefined;
-    const verdict = this.unmatched.judge(wire, lookup);
+    const verdict = this.unmatched.judge(wire, lookup, baseUrl);
     if (!verdict) return undefined;
     if (verdict.operation) this.misdirected.set(wire, verdict.operation);
     const error = withSite(verdict.error, siteOf());
@@ -170,10 +171,10 @@ export class Contract implements Source {
   }
 
   /** The request is checked at once, while the line that made it is still known. */
-  watch(call: CallRecord, siteOf: () => Site, all: readonly Source[]): Review | undefined {
+  watch(call: CallRecord, siteOf: () => Site, all: readonly Source[], baseUrl: string | undefined): Review | undefined {
     const { wire } = call;
     const lookup = this.lookUp(wire);
-    if (!lookup?.matches.length) return this.watchUnmatched(call, lookup, siteOf, all);
+    if (!lookup?.matches.length) return this.watchUnmatched(call, lookup, siteOf, all, baseUrl);
     const reading = new Reading(wire);
     this.unmatched.origins.add(reading.origin);
     const { operation, problems } = lookup.matches

@@ -9,10 +9,12 @@ import type { Operation } from './document/operation.ts';
 import type { Route } from './document/route.ts';
 import { signInPaths } from './document/security.ts';
 import type { Finding } from './finding.ts';
-import { areRelated, isLoopback } from './hosts.ts';
+import { areRelated, isLocal } from './hosts.ts';
 
 /** A path this far from all that the document has shares no word with any. */
 const UNRELATED = 1.5;
+
+type OwnOrigins = (baseUrl: string | undefined) => string[];
 
 export interface Verdict {
   readonly error: Error;
@@ -30,24 +32,24 @@ export class UnmatchedCalls {
   readonly origins = new Set<string>();
   private readonly api: Api;
   private readonly allow: AllowList;
-  private readonly ownOrigin: () => string;
+  private readonly ownOrigins: OwnOrigins;
   private signIn: string[] | undefined;
 
-  constructor(api: Api, allow: AllowList, ownOrigin: () => string) {
+  constructor(api: Api, allow: AllowList, ownOrigins: OwnOrigins) {
     this.api = api;
     this.allow = allow;
-    this.ownOrigin = ownOrigin;
+    this.ownOrigins = ownOrigins;
   }
 
-  /** `lookup` is there for a call under one of the servers. */
-  judge(wire: WireRequest, lookup: Lookup | undefined): Verdict | undefined {
+  /** `lookup` is there for a call under one of the servers. `baseUrl` is the calling test's, not the contract's. */
+  judge(wire: WireRequest, lookup: Lookup | undefined, baseUrl: string | undefined): Verdict | undefined {
     const { operations, root } = this.api;
     if (!operations.length) {
       const message = `${requestLine(wire)} was not checked, because ${root.file.name} has no operations under "paths".`;
       return { error: new UsageError(message) };
     }
     if (lookup && this.isAccepted(wire, lookup)) return undefined;
-    return (lookup && this.unknownOperation(wire, lookup)) ?? this.outsideServers(wire);
+    return (lookup && this.unknownOperation(wire, lookup)) ?? this.outsideServers(wire, baseUrl);
   }
 
   private isAccepted(wire: WireRequest, { path, matches }: Lookup): boolean {
@@ -82,27 +84,31 @@ export class UnmatchedCalls {
     return { error: breachOf(title, [finding], advice), operation: moved?.matches[0]?.operation };
   }
 
-  private isPlausible(origin: string): boolean {
+  private isPlausible(origin: string, baseUrl: string | undefined): boolean {
     const hostname = origin.replace(/^\w+:\/\/|:\d+$/g, '');
     const isRelated = (server: Lookup['server']): boolean =>
       server.hostname !== undefined && areRelated(server.hostname, hostname);
     return (
-      isLoopback(hostname) ||
+      isLocal(hostname) ||
       this.origins.has(origin) ||
       [...this.api.ownServers, ...this.api.servers].some(isRelated) ||
-      origin === this.ownOrigin()
+      this.ownOrigins(baseUrl).includes(origin)
     );
   }
 
   /** A call that looks meant for this API, but is under none of its servers, would pass with no check at all. */
-  private outsideServers(wire: WireRequest): Verdict | undefined {
+  private outsideServers(wire: WireRequest, baseUrl: string | undefined): Verdict | undefined {
     const { origin, path } = splitUrl(wire.url);
-    const { servers, root } = this.api;
-    const [isPlausible, isAnyHost] = [this.isPlausible(origin), servers.some(({ hostname }) => hostname === undefined)];
+    const { servers, ownServers, root } = this.api;
+    const isPlausible = this.isPlausible(origin, baseUrl);
+    // A generator such as springdoc writes the address that it ran on, which says nothing of where the API is.
+    const isGenerated = servers.every((server) => ownServers.has(server) && isLocal(server.hostname ?? ''));
+    const isAnyHost = isGenerated || servers.some(({ hostname }) => hostname === undefined);
     const found = isPlausible || isAnyHost ? this.api.lookUpAnywhere(wire.method, canonical(path)) : undefined;
     if (!found?.route || this.isAccepted(wire, found)) return undefined;
-    // If the document names no host, any may be the API's. Then only a lost base path is evidence enough.
-    if (!isPlausible && (found.basePath || !found.route.hasWord || !found.matches.length)) return undefined;
+    // Where any host may be the API's, only an operation under its own base path, or under none, is evidence enough.
+    const hasOtherBase = found.basePath && !servers.some(({ basePath }) => basePath === found.basePath);
+    if (!isPlausible && (hasOtherBase || !found.route.hasWord || !found.matches.length)) return undefined;
     const title = [
       `The request ${requestLine(wire)} was not checked against ${root.file.name}.`,
       `Its path fits ${closestOperation(found.route, wire.method).label}, but it is not under ${found.server.url}.`,

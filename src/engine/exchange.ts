@@ -190,7 +190,8 @@ export class Exchange implements Caller {
   private showToSources(call: CallRecord): void {
     const { scope } = this;
     for (const source of scope.allSources()) {
-      const review = source.watch?.(call, () => this.site ?? captureSite(REQUEST_FRAMES), scope.allSources());
+      const siteOf = (): Site => this.site ?? captureSite(REQUEST_FRAMES);
+      const review = source.watch?.(call, siteOf, scope.allSources(), scope.option('baseUrl'));
       if (review) addReview(scope, call, review);
     }
   }

@@ -31,8 +31,8 @@ export interface Source {
   /** True if it answers only what no other source does or captures. */
   readonly isLastResort?: boolean;
   readonly operations?: Operations;
-  /** Sees every call as it is made, whoever answers it. */
-  watch?(call: CallRecord, siteOf: () => Site, all: readonly Source[]): Review | undefined;
+  /** Sees every call as it is made, whoever answers it. `baseUrl` is the option of the test that made it. */
+  watch?(call: CallRecord, siteOf: () => Site, all: readonly Source[], baseUrl: string | undefined): Review | undefined;
 }
 
 export interface TestName {

@@ -38,7 +38,7 @@ function readAllow(value: unknown): string[] {
 function environmentOf(scope: Scope): Environment {
   return {
     hasPage: typeof document !== 'undefined',
-    ownOrigin: () => resolveUrl('/', scope.option('baseUrl')).origin,
+    ownOrigins: (baseUrl) => [baseUrl, scope.option('baseUrl')].map((own) => resolveUrl('/', own).origin),
   };
 }
 

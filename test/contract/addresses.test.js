@@ -41,6 +41,9 @@ test.each([
   ['https://api.shop.example/v1/orders/1', 'https://api.shop.example/v1'],
   ['https://api.shop-staging.test/v1/orders/1', 'https://api.shop-staging.test/v1'],
   ['https://api-shop.test/v1/orders/1', 'https://api-shop.test/v1'],
+  ['http://backend:8080/v1/orders/1', 'http://backend:8080/v1'],
+  ['http://backend.default.svc.cluster.local/orders/1', 'http://backend.default.svc.cluster.local'],
+  ['http://host.docker.internal/orders/1', 'http://host.docker.internal'],
 ])('%s fails, and is checked with the baseUrl that the message gives', async (url, baseUrl) => {
   const message = await verdict(shop(), [url], { reply: WRONG });
   expect(message).toContain(`baseUrl: '${baseUrl}'\n`);
@@ -91,6 +94,15 @@ test('a document with a base path and no host', async () => {
   const document = shop({ servers: [{ url: '/v1' }] });
   expect(await verdict(document, ['https://api.shop.test/orders/1'])).toContain("baseUrl: 'https://api.shop.test'");
   expect(await verdict(document, ['https://api.bank.test/v3/orders/1'])).toBe('');
+});
+
+test('a document that names only the address at which it was generated', async () => {
+  const document = shop({ servers: [{ url: 'http://localhost:8080/v1' }] });
+  for (const base of ['https://api.shop.test/v1', 'https://api.shop.test'])
+    expect(await verdict(document, [`${base}/orders/1`])).toContain(`baseUrl: '${base}'`);
+  expect(await verdict(document, ['https://api.bank.test/v3/orders/1'])).toBe('');
+  const options = { baseUrl: 'http://localhost:8080/v1' };
+  expect(await verdict(document, ['https://api.bank.test/v1/orders/1'], { options })).toBe('');
 });
 
 test('an unknown operation that fits under a longer base path suggests it', async () => {
