@@ -207,3 +207,41 @@ describe('the work does not multiply with the depth', () => {
     expect(await verdict(document, ['/a', { method: 'POST', body: new URLSearchParams(fields) }])).toBe('');
   });
 });
+
+describe.each(['anyOf', 'oneOf'])('%s', (keyword) => {
+  const customer = {
+    type: 'object',
+    required: ['id', 'made'],
+    properties: { id: STRING, email: STRING, made: INTEGER },
+  };
+  const deleted = { type: 'object', required: ['id', 'deleted'], properties: { id: STRING, deleted: { const: true } } };
+
+  test.each([
+    [{}, []],
+    [{ id: 'a', email: 'b' }, []],
+    [{ id: 'a', other: 5 }, []],
+    [{ id: 'a', deleted: true, email: 5 }, []],
+    [{ id: 'a', email: 5 }, ['body.email']],
+    [{ id: 'a', email: 5, other: 5 }, ['body.email']],
+    [{ deleted: 'yes' }, ['body.deleted']],
+  ])('the partial reply %j is held to the branch that names its fields', async (body, fields) => {
+    const document = giving({ [keyword]: [STRING, customer, deleted] });
+    expect(blamed(await verdict(document, ['/a', json()], { reply: { body }, options: { partial: true } }))).toEqual(
+      fields,
+    );
+  });
+
+  test('a branch that is only "nullable" stands for null', async () => {
+    const schema = { [keyword]: [customer, INTEGER, { nullable: true }] };
+    const document = taking(schema, {}, { openapi: '3.0.0' });
+    for (const right of [null, 1, { id: 'a', made: 1 }]) expect(await sending(document, right)).toBe('');
+    expect(blamed(await sending(document, { id: 'a' }))).toEqual(['body.made']);
+    expect(findings(await sending(document, true))).toBe('- body: an object or an integer or null\n+ body: true');
+  });
+});
+
+test('a part of allOf that is only "nullable" adds null', async () => {
+  const document = taking({ allOf: [ref('Id'), { nullable: true }] }, { Id: INTEGER }, { openapi: '3.0.0' });
+  expect([await sending(document, null), await sending(document, 1)]).toEqual(['', '']);
+  expect(blamed(await sending(document, 'a'))).toEqual(['body']);
+});

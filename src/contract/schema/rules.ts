@@ -176,12 +176,20 @@ const refuseMisspelling: Reader = ({ node }, rule) => {
     throw new Flaw(rule, `${quote(rule.key)} is no keyword of JSON Schema, but ${quote(intended)} is`);
 };
 
+/** OpenAPI 3.0 has no type for null, so zod-to-openapi adds `{ nullable: true }` to the list. It never means any value. */
+function standsForNull(node: DocumentNode): boolean {
+  return node.flag('nullable') && Object.keys(node.value as object).length === 1;
+}
+
 export function emptyRules(node: DocumentNode, isNullable = false): Rules {
   return { node, flaws: [], isNullable, includes: [], unions: [], assertions: [], required: [] };
 }
 
 export const rulesOf: (node: DocumentNode) => Rules = perNode((node) => {
-  const rules = emptyRules(node, node.flag('nullable') || node.flag('x-nullable'));
+  const addsNull = node.has('allOf') && node.at('allOf').members().some(standsForNull);
+  const rules = emptyRules(node, addsNull || node.flag('nullable') || node.flag('x-nullable'));
+  if (standsForNull(node) && Array.isArray(node.parent?.value) && /^(one|any)Of$/.test(node.parent.key))
+    rules.types = ['null'];
   if (!isRecord(node.value)) {
     const isEmptyList = Array.isArray(node.value) && !node.value.length;
     if (node.exists && typeof node.value !== 'boolean' && !isEmptyList) rules.flaws.push(malformed(node, 'a schema'));

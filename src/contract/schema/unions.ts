@@ -4,7 +4,7 @@ import { kindOf } from './assertions.ts';
 import type { Discriminator } from './discriminator.ts';
 import { type Checker, HERE, Outcome, type Violation } from './outcome.ts';
 import { inherits, partsOf, targetOf } from './parts.ts';
-import { argumentsOf } from './rules.ts';
+import { argumentsOf, type Rules } from './rules.ts';
 import { namesOf, type Schema, type Union } from './schema.ts';
 
 interface Attempt {
@@ -13,13 +13,39 @@ interface Attempt {
   readonly outcome: Outcome;
 }
 
+function partsTried({ schema, outcome }: Attempt): Rules[] {
+  return [schema, ...(outcome.applied ?? []).map(([, inner]) => inner)].flatMap((own) => own.parts);
+}
+
+/** The fields of the value that a branch names. */
+function fieldsNamed(attempt: Attempt, value: unknown): string[] {
+  return namesOf(partsTried(attempt)).filter((name) => Object.hasOwn(Object(value), name));
+}
+
+/**
+ * Without its required fields, a branch takes almost any object: `{ id, email: 5 }` would pass as Stripe's deleted
+ * customer. So it gives way to a branch that names the same fields of the value, and is broken only in further ones.
+ */
+function givesWay(attempt: Attempt, rivals: readonly Attempt[], value: object): boolean {
+  if (attempt.outcome.violations.length) return false;
+  const isWhole = partsTried(attempt).every(({ required }) => required.every(({ name }) => Object.hasOwn(value, name)));
+  if (isWhole) return false;
+  const own = fieldsNamed(attempt, value);
+  return rivals.some((rival) => {
+    const { violations } = rival.outcome;
+    const named = violations.length ? fieldsNamed(rival, value) : [];
+    const isFurther = ({ path: [name] }: Violation): boolean =>
+      named.includes(name as string) && !own.includes(name as string);
+    return named.length > own.length && own.every((name) => named.includes(name)) && violations.every(isFurther);
+  });
+}
+
 /** A fault deep within speaks less against a branch, a wrong constant more, and each field that it names speaks for it. */
-function costOf({ schema, outcome }: Attempt, value: unknown): number {
+function costOf(attempt: Attempt, value: unknown): number {
   const weightOf = ({ keyword, argument, path }: Violation): number =>
     path.length > 1 ? 0.5 : keyword === 'enum' && (argument as unknown[]).length === 1 ? 5 : 1;
-  const parts = [schema, ...(outcome.applied ?? []).map(([, inner]) => inner)].flatMap((own) => own.parts);
-  const named = namesOf(parts).filter((name) => Object.hasOwn(Object(value), name));
-  return outcome.violations.reduce((sum, violation) => sum + weightOf(violation), 0) - 0.3 * named.length;
+  const faults = attempt.outcome.violations.reduce((sum, violation) => sum + weightOf(violation), 0);
+  return faults - 0.3 * fieldsNamed(attempt, value).length;
 }
 
 /** The field whose constant every branch refuses, as one violation that lists them all. */
@@ -122,8 +148,12 @@ class UnionCheck {
     return refusal.violations.length > 0;
   }
 
-  private choose(attempts: readonly Attempt[]): void {
-    const { outcome, union, checker } = this;
+  private choose(all: readonly Attempt[]): void {
+    const { outcome, union, checker, value } = this;
+    const mayLackFields = checker.isPartial && kindOf(value) === 'object';
+    const attempts = mayLackFields
+      ? all.filter((own) => own.outcome.fits || !givesWay(own, all, value as object))
+      : all;
     const apply = (attempt: Attempt): void => outcome.apply(union.owner, attempt.schema, attempt.outcome);
     const exact = attempts.filter((attempt) => attempt.outcome.fits);
     const fitting = exact.length ? exact : attempts.filter((attempt) => !attempt.outcome.violations.length);
