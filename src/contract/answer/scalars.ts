@@ -1,4 +1,5 @@
 import RandExp from 'randexp';
+import { inJavaScript } from '../schema/patterns.ts';
 import { argumentsOf } from '../schema/rules.ts';
 import type { Variant } from '../schema/variants.ts';
 
@@ -32,7 +33,7 @@ export function* texts(variant: Variant): Iterable<string> {
     yield word.padEnd(shortest, 'x').slice(0, longest);
   for (const pattern of argumentsOf<string>(variant, 'pattern')) {
     let seed = 1;
-    const generator = new RandExp(pattern);
+    const generator = new RandExp(inJavaScript(pattern).source);
     generator.randInt = (from, to) => {
       seed = (seed * 48_271) % 2_147_483_647;
       return from + (seed % (to - from + 1));

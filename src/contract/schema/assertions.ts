@@ -1,8 +1,8 @@
-import { quote } from '../../base/text.ts';
 import { nameOf } from '../../base/validation.ts';
 import type { DocumentNode } from '../document/document-node.ts';
 import { Flaw } from '../document/flaw.ts';
 import { FORMATS } from './formats.ts';
+import { regExpOf } from './patterns.ts';
 import type { ValueKeys } from './value-keys.ts';
 
 export type Kind = 'string' | 'number' | 'boolean' | 'object' | 'array' | 'null';
@@ -32,18 +32,6 @@ export function numberAt(rule: DocumentNode): number {
   const number = typeof rule.value === 'string' && rule.value.trim() ? Number(rule.value) : rule.value;
   if (typeof number !== 'number' || Number.isNaN(number)) throw malformed(rule, 'a number');
   return number;
-}
-
-export function regExpOf(source: string, rule: DocumentNode): RegExp {
-  // The u flag is needed for \p{…}, and refuses the needless escapes that documents are full of.
-  for (const flags of ['u', '']) {
-    try {
-      return new RegExp(source, flags);
-    } catch {
-      // Try the next.
-    }
-  }
-  throw new Flaw(rule, `${quote(source)} is no regular expression of JavaScript`);
 }
 
 function isMultiple(value: number | bigint, step: number): boolean {

@@ -4,7 +4,8 @@ import { isAlike } from '../../report/likeness.ts';
 import { type DocumentNode, perNode } from '../document/document-node.ts';
 import { Flaw, orFlaw } from '../document/flaw.ts';
 import { anchorsOf, follow, resolve } from '../document/references.ts';
-import { ASSERTIONS, type Assertion, malformed, numberAt, regExpOf } from './assertions.ts';
+import { ASSERTIONS, type Assertion, malformed, numberAt } from './assertions.ts';
+import { regExpOf } from './patterns.ts';
 
 export interface Requirement {
   readonly name: string;

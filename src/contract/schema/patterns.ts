@@ -1,0 +1,75 @@
+import { quote } from '../../base/text.ts';
+import type { DocumentNode } from '../document/document-node.ts';
+import { Flaw } from '../document/flaw.ts';
+
+/** The classes of POSIX, which Java writes as `\p{Alnum}`. */
+const CLASSES = new Map(
+  Object.entries({
+    alnum: 'a-zA-Z0-9',
+    alpha: 'a-zA-Z',
+    blank: ' \\t',
+    cntrl: '\\x00-\\x1f\\x7f',
+    digit: '0-9',
+    graph: '!-~',
+    lower: 'a-z',
+    print: ' -~',
+    punct: '!-/:-@\\[-`{-~',
+    space: '\\s',
+    upper: 'A-Z',
+    xdigit: '0-9a-fA-F',
+  }),
+);
+
+/** An escape, or a whole class in brackets. */
+const TOKEN = /\\p\{\w+\}|\\.|\[(?:\[:\w+:\]|\\.|[^\]])*\]/gs;
+/** Within brackets: a named class with a hyphen after it, a hyphen before one, or any other escape. */
+const IN_CLASS = /(\[:\w+:\]|\\[pP]\{[^}]*\}|\\[dsw])(-?)|-(?=\\[dswpP])|\\./gs;
+/** Without the u flag, JavaScript reads these as plain letters, which no author meant. */
+const FOREIGN_ESCAPE = /(?<!\\)(\\\\)*\\[pPhHRQGKX]/;
+
+function rangesOf(token: string): string | undefined {
+  const [, java, posix] = /^\\p\{(\w+)\}$|^\[:(\w+):\]$/.exec(token) ?? [];
+  // JavaScript knows these three itself, for all of Unicode.
+  return /^(Alpha|Lower|Upper)$/.test(java ?? '') ? undefined : CLASSES.get((java ?? posix ?? '').toLowerCase());
+}
+
+/** The u flag refuses the needless escapes that documents are full of. */
+function plainEscape(token: string): string {
+  return token.replace(/^\\([ -/:-@[-`{-~])$/, (_, sign: string) => `\\x${sign.charCodeAt(0).toString(16)}`);
+}
+
+function translateToken(token: string): string {
+  if (token.startsWith('['))
+    return token.replace(IN_CLASS, (text, named?: string, hyphen?: string) => {
+      if (named) return (rangesOf(named) ?? named) + (hyphen && '\\-');
+      return text === '-' ? '\\-' : plainEscape(text);
+    });
+  if (/^\\[AZz]$/.test(token)) return token === '\\A' ? '^' : '$';
+  const ranges = rangesOf(token);
+  return ranges ? `[${ranges}]` : plainEscape(token);
+}
+
+/** Generators copy a pattern from the server's code, in the dialect of its language. */
+export function inJavaScript(pattern: string): { source: string; flags: string } {
+  // What is left of a literal such as /^a$/i. As it stands, nothing could match it.
+  const [, literal, after = ''] =
+    /^\/(\^.*)\/([gimsu]*)$/s.exec(pattern) ?? /^\/?(.*[^\\]\$)\/([gimsu]*)$/s.exec(pattern) ?? [];
+  const [, before = '', rest = ''] = /^(?:\(\?([ims]+)\))?(.*)$/s.exec(literal ?? pattern) ?? [];
+  return {
+    source: rest.replace(TOKEN, translateToken).replaceAll('(?P<', '(?<'),
+    flags: [...'ims'].filter((flag) => (before + after).includes(flag)).join(''),
+  };
+}
+
+export function regExpOf(pattern: string, rule: DocumentNode): RegExp {
+  const { source, flags } = inJavaScript(pattern);
+  // The u flag is needed for \p{…}, and refuses such as a brace that stands for itself.
+  for (const unicode of FOREIGN_ESCAPE.test(source) ? ['u'] : ['u', '']) {
+    try {
+      return new RegExp(source, flags + unicode);
+    } catch {
+      // Try the next.
+    }
+  }
+  throw new Flaw(rule, `${quote(pattern)} is no regular expression of JavaScript`);
+}
