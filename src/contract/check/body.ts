@@ -6,6 +6,7 @@ import { nest } from '../../request/nest.ts';
 import type { Reading } from '../../request/reading.ts';
 import { FORM_TYPE, JSON_TYPE, URLENCODED_TYPE } from '../../request/text.ts';
 import { type Content, essenceOf, type Media, mediaFor } from '../document/content.ts';
+import { misspeltIn } from '../document/misspellings.ts';
 import { styleOf } from '../document/parameter.ts';
 import { listOf, type Path, type Problem } from '../finding.ts';
 import { partsOf } from '../schema/parts.ts';
@@ -123,5 +124,8 @@ export function checkBody(validator: MessageValidator, content: Content, message
     const expected = `a body of the type ${listOf(types()).replace('one of ', '')}`;
     return [{ path: BODY, expected, received: undefined, rule: requiredBy }];
   }
-  return media ? checkMedia(validator, message, media, type ?? '') : [wrongType(types(), type, node)];
+  if (!media) return [wrongType(types(), type, node)];
+  // In Swagger the node is the response or the parameter, whose keys have been checked.
+  const flaws = node.root.has('swagger') ? [] : misspeltIn.media(media.node);
+  return [...flaws, ...checkMedia(validator, message, media, type ?? '')];
 }

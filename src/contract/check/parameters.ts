@@ -54,13 +54,13 @@ export class ParameterCheck {
   }
 
   run(): Problem[] {
-    const { parameters, parameterFlaws } = this.match.operation;
+    const { parameters, requestFlaws } = this.match.operation;
     const { isStrict, allow } = this.validator.options;
     const check = (parameter: Parameter): Problem[] => {
       const problems = guarded(parameter.node, () => this.check(parameter));
       return problems.length && allow.hasRule(parameter.node) ? [] : problems;
     };
-    const problems = [...parameterFlaws, ...parameters.flatMap(check)];
+    const problems = [...requestFlaws, ...parameters.flatMap(check)];
     return isStrict ? [...problems, ...this.unnamed('query'), ...this.unnamed('formData')] : problems;
   }
 

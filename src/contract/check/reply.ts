@@ -4,6 +4,7 @@ import { LINES_TYPE } from '../../request/data.ts';
 import { headerValue } from '../../request/headers.ts';
 import { Reading } from '../../request/reading.ts';
 import { LARGEST_BODY } from '../../request/wire.ts';
+import { misspeltIn } from '../document/misspellings.ts';
 import type { Operation } from '../document/operation.ts';
 import { headerOf, headersIn } from '../document/parameter.ts';
 import type { Finding, Problem } from '../finding.ts';
@@ -53,14 +54,15 @@ function checkResponse(
       ? []
       : guarded(node, () => checkHeader(validator, headerOf(node), reading, node.key.toLowerCase())),
   );
-  if (method === 'HEAD' || isBodiless(status) || call.error !== undefined) return ofHeaders;
+  const ofHead = [...misspeltIn.response(declared), ...ofHeaders];
+  if (method === 'HEAD' || isBodiless(status) || call.error !== undefined) return ofHead;
   const message = isWhole(response) ? reading : readSoFar(reading);
   const checkContent = (own: Reading): Problem[] => {
     const content = operation.contentOf(declared, status);
     // Gateways and tests give an error with no body of the API's.
     return checkBody(validator, isPartial || status >= 400 ? { ...content, requiredBy: undefined } : content, own);
   };
-  return message ? [...ofHeaders, ...guarded(declared, () => checkContent(message))] : ofHeaders;
+  return message ? [...ofHead, ...guarded(declared, () => checkContent(message))] : ofHead;
 }
 
 export function checkReply(validator: MessageValidator, operation: Operation, call: CallRecord): Problem[] {

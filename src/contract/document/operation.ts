@@ -1,6 +1,7 @@
 import { type Content, mediaOf, swaggerMediaOf } from './content.ts';
 import type { DocumentNode } from './document-node.ts';
 import { Flaw, orFlaw } from './flaw.ts';
+import { misspeltIn } from './misspellings.ts';
 import { type Parameter, parameterOf } from './parameter.ts';
 import { follow, member, section } from './references.ts';
 
@@ -42,7 +43,7 @@ export class Operation {
     return own.exists ? own : section(this.node.root, key);
   }
 
-  private readParameters(): NonNullable<Operation['declared']> {
+  private readRequest(): NonNullable<Operation['declared']> {
     const all = [this.item, this.node].flatMap((owner) => {
       const list = orFlaw(() => section(owner, 'parameters'));
       return list instanceof Flaw ? list : list.members().map((node) => orFlaw(() => parameterOf(node)));
@@ -52,17 +53,29 @@ export class Operation {
     for (const own of all)
       if (!(own instanceof Flaw))
         byName.set(`${own.in} ${own.in === 'header' ? own.name.toLowerCase() : own.name}`, own);
-    return { parameters: [...byName.values()], flaws: all.filter((own) => own instanceof Flaw) };
+    const parameters = [...byName.values()];
+    const body = orFlaw(() => section(this.node, 'requestBody'));
+    const flaws = [
+      ...all.filter((own) => own instanceof Flaw),
+      ...misspeltIn.path(this.item),
+      ...misspeltIn.operation(follow(this.node)),
+      // A parameter that is its own schema has its keys checked as keywords.
+      ...parameters.flatMap(({ node, schema }) =>
+        schema === node && node.has('type') ? [] : misspeltIn.parameter(node),
+      ),
+      ...(body instanceof Flaw ? [] : misspeltIn.body(body)),
+    ];
+    return { parameters, flaws };
   }
 
   get parameters(): readonly Parameter[] {
-    this.declared ??= this.readParameters();
+    this.declared ??= this.readRequest();
     return this.declared.parameters;
   }
 
-  /** One for each parameter that could not be read. */
-  get parameterFlaws(): readonly Flaw[] {
-    this.declared ??= this.readParameters();
+  /** One for each parameter that could not be read, and for each misspelt key that a request reaches. */
+  get requestFlaws(): readonly Flaw[] {
+    this.declared ??= this.readRequest();
     return this.declared.flaws;
   }
 

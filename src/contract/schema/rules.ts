@@ -1,8 +1,8 @@
 import { quote } from '../../base/text.ts';
-import { closestWord, isRecord } from '../../base/validation.ts';
-import { isAlike } from '../../report/likeness.ts';
+import { isRecord } from '../../base/validation.ts';
 import { type DocumentNode, perNode } from '../document/document-node.ts';
 import { Flaw, orFlaw } from '../document/flaw.ts';
+import { misspelling } from '../document/misspellings.ts';
 import { anchorsOf, follow, resolve } from '../document/references.ts';
 import { ASSERTIONS, type Assertion, malformed, numberAt } from './assertions.ts';
 import { regExpOf } from './patterns.ts';
@@ -169,13 +169,28 @@ for (const keyword of ['readOnly', 'writeOnly', 'nullable', 'additionalItems']) 
 /** Spares the search for a misspelling. The last ones belong to a parameter of Swagger, which is its own schema. */
 const COMMON_ANNOTATIONS = /^(x-|(description|title|examples?|default|deprecated|\$defs|\$id|name|in|content)$)/;
 
-/** JSON Schema ignores a keyword that it does not know, so a misspelt rule would be lost without a word. */
 const refuseMisspelling: Reader = ({ node }, rule) => {
-  const alike = [...READERS.keys()].filter((keyword) => isAlike(keyword, rule.key));
-  const intended = closestWord(rule.key, alike);
-  if (intended && !node.has(intended))
-    throw new Flaw(rule, `${quote(rule.key)} is no keyword of JSON Schema, but ${quote(intended)} is`);
+  const flaw = misspelling(node, rule.key, READERS.keys(), 'keyword of JSON Schema');
+  if (flaw) throw flaw;
 };
+
+/** Keys that are no rules, and may yet hold what looks like a schema. */
+const HOLDS_ANYTHING = /^(x-|\$|(examples?|default|definitions|contentSchema)$)/;
+
+/** A field that was written among the keywords, as in `{ id: { type: 'integer' } }`, where it would check nothing. */
+function strayField(node: DocumentNode): Flaw | undefined {
+  const isField = (key: string): boolean =>
+    isRecord(node.get(key)) &&
+    !READERS.has(key) &&
+    !HOLDS_ANYTHING.test(key) &&
+    TYPES.test(node.at(key).text('type') ?? '');
+  const key = Object.keys(node.value as object).find(isField);
+  if (key === undefined) return undefined;
+  return new Flaw(node.at(key), `${quote(key)} is no keyword of JSON Schema. A field must stand under "properties"`);
+}
+
+/** Of zod, Joi, Yup, Valibot and ArkType. Their objects have none of the keywords, and so would take any value. */
+const LIBRARY_METHODS = ['parse', 'validate', '~run', 'assert'];
 
 /** OpenAPI 3.0 has no type for null, so zod-to-openapi adds `{ nullable: true }` to the list. It never means any value. */
 function standsForNull(node: DocumentNode): boolean {
@@ -196,6 +211,10 @@ export const rulesOf: (node: DocumentNode) => Rules = perNode((node) => {
     if (node.exists && typeof node.value !== 'boolean' && !isEmptyList) rules.flaws.push(malformed(node, 'a schema'));
     return rules;
   }
+  if (LIBRARY_METHODS.some((name) => typeof Reflect.get(node.value as object, name) === 'function')) {
+    rules.flaws.push(new Flaw(node, 'it is an object of a validation library. Convert it to JSON Schema'));
+    return rules;
+  }
   // Before OpenAPI 3.1, what stands beside a `$ref` does not count (OpenAPI 3.0.4, Reference Object).
   const isReferenceOnly = node.has('$ref') && !/^3\.[12]/.test(String(node.root.get('openapi')));
   for (const key of isReferenceOnly ? ['$ref'] : Object.keys(node.value)) {
@@ -204,6 +223,8 @@ export const rulesOf: (node: DocumentNode) => Rules = perNode((node) => {
     const outcome = orFlaw(() => (READERS.get(key) ?? refuseMisspelling)(rules, node.at(key)));
     if (outcome instanceof Flaw) rules.flaws.push(outcome);
   }
+  const stray = isReferenceOnly || rules.properties || rules.flaws.length ? undefined : strayField(node);
+  if (stray) rules.flaws.push(stray);
   return rules;
 });
 

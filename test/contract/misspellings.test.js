@@ -1,0 +1,40 @@
+import { asJson, documentOf, giving, offered, verdict } from '../support/contracts.js';
+import { json } from '../support/helpers.js';
+
+const INTEGER = { type: 'integer' };
+const { content } = asJson(INTEGER);
+const said = (document, options) => verdict(document, ['/a?p=1', json(1)], { reply: { body: { id: 'a' } }, options });
+
+test('a misspelt key of the document', async () => {
+  expect(await said(documentOf({ responses: undefined, response: { 200: { content } } }))).toMatchInlineSnapshot();
+});
+
+test.each([
+  ['"requestbody" is no key of an operation', documentOf({ requestbody: { content } })],
+  ['"parameter" is no key of a path', documentOf({}, { paths: { '/a': { parameter: [], post: {} } } })],
+  [
+    '"requried" is no key of a parameter',
+    documentOf({ parameters: [{ name: 'q', in: 'query', requried: true, schema: INTEGER }] }),
+  ],
+  ['"shema" is no key of a parameter', documentOf({ parameters: [{ name: 'p', in: 'query', shema: {} }] })],
+  ['"contents" is no key of a request body', documentOf({ requestBody: { contents: content } })],
+  ['"contents" is no key of a response', documentOf({ responses: { 200: { contents: content } } })],
+  [
+    '"schemas" is no key of a media type',
+    documentOf({ responses: { 200: { content: { 'application/json': { schemas: INTEGER } } } } }),
+  ],
+  ['"id" is no keyword of JSON Schema. A field must stand under "properties"', giving({ id: INTEGER })],
+  ['"name" is no keyword of JSON Schema. A field', giving({ type: 'object', name: INTEGER })],
+  ['it is an object of a validation library. Convert it to JSON Schema', giving({ type: 'object', parse() {} })],
+])('%s', async (words, document) => {
+  const message = await said(document);
+  expect(message).toContain(words);
+  expect(await said(document, { allow: offered(message) })).toBe('');
+});
+
+test('extensions and annotations are no mistakes', async () => {
+  const schema = { example: INTEGER, default: INTEGER, 'x-id': INTEGER, xml: { name: 'a' } };
+  expect(await said(documentOf({ 'x-security': [], responses: { 200: { 'x-headers': {}, ...asJson(schema) } } }))).toBe(
+    '',
+  );
+});
