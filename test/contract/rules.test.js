@@ -216,3 +216,34 @@ test('a flaw matters only where a value reaches it', async () => {
     To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/g']"
   `);
 });
+
+test('the text "null" is no null in a parameter', async () => {
+  const document = documentOf({ parameters: [{ name: 'p', in: 'query', schema: { type: ['integer', 'null'] } }] });
+  expect(await verdict(document, PLACES.query('p='))).toBe('');
+  expect(blamed(await verdict(document, PLACES.query('p=null')))).toEqual(['query.p']);
+});
+
+test('a required, exploded object needs no key unless it requires a field', async () => {
+  const taking = (schema) => documentOf({ parameters: [{ name: 'p', in: 'query', required: true, schema }] });
+  expect(await verdict(taking({ ...POINT, required: [] }), ['/a', POST])).toBe('');
+  expect(blamed(await verdict(taking(POINT), ['/a', POST]))).toEqual(['query.p']);
+});
+
+test('a map in a form may have numbers as its keys', async () => {
+  const schema = { properties: { map: { type: 'object', additionalProperties: INTEGER }, at: { type: 'object' } } };
+  const document = documentOf({ requestBody: { content: { 'application/x-www-form-urlencoded': { schema } } } });
+  await expectRead(document, (body) => ['/a', form(body)], 'map[0]=1&map[1]=2');
+  expect(blamed(await verdict(document, ['/a', form('at[0]=1')]))).toEqual(['body.at']);
+});
+
+test.each([
+  ['*', '*'],
+  ['*rest', 'rest'],
+  ['**rest', 'rest'],
+])('the wildcard {%s} takes slashes, where no other path fits', async (wildcard, name) => {
+  const parameters = [{ name, in: 'path', schema: { pattern: 'txt$' } }];
+  const paths = { [`/a/{${wildcard}}`]: { post: { parameters } }, '/a/{id}/size': { post: {} } };
+  const said = async (path) => blamed(await verdict(documentOf({}, { paths }), [path, POST]));
+  expect([await said('/a/b/c.txt'), await said('/a/b/size')]).toEqual([[], []]);
+  expect(await said('/a/b/c.png')).toEqual([expect.stringMatching(/^params/)]);
+});

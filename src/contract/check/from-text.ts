@@ -8,11 +8,13 @@ import { typesOf, type Variant, variantsOf } from '../schema/variants.ts';
 /** A parameter or a form has only text. This finds the data that it stands for. */
 export class TextReader {
   private readonly validator: Validator;
+  private readonly nullTexts: readonly string[];
   /** Each branch of a union would read the same nested fields again. */
   private readonly known = new Map<unknown, { schemas: readonly Schema[]; data: unknown }[]>();
 
-  constructor(validator: Validator) {
+  constructor(validator: Validator, nullTexts: readonly string[]) {
     this.validator = validator;
+    this.nullTexts = nullTexts;
   }
 
   /** The reading that fits, or else the first. */
@@ -46,16 +48,20 @@ export class TextReader {
     const types = typesOf(variant);
     const read = (item: unknown, key: string | number): unknown =>
       this.read([...new Set(membersOf(variant, key))], item);
-    if (Array.isArray(value)) return yield value.map(read);
-    if (isRecord(value)) {
-      if (types.includes('array') && !types.includes('object')) return yield [read(value, 0)];
-      return yield Object.fromEntries(Object.entries(value).map(([key, item]) => [key, read(item, key)]));
+    const readFields = (fields: object): object =>
+      Object.fromEntries(Object.entries(fields).map(([key, item]) => [key, read(item, key)]));
+    if (Array.isArray(value)) {
+      // `metadata[0]=a` is also how a map with numbers as its keys is written.
+      const isMap = !types.includes('array') && variant.some((part) => part.additionalProperties?.isObject);
+      return yield isMap ? readFields(value) : value.map(read);
     }
+    if (isRecord(value))
+      return yield types.includes('array') && !types.includes('object') ? [read(value, 0)] : readFields(value);
     const text = String(value);
     const allows = (...wanted: string[]): boolean => !types.length || wanted.some((type) => types.includes(type));
     if (allows('number', 'integer') && /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text)) yield tryJson(text) ?? Number(text);
     if (allows('boolean') && /^(true|false)$/i.test(text)) yield /^t/i.test(text);
-    if (types.includes('null') && /^(null)?$/.test(text)) yield null;
+    if (types.includes('null') && this.nullTexts.includes(text)) yield null;
     if (allows('object', 'array') && /^\s*[[{]/.test(text)) yield tryJson(text) ?? text;
     if (types.includes('array')) yield [read(text, 0)];
     if (allows('string')) yield text;

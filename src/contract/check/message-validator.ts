@@ -56,8 +56,8 @@ export class MessageValidator {
   }
 
   /** For a value in which each number, boolean or null is written as text. */
-  text(schema: DocumentNode, value: unknown, path: Path): Problem[] {
-    return this.validate(schema, path, (own, validator) => new TextReader(validator).read([own], value));
+  text(schema: DocumentNode, value: unknown, path: Path, nullTexts = ['', 'null']): Problem[] {
+    return this.validate(schema, path, (own, validator) => new TextReader(validator, nullTexts).read([own], value));
   }
 
   /** `rule` is what asks for JSON. */
@@ -77,6 +77,7 @@ export class MessageValidator {
         ? [{ path, expected: 'a value', received: value, rule: node.at('required'), note }]
         : [];
     if (value === '' && node.flag('allowEmptyValue')) return [];
-    return isJson ? this.json(schema, String(value), path) : this.text(schema, value, path);
+    // In a parameter, "null" is what a template string makes of a missing value, and servers refuse it.
+    return isJson ? this.json(schema, String(value), path) : this.text(schema, value, path, ['']);
   }
 }

@@ -128,6 +128,9 @@ export class ParameterCheck {
     for (const key of misspelling ? [misspelling] : keys) this.taken.add(`${location} ${key}`);
     const check = (own: unknown): Problem[] =>
       this.validator.parameter(parameter, own, [FIELD_OF[location] as string, name], inItsPlace(misspelling));
+    // An exploded object with no fields leaves no key. springdoc requires such a `pageable`.
+    const mayBeEmpty = shape.kind === 'object' && parameter.explode && parameter.style === 'form';
+    if (value === undefined && isRequired && mayBeEmpty && !misspelling && !check({}).length) return [];
     // axios and qs write `ids[]=1` whatever the style is, and many servers read that as `ids`.
     const isBracketed = value === undefined && !isRequired && shape.kind !== 'value';
     const problems = check(isBracketed ? pickBracketed(fields, name).value : value);

@@ -43,7 +43,7 @@ export class Route {
 
   private paramsFrom(found: RegExpExecArray | null): Record<string, string> | undefined {
     if (!found) return undefined;
-    this.names ??= [...this.template.matchAll(/\{([^}]*?)\+?\}/g)].map(([, name]) => name as string);
+    this.names ??= [...this.template.matchAll(/\{(?:\*+(?=\w))?([^}]*?)\+?\}/g)].map(([, name]) => name as string);
     return Object.fromEntries(this.names.map((name, at) => [name, found[at + 1] as string]));
   }
 
@@ -58,13 +58,14 @@ export class Route {
   matchLonger(path: string, depth: number): Record<string, string> | undefined {
     if (this.depth >= depth || !this.template.includes('{') || !path.startsWith(this.template.split('{')[0] as string))
       return undefined;
-    this.spanning ??= compileTemplate(
-      this.template,
-      this.operations
+    this.spanning ??= compileTemplate(this.template, [
+      // A wildcard: Fastify's `{*}`, or the `{*path}` of Spring and ASP.NET.
+      ...(this.template.match(/(?<=\{)\*[^}]*/g) ?? []),
+      ...this.operations
         .flatMap(({ parameters }) => parameters)
         .filter(({ node }) => node.flag('x-multi-segment') || node.flag('allowReserved'))
         .map(({ name }) => name),
-    );
+    ]);
     return this.paramsFrom(this.spanning.exec(path));
   }
 }
