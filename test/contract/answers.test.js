@@ -62,3 +62,14 @@ test.each([
   expect(count).toBe(2);
   api.verify();
 });
+
+test('a success carries no error', async () => {
+  const fields = { ok: BOOLEAN, error: NULLABLE, errors: data, job: object({ error: STRING }) };
+  const rest = { ok: true, job: { error: 'string' } };
+  expect(await answered(giving(object(fields, [])))).toEqual(rest);
+  expect(await answered(giving(object(fields)))).toEqual({ ...rest, error: null, errors: [] });
+});
+
+test.each(['uuid4', 'guid'])('the format %s gets a UUID', async (format) =>
+  expect(await answered(giving({ ...STRING, format }))).toMatch(/^[\da-f-]{36}$/),
+);

@@ -105,12 +105,14 @@ export class Sampler {
       const own = membersOf(variant, name);
       if (own.some((schema) => schema.marked(this.options.forbidden))) continue;
       const isRequired = required.includes(name);
+      // A client would take a success that has an error for a failure.
+      const isError = depth === 0 && /^errors?$/i.test(name);
+      if (isError && !isRequired) continue;
       // What is optional must not lead on for ever.
       const below = isRequired || depth < SPARSE_FROM ? depth + 1 : DEEPEST;
-      const value =
-        tags.get(name)?.find((tag) => this.validator.accepts(own, tag)) ??
-        (skip ? this.sample(own, below, skip) : undefined) ??
-        this.sample(own, below);
+      const preferred: unknown[] = tags.get(name) ?? (isError ? [null, false, [], ''] : []);
+      let value = preferred.find((candidate) => this.validator.accepts(own, candidate));
+      if (value === undefined) value = (skip ? this.sample(own, below, skip) : undefined) ?? this.sample(own, below);
       if (value !== undefined) entries.push([name, value]);
       else if (isRequired) return undefined;
     }

@@ -3,6 +3,7 @@ import { inJavaScript } from '../schema/patterns.ts';
 import { argumentsOf } from '../schema/rules.ts';
 import type { Variant } from '../schema/variants.ts';
 
+const UUID = '00000000-0000-4000-8000-000000000000';
 const OF_FORMAT = new Map(
   Object.entries({
     date: '2020-01-01',
@@ -15,8 +16,10 @@ const OF_FORMAT = new Map(
     hostname: 'example.com',
     ipv4: '192.0.2.1',
     ipv6: '2001:db8::1',
-    uuid: '00000000-0000-4000-8000-000000000000',
+    uuid: UUID,
     // Not checked, but a client would parse them.
+    uuid4: UUID,
+    guid: UUID,
     byte: 'c3RyaW5n',
     decimal: '1.5',
     int64: '1',
