@@ -6,7 +6,10 @@ const { content } = asJson(INTEGER);
 const said = (document, options) => verdict(document, ['/a?p=1', json(1)], { reply: { body: { id: 'a' } }, options });
 
 test('a misspelt key of the document', async () => {
-  expect(await said(documentOf({ responses: undefined, response: { 200: { content } } }))).toMatchInlineSnapshot();
+  expect(await said(documentOf({ responses: undefined, response: { 200: { content } } }))).toMatchInlineSnapshot(`
+    "POST http://127.0.0.9:4010/a?p=1 could not be checked, because the document has a flaw at the document#/paths/~1a/post/response: "response" is no key of an operation, but "responses" is.
+    To check the rest, give contract() the option allow: ['#/paths/~1a/post/response']"
+  `);
 });
 
 test.each([

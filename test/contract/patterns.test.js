@@ -13,6 +13,8 @@ test.each([
   [String.raw`^[\p{L}\'\- ]+$`, "é-d'a", '{'],
   [String.raw`^[\w-.\p{L}]+\@$`, 'é-.@', '{@'],
   [String.raw`^[\!-\/]{x}$`, '#{x}', '0{x}'],
+  [String.raw`^[\p{IsLatin}\p{Han}]+$`, 'é漢', 'я'],
+  [String.raw`^\p{LD}[\p{all}]*$`, 'é\n!', '!'],
   ['^a+$/i', 'aA', 'b'],
   [String.raw`/^\d+$/`, '1', '/1/'],
   ['^/a/i', '/a/i', '/A'],
@@ -25,7 +27,7 @@ test.each([
   expect(await answered(giving(text(pattern)))).toBeTypeOf('string');
 });
 
-test.each([String.raw`^\h+$`, String.raw`\Qa.b\E`, String.raw`^\p{IsLatin}+$`])(
+test.each([String.raw`^\h+$`, String.raw`\Qa.b\E`, String.raw`^\p{InGreek}+$`])(
   '%s is a flaw, and the value is not blamed',
   async (pattern) =>
     expect(await sending(taking(text(pattern)), 'a')).toContain('is no regular expression of JavaScript'),

@@ -2,9 +2,11 @@ import { quote } from '../../base/text.ts';
 import type { DocumentNode } from '../document/document-node.ts';
 import { Flaw } from '../document/flaw.ts';
 
-/** The classes of POSIX, which Java writes as `\p{Alnum}`. */
+/** The classes of POSIX, which Java writes as `\p{Alnum}`, and two more of Java's that AWS uses. */
 const CLASSES = new Map(
   Object.entries({
+    all: '\\s\\S',
+    ld: '\\p{L}\\p{Nd}',
     alnum: 'a-zA-Z0-9',
     alpha: 'a-zA-Z',
     blank: ' \\t',
@@ -21,16 +23,27 @@ const CLASSES = new Map(
 );
 
 /** An escape, or a whole class in brackets. */
-const TOKEN = /\\p\{\w+\}|\\.|\[(?:\[:\w+:\]|\\.|[^\]])*\]/gs;
+const TOKEN = /\\p\{\w+\}|\\.|\[(?:\[:\w+:\]|\\.|[^\]\\])*\]/gs;
 /** Within brackets: a named class with a hyphen after it, a hyphen before one, or any other escape. */
-const IN_CLASS = /(\[:\w+:\]|\\[pP]\{[^}]*\}|\\[dsw])(-?)|-(?=\\[dswpP])|\\./gs;
+const IN_CLASS = /(\[:\w+:\]|\\[pP]\{[^}]*\}|\\[dswDSW])(-?)|-(?=\\[dswpDSWP])|\\./gs;
 /** Without the u flag, JavaScript reads these as plain letters, which no author meant. */
 const FOREIGN_ESCAPE = /(?<!\\)(\\\\)*\\[pPhHRQGKX]/;
 
+function compiled(source: string, flags: string): RegExp | undefined {
+  try {
+    return new RegExp(source, flags);
+  } catch {
+    return undefined;
+  }
+}
+
+/** What to write between brackets for a named class, unless JavaScript knows it as it is, or not at all. */
 function rangesOf(token: string): string | undefined {
   const [, java, posix] = /^\\p\{(\w+)\}$|^\[:(\w+):\]$/.exec(token) ?? [];
-  // JavaScript knows these three itself, for all of Unicode.
-  return /^(Alpha|Lower|Upper)$/.test(java ?? '') ? undefined : CLASSES.get((java ?? posix ?? '').toLowerCase());
+  if (!java) return CLASSES.get(posix ?? '');
+  if (compiled(token, 'u')) return undefined;
+  const name = java.replace(/^Is/, '');
+  return CLASSES.get(name.toLowerCase()) ?? [`\\p{${name}}`, `\\p{Script=${name}}`].find((own) => compiled(own, 'u'));
 }
 
 /** The u flag refuses the needless escapes that documents are full of. */
@@ -64,12 +77,7 @@ export function inJavaScript(pattern: string): { source: string; flags: string }
 export function regExpOf(pattern: string, rule: DocumentNode): RegExp {
   const { source, flags } = inJavaScript(pattern);
   // The u flag is needed for \p{…}, and refuses such as a brace that stands for itself.
-  for (const unicode of FOREIGN_ESCAPE.test(source) ? ['u'] : ['u', '']) {
-    try {
-      return new RegExp(source, flags + unicode);
-    } catch {
-      // Try the next.
-    }
-  }
-  throw new Flaw(rule, `${quote(pattern)} is no regular expression of JavaScript`);
+  const regExp = compiled(source, `${flags}u`) ?? (FOREIGN_ESCAPE.test(source) ? undefined : compiled(source, flags));
+  if (!regExp) throw new Flaw(rule, `${quote(pattern)} is no regular expression of JavaScript`);
+  return regExp;
 }
