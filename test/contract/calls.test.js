@@ -181,3 +181,9 @@ test('a part of an operation that cannot be enforced is reported', async () => {
     /components/securitySchemes/s: an API key needs a "name", and "in" must be header, query or cookie."
   `);
 });
+
+test('a module in place of its document', () => {
+  expect(() => createServer().contract({ default: documentOf({}) })).toThrow(
+    'The source of contract() is a module. Pass its default export.',
+  );
+});

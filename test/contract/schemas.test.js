@@ -245,3 +245,11 @@ test('a part of allOf that is only "nullable" adds null', async () => {
   expect([await sending(document, null), await sending(document, 1)]).toEqual(['', '']);
   expect(blamed(await sending(document, 'a'))).toEqual(['body']);
 });
+
+test('a URI is told which character it must not have', async () => {
+  const said = async (value) => findings(await sending(taking({ format: 'uri' }), value));
+  expect(await said('https://a.test/?a[]=1')).toBe(
+    '- body: text in the format "uri"\n+ body: "https://a.test/?a[]=1"\n  "[" must be percent-encoded.',
+  );
+  expect(await said('a b')).not.toContain('percent');
+});

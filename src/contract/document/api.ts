@@ -28,6 +28,8 @@ export interface Lookup {
 }
 
 function assertVersion(root: DocumentNode): void {
+  if (!root.has('paths') && root.at('default').has('paths'))
+    throw new UsageError('The source of contract() is a module. Pass its default export.');
   const version = String(root.get('openapi') ?? root.get('swagger'));
   if (!/^(2(\.0)?$|3($|\.[012]\b))/.test(version))
     throw new UsageError(

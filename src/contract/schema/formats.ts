@@ -32,10 +32,16 @@ export const FORMATS: ReadonlyMap<string, Test> = new Map([
   ['int64', fitsBits(64)],
 ]);
 
+/** What `new URL()` takes, and RFC 3986 does not. */
+const NOT_IN_URI = /[^!-~]|["<>[\\\]^`{|}]/gu;
+
 /** Says what a text lacks, where that is hard to see. */
 export function formatHint(name: string, value: unknown): string | undefined {
   const passes = FORMATS.get(name);
-  if (typeof value !== 'string' || !name.endsWith('time') || !passes) return undefined;
+  if (typeof value !== 'string' || !passes) return undefined;
+  if (name.startsWith('uri') && passes(value.replace(NOT_IN_URI, '%20')))
+    return `${JSON.stringify(value.match(NOT_IN_URI)?.[0])} must be percent-encoded.`;
+  if (!name.endsWith('time')) return undefined;
   if (passes(`${value}Z`)) return 'The offset is missing. Add "Z" or one such as "+01:00".';
   return passes(value.replace(/([+-]\d\d)(\d\d)?$/, '$1:00')) ? 'The offset must have the form "+01:00".' : undefined;
 }
