@@ -223,9 +223,30 @@ describe('mistakes', () => {
   test('a failed wait explains itself', async () => {
     server.sse('/prices').get('/list', { events: [] });
     await Promise.all(['/prices', '/list'].map((path) => fetch(API + path)));
-    expect(await failedWait('/price')).toMatchInlineSnapshot();
+    expect(await failedWait('/price')).toMatchInlineSnapshot(`
+      "waitForStream timed out after 1 ms.
+
+      None of 2 calls matched. Closest is call 1: GET http://127.0.0.9:4010/prices → 200
+        ✗ path
+
+      - Expected
+      + Received
+
+      - path: "/price"
+      + path: "/prices"
+                     ^
+
+      Other calls, closest first:
+        2: GET http://127.0.0.9:4010/list → 200   differs in path"
+    `);
     await server.waitForStream();
-    expect(await failedWait('*')).toMatchInlineSnapshot();
+    expect(await failedWait('*')).toMatchInlineSnapshot(`
+      "waitForStream timed out after 1 ms.
+
+      These calls match:
+        1: GET http://127.0.0.9:4010/prices → 200   taken by an earlier wait
+        2: GET http://127.0.0.9:4010/list → 200     not answered by server.sse()"
+    `);
   });
 
   test('send() after close(), and a list in the place of onOpen', async () => {
