@@ -1,4 +1,4 @@
-import { BodyTooLargeError, UsageError, VerificationError } from '../base/errors.ts';
+import { BodyTooLargeError, VerificationError } from '../base/errors.ts';
 import { captureSite, REQUEST_FRAMES, type Site, withSite } from '../base/site.ts';
 import { escapeText } from '../base/text.ts';
 import { faultOf } from '../reply/fault.ts';
@@ -10,41 +10,20 @@ import type { HeaderList } from '../request/headers.ts';
 import { decompress, type WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
 import { isPassthroughByHead, isPassthroughByUrl } from './early-routing.ts';
+import { isMistake, isNetworkError } from './error-kinds.ts';
 import type { Caller } from './handler-run.ts';
-import { withParser } from './parsers.ts';
+import { addBody, type Cut, parsed, showToSources } from './receive.ts';
 import { isEventStream, isFromEventSource, keyOf, leftoverSockets, reconnectable } from './reconnections.ts';
-import { addReview } from './reviews.ts';
 import { type Decision, decide, NETWORK, notifyListeners } from './routing.ts';
 import type { Scope } from './scope.ts';
-import { recordIfStray, UNFINISHED } from './unfinished.ts';
+import { recordIfStray } from './unfinished.ts';
 import type { Channel, StreamPlan, UpgradePlan } from './upgrade.ts';
 
 /** What a transport must do: send this response, or send the request to the network. A failure is thrown. */
 export type Answer = OutgoingResponse | typeof NETWORK;
 
 const CALLS_PER_YIELD = 1000;
-const CUT_BODY = {
-  'too large': 'it is past maxBodyBytes, and only its start was kept',
-  unfinished: UNFINISHED,
-};
 const RECORDED_STREAM_LIMIT = 16 * 2 ** 20;
-
-/** A reply's stream may throw on purpose, to simulate a broken connection. These errors are test mistakes instead. */
-function isMistake(error: unknown): boolean {
-  return (
-    error instanceof UsageError ||
-    (typeof error === 'object' &&
-      error !== null &&
-      ('matcherResult' in error || /Assertion|^(Reference|Jest)/.test(String((error as Error).name))))
-  );
-}
-
-function isNetworkError(error: unknown): boolean {
-  const { syscall, code } = Object(error);
-  return (
-    syscall !== undefined || /CERT|SSL|TLS|SIGNATURE|^HPE_|CONNECT_TIMEOUT|^ERR_HTTP2_(STREAM|SESSION)_ERROR/.test(code)
-  );
-}
 
 /** One request and its response, as the engine sees them. Every transport makes one as soon as the client starts a request. */
 export class Exchange implements Caller {
@@ -73,7 +52,7 @@ export class Exchange implements Caller {
   hasServerEnded = false;
   /** Called when the exchange ends, in any way. */
   onFinish: (() => void) | undefined;
-  private abortHandlers: ((reason: unknown) => void) | undefined;
+  private abortHandler: ((reason: unknown) => void) | undefined;
   private isBusy = true;
   private cancelTimer: (() => void) | undefined;
   private source: Chunks | undefined;
@@ -144,20 +123,8 @@ export class Exchange implements Caller {
   }
 
   /** Adds the body to a call that was answered with `bodyFollows`. `cut` says why it is only the start of the body. */
-  completeBody(body: Content, cut?: keyof typeof CUT_BODY): void {
-    const { call, scope } = this;
-    if (!call) return;
-    const sent = { ...call.wire, body, problem: undefined };
-    const plain = cut ? undefined : decompress(sent, scope.option('maxBodyBytes'));
-    Object.assign(call.wire, plain ?? { body, problem: CUT_BODY[cut ?? 'too large'] });
-    try {
-      if (plain) Object.assign(call.wire, this.parsed(call.wire));
-      if (plain) this.showToSources(call);
-    } catch (error) {
-      scope.report(error);
-    }
-    call.isUploading = false;
-    notifyListeners(scope, call);
+  completeBody(body: Content, cut?: Cut): void {
+    if (this.call) addBody(this.scope, this.call, body, cut, this.site);
   }
 
   /** Lets waits see a call whose body is still being sent. */
@@ -178,24 +145,6 @@ export class Exchange implements Caller {
     }
   }
 
-  private parsed(wire: WireRequest): WireRequest {
-    const { parsers, wording } = this.scope;
-    try {
-      return parsers.length ? withParser(wire, parsers, wording.requestLine) : wire;
-    } catch (error) {
-      throw withSite(error as Error, this.site ?? captureSite(REQUEST_FRAMES));
-    }
-  }
-
-  private showToSources(call: CallRecord): void {
-    const { scope } = this;
-    for (const source of scope.allSources()) {
-      const siteOf = (): Site => this.site ?? captureSite(REQUEST_FRAMES);
-      const review = source.watch?.(call, siteOf, scope.allSources(), scope.option('baseUrl'));
-      if (review) addReview(scope, call, review);
-    }
-  }
-
   /**
    * Records and routes the request. It returns no promise unless the reply has to wait. `bodyFollows` is for a request
    * whose head shows that it is a passthrough. The transport calls `completeBody` later.
@@ -213,7 +162,7 @@ export class Exchange implements Caller {
     let wire = bodyFollows ? sent : decompress(sent, scope.option('maxBodyBytes'));
     if (!wire) throw this.refuseAsTooLarge(sent);
     try {
-      if (!bodyFollows) wire = this.parsed(wire);
+      if (!bodyFollows) wire = parsed(scope, wire, this.site);
     } catch (error) {
       this.call = scope.record(wire);
       return this.failTest(error);
@@ -221,7 +170,7 @@ export class Exchange implements Caller {
     const call = scope.record(wire);
     this.call = call;
     if (bodyFollows) call.isUploading = true;
-    else this.showToSources(call);
+    else showToSources(scope, call, this.site);
     let decision: Decision | Promise<Decision>;
     try {
       decision = decide(scope, call, this.site, this);
@@ -241,7 +190,7 @@ export class Exchange implements Caller {
   }
 
   onAbort(abort: (reason: unknown) => void): void {
-    this.abortHandlers = abort;
+    this.abortHandler = abort;
   }
 
   private fail(error: unknown): never {
@@ -369,7 +318,7 @@ export class Exchange implements Caller {
     if (this.unfinished) this.recordIfStray();
     if (this.call && error !== undefined) this.call.error = error;
     this.announceCall();
-    if (error !== undefined) this.abortHandlers?.(error);
+    if (error !== undefined) this.abortHandler?.(error);
     this.onFinish?.();
     this.cancelTimer?.();
     this.source?.cancel(error);
