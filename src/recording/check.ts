@@ -44,7 +44,7 @@ function hasSameShape(a: unknown, b: unknown): boolean {
 
 /** What masking has done to a body beyond hiding its secrets. */
 function damageTo({ status, headers, body }: Received, entry: Entry): string | undefined {
-  const plan = entry.reply();
+  const plan = entry.plainReply();
   const replayed = copyBytes(plan.body as Content);
   const type = headerValue(headers, 'content-type') ?? '';
   if (sameBytes(body, replayed) || boundaryOf(type)) return undefined;

@@ -6,6 +6,7 @@ import type { Plan } from '../reply/plan.ts';
 import { maskUrl } from '../report/mask.ts';
 import { stringifyJson } from '../request/json.ts';
 import type { WireRequest } from '../request/wire.ts';
+import { EncodedReply } from './compression.ts';
 import type { HarEntry } from './har.ts';
 import { holdsMask, isMask, PLAIN_MASK, withPlainMasks } from './masks.ts';
 import { type KeyReader, type MatchKey, textOf } from './match-key.ts';
@@ -37,6 +38,7 @@ export class Entry implements Mock {
   private expected: { key: MatchKey; rules: WildcardRules } | undefined;
   private maskedFields: Field[] | undefined;
   private plan: Plan | undefined;
+  private encoded: EncodedReply | undefined;
   private hasMaskedReply: boolean | undefined;
 
   constructor(file: EntryFile, stored: HarEntry, number: number, wire: WireRequest) {
@@ -69,9 +71,18 @@ export class Entry implements Mock {
     return this.hasMaskedReply;
   }
 
-  reply(): Plan {
-    this.plan ??= planOf(this.stored, this.place, this.file.readBeside);
+  /** With its body decompressed. */
+  plainReply(): Plan {
+    if (!this.plan) {
+      this.plan = planOf(this.stored, this.place, this.file.readBeside);
+      this.encoded = EncodedReply.of(this.stored, this.plan, this.place);
+    }
     return this.plan;
+  }
+
+  reply(request: WireRequest): Plan {
+    const plain = this.plainReply();
+    return this.encoded?.planFor(request.headers) ?? plain;
   }
 
   private expectation(): NonNullable<Entry['expected']> {

@@ -35,6 +35,8 @@ export interface HarEntry {
       encoding?: string;
       _file?: string;
       _isBinary?: boolean;
+      /** The body in its `content-encoding`, as base64, where the server compressed it unasked. */
+      _compressed?: string;
     };
     /** With status 0, why no response came. With another, why its body broke off. */
     _error?: string | null;

@@ -58,5 +58,6 @@ export function storedRequestHeaders(headers: HeaderList, masker: Masker): Named
 }
 
 export function storedResponseHeaders(headers: HeaderList, masker: Masker, keepsLength: boolean): Named[] {
-  return stored(headers, masker, (name) => !OF_TRANSFER.test(name) || (keepsLength && name === 'content-length'));
+  const isKept = (name: string): boolean => name === 'content-encoding' || (keepsLength && name === 'content-length');
+  return stored(headers, masker, (name) => !OF_TRANSFER.test(name) || isKept(name));
 }

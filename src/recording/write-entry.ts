@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import { BodyTooLargeError } from '../base/errors.ts';
+import { BodyTooLargeError, UsageError } from '../base/errors.ts';
 import type { CallRecord } from '../engine/call.ts';
 import { requestLine } from '../report/call-line.ts';
 import { copyBytes, joinBytes, sameBytes } from '../request/bytes.ts';
@@ -8,6 +8,7 @@ import { type HeaderList, headerValue, withoutHeaders } from '../request/headers
 import { splitUrl } from '../request/url.ts';
 import { codingsOf, sizeOf, type WireRequest } from '../request/wire.ts';
 import { toBinary } from './binary.ts';
+import { asksFor, compressed, decompressed } from './compression.ts';
 import { FORMAT, type HarEntry, UNANSWERED } from './har.ts';
 import { VERIFIED_CHECKSUM, withChecksums, withInnerChecksums } from './masking/checksums.ts';
 import { maskBody } from './masking/mask-body.ts';
@@ -21,19 +22,6 @@ const NO_TIME = {
   timings: { send: 0, wait: 0, receive: 0 },
 };
 const SIZES = { httpVersion: 'HTTP/1.1', cookies: [], headersSize: -1, bodySize: -1 };
-
-/** A stream that was left unfinished is undone as far as it goes. */
-function decoded(bytes: Uint8Array, headers: HeaderList): Uint8Array {
-  const zlib = platform.host.process.getBuiltinModule('node:zlib');
-  const { Z_SYNC_FLUSH, BROTLI_OPERATION_FLUSH } = zlib.constants;
-  const undo = (data: Uint8Array, coding: string): Uint8Array => {
-    if (coding === 'br') return zlib.brotliDecompressSync(data, { finishFlush: BROTLI_OPERATION_FLUSH });
-    if (coding === 'zstd') return Reflect.get(zlib, 'zstdDecompressSync')(data);
-    const isRaw = coding === 'deflate' && ((data[0] ?? 0) & 15) !== 8;
-    return (isRaw ? zlib.inflateRawSync : zlib.unzipSync)(data, { finishFlush: Z_SYNC_FLUSH });
-  };
-  return bytes.length ? (codingsOf(headers, true) ?? []).reduce(undo, bytes) : bytes;
-}
 
 /** The code of a failure of the network. Undefined where the client itself gave up. */
 function faultOf(error: unknown): string | undefined {
@@ -60,6 +48,10 @@ export interface Received {
   readonly body: Uint8Array;
 }
 
+function refuseCompressed(request: WireRequest, problem: string): never {
+  throw new UsageError(`The response to ${requestLine(request)} cannot be recorded: ${problem}. Mock this request.`);
+}
+
 export function capturedOf({ wire, response, error, capture }: CallRecord): Captured {
   const [request, fault] = [withoutAwsChunks(wire) ?? wire, faultOf(error)];
   if (!response) return { request, response, fault };
@@ -69,7 +61,9 @@ export function capturedOf({ wire, response, error, capture }: CallRecord): Capt
     );
   const { status, headers } = response;
   const sent = Array.isArray(response.body) ? joinBytes(response.body) : copyBytes(response.body);
-  const body = capture?.isDecoded ? sent : decoded(sent, headers);
+  const body =
+    (capture?.isDecoded ? sent : decompressed(sent, codingsOf(headers, true) ?? [])) ??
+    refuseCompressed(wire, 'its body cannot be decompressed, so it cannot be searched for secrets');
   return { request, response: { status, statusText: capture?.statusText ?? '', headers, sent, body }, fault };
 }
 
@@ -91,6 +85,20 @@ function headersFor(stored: Uint8Array, { headers, sent, body }: Received): Head
   ]);
 }
 
+/** A server that compresses unasked holds the body in that form, as S3 does. Its bytes and length then matter to the client. */
+function compressedCopy(
+  request: WireRequest,
+  received: Received,
+  stored: Uint8Array,
+): { _compressed: string } | undefined {
+  const { status, headers, sent, body } = received;
+  const codings = codingsOf(headers, true) ?? [];
+  if (sent === body || (status !== 206 && asksFor(codings, request.headers))) return undefined;
+  if (sameBytes(body, stored)) return { _compressed: btoa(toBinary(sent)) };
+  if (status === 206) refuseCompressed(request, 'it is a range of a compressed body, and holds a secret');
+  return { _compressed: btoa(toBinary(compressed(stored, codings))) };
+}
+
 export function writeResponse({ request, response, fault }: Captured, masker: Masker): HarEntry['response'] {
   if (!response) {
     const content = { size: 0, mimeType: '' };
@@ -103,13 +111,14 @@ export function writeResponse({ request, response, fault }: Captured, masker: Ma
   const masked = maskBody(response.body, type, masker);
   masker.keepsLength = false;
   const body = typeof masked === 'string' ? withInnerChecksums(masked, masker.changes) : masked;
-  const headers = storedResponseHeaders(headersFor(copyBytes(body), response), masker, request.method === 'HEAD');
+  const bytes = copyBytes(body);
+  const headers = storedResponseHeaders(headersFor(bytes, response), masker, request.method === 'HEAD');
   return {
     status,
     statusText: masker.unnamed(statusText),
     ...SIZES,
     headers,
-    content: { mimeType: storedType(type), ...asStored(body) },
+    content: { mimeType: storedType(type), ...asStored(body), ...compressedCopy(request, response, bytes) },
     redirectURL: String(headers.find(({ name }) => name === 'location')?.value ?? ''),
     ...(fault && { _error: fault }),
   };

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import http from 'node:http';
+import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { request as undiciRequest } from 'undici';
 import { asking, startEcho } from '../support/echo-server.js';
@@ -23,6 +24,9 @@ const brief = (status, headers, bytes) => [
   hex(bytes),
 ];
 
+const UNDO = { gzip: unzipSync, deflate: unzipSync, br: brotliDecompressSync };
+const plain = (headers, bytes) => UNDO[headers['content-encoding']]?.(bytes) ?? bytes;
+
 const CLIENTS = {
   async fetch(url, init) {
     const response = await fetch(url, { ...init, redirect: 'manual' });
@@ -32,14 +36,18 @@ const CLIENTS = {
     const response = await new Promise((resolve, reject) =>
       http.request(url, init, resolve).on('error', reject).end(body),
     );
-    return brief(response.statusCode, Object.entries(response.headers), Buffer.concat(await response.toArray()));
+    return brief(
+      response.statusCode,
+      Object.entries(response.headers),
+      plain(response.headers, Buffer.concat(await response.toArray())),
+    );
   },
   async undici(url, init) {
     const { statusCode, headers, body } = await undiciRequest(url, init);
     return brief(
       statusCode,
       Object.entries(headers).map(([name, value]) => [name, [value].flat().join(', ')]),
-      await body.arrayBuffer(),
+      plain(headers, await body.arrayBuffer()),
     );
   },
 };
