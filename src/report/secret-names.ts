@@ -28,6 +28,7 @@ const last = (words: string): RegExp => new RegExp(`(^| )(${words})$`);
 
 /** The first that fits decides. English names put their main word last, so `secret_name` is a name. */
 const RULES: readonly (readonly [RegExp, Secrecy])[] = [
+  [/^(has|is|requires?|needs) /, 'unlikely'],
   [
     last(
       '(page|paging|next|prev|previous|continuation|pagination|cursor|sync|delta|resume|idempotency|request|cancel|change|start|end) ?token|' +

@@ -62,6 +62,8 @@ const FORMATS: readonly (readonly [label: string, format: RegExp])[] = [
   ['Stripe key', /\b(?:[sr]k_(?:live|test)|whsec)_[A-Za-z\d]{16,}/dg],
   ['Google key', /\b(?:AIza[\w-]{35}|ya29\.[\w.-]{20,}|GOCSPX-[\w-]{28})/dg],
   ['API key', /(?<![\w-])sk-(?=[\w-]*\d)(?=[\w-]*[A-Z])[\w-]{32,}/dg],
+  ['Telegram token', /(?<!\d)\d{8,10}(?::|%3A)AA[\w-]{32,33}(?![\w-])/dg],
+  ['Discord webhook', /\/api(?:\/v\d+)?\/webhooks\/\d{17,20}\/([\w-]{60,})/dg],
   ['bearer token', /\bBearer (?=[\w.~+/-]*\d)([\w.~+/-]{16,}=*)/dg],
 ];
 

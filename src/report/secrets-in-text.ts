@@ -1,4 +1,5 @@
 import { decodeLeniently } from '../request/url.ts';
+import { graphqlSyntaxIn } from './graphql-text.ts';
 import type { SecretSpan } from './secret-values.ts';
 
 /** `prose` is YAML or a header, but also any sentence with a colon. `bare` is a JSON number, array or object. */
@@ -15,6 +16,14 @@ const FORMS: readonly (readonly [TextForm, RegExp])[] = [
   // An attribute, an assignment, or an argument in GraphQL.
   ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})['"]?\s{0,9}(?:=>?|:)\s{0,9}"(?<value>[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*)/dg],
   ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})['"]?\s{0,9}(?:=>?|:)\s{0,9}'(?<value>[^'\r\n]+)/dg],
+  ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})\s{0,9}[=:]\s{0,9}"""\s*(?<value>[\s\S]{1,9999}?)\s*"""/dg],
+  // The default of a variable in GraphQL.
+  ['quoted', /\$(?<name>\w{1,99})\s{0,9}:\s{0,9}\w{1,99}!?\s{0,9}=\s{0,9}"(?<value>[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*)/dg],
+  // A block scalar in YAML.
+  [
+    'quoted',
+    /^[ -]{0,99}(?<name>\w[\w.-]{0,99}): +[|>][-+]?\r?\n(?<inner> {1,99})(?<value>\S.*(?:\r?\n\k<inner>.*\S)*)/dgm,
+  ],
   // JSON that is cut short, or is escaped within a string or within XML.
   ['bare', /"(?<name>[^"\\]{1,99})"\s*:\s*(?<value>[\w.-]+|\[[^\]]{0,999}\]|\{[^}]{0,999}\})/dg],
   ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})(?:\\")?\s*:\s*\\"(?<value>[^"]*)(?=\\")/dg],
@@ -29,7 +38,7 @@ const FORMS: readonly (readonly [TextForm, RegExp])[] = [
   ['quoted', /\bname="(?<name>[^"]{1,99})"\r\n\r\n(?<value>[^\r]+)/dg],
   [
     'prose',
-    /(?<![\w"-])(?<name>[\w-]{1,99}):[ \t]+(?:(?:Bearer|Basic) )?(?!["'])(?![\w-]{1,99}: )(?<value>\S*[^\s,)}](?: +(?![\w-]{1,99}: )\S*[^\s,)}]){0,30})/dg,
+    /(?<![\w"-])(?<name>[\w-]{1,99}):[ \t]+(?:(?:Bearer|Basic) )?(?!["']|[|>][-+]?\r?\n)(?![\w-]{1,99}: )(?<value>\S*[^\s,)}](?: +(?![\w-]{1,99}: )\S*[^\s,)}]){0,30})/dg,
   ],
 ];
 
@@ -40,6 +49,7 @@ export function findByName(
 ): SecretSpan[] {
   const spans: SecretSpan[] = [];
   if (!/[=:<]/.test(text)) return spans;
+  const isGraphqlSyntax = graphqlSyntaxIn(text);
   for (const [form, pattern] of FORMS) {
     for (const { groups, indices } of text.matchAll(pattern)) {
       const { name = '', value = '' } = groups ?? {};
@@ -50,7 +60,9 @@ export function findByName(
         decoded !== value && findByName(decoded.replaceAll('%', ''), isSecret).length > 0;
       if (!value || !(isSecret(label, decoded, form) || holdsSecret())) continue;
       const [start, end] = indices?.groups?.value ?? [0, 0];
-      spans.push({ start, end, label });
+      // Outside GraphQL's strings only a number can be a secret. The rest are types, variables and fields.
+      const length = isGraphqlSyntax?.(start) ? value.search(/\D|$/) : end - start;
+      if (length) spans.push({ start, end: start + length, label });
     }
   }
   return spans;

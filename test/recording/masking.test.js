@@ -49,6 +49,9 @@ test.each([
   { permissions: { secrets: 'write' }, credentials: { user: 'ada', region: 'eu-west-1', expires: 1700000000 } },
   { errors: { password: ['is too short'] }, required: ['password', 'password_confirmation'] },
   { public_key: madeUp(40), idempotency_key: madeUp(), sha: madeUp(40, '0123456789abcdef') },
+  { has_password: 'yes', object: { key: madeUp(), eTag: '1' } },
+  { query: 'mutation L($password: String!) { login(password: $password, pin: $p) { token: accessToken2 } }' },
+  { kind: 'ConfigMap', data: { build: madeUp() }, keys: [{ kty: 'EC', x: madeUp() }] },
   [null, { token: 12345 }],
 ])('ordinary data replays unchanged: %j', async (data) => {
   expect((await roundTrip(data)).text).toBe(JSON.stringify(data));
@@ -64,6 +67,16 @@ test.each([
   ['a list', (pw) => ({ recovery_codes: [pw] })],
   ['JSON in a string', (pw) => ({ SecretString: JSON.stringify({ user: 'app', password: pw }) })],
   ['a GraphQL argument', (pw) => ({ query: `mutation { login(user: "ada", password: "${pw}") { id } }` })],
+  ['a GraphQL comment', (pw) => ({ query: `# password=${pw}\n{ me { id } }` })],
+  ['a GraphQL block string', (pw) => ({ query: `{ login(password: """${pw}""") { id } }` })],
+  ['a GraphQL default', (pw) => ({ query: `query ($password: String = "${pw}") { me(password: $password) }` })],
+  [
+    'a GraphQL variable',
+    (p) => ({ query: 'query ($p: String) { me(password: $p, n: $n) }', variables: { p, n: 'a' } }),
+  ],
+  ['a Kubernetes secret', (db) => ({ kind: 'Secret', metadata: { name: 'shop' }, stringData: { db } })],
+  ["Azure's Key Vault", (value) => ({ value, id: 'https://shop.vault.test/secrets/db/1' })],
+  ['a JSON Web Key', (d) => ({ kty: 'EC', crv: 'P-256', d })],
   ['a connection string', (pw) => ({ conn: `Server=db;User Id=app;Password=${pw};Encrypt=true` })],
   ['a .env file', (pw) => ({ content: `PORT=80\nSMTP_PASS=${pw}\n` })],
   ['a log line', (pw) => ({ log: `level=info url=/a?password=${pw} took=3` })],
@@ -84,6 +97,8 @@ test.each([
     (pw) => `A=1\nDB_PASSWORD=${pw.replace('sword', 'a&b;')}\nError: password: ${pw.replace('sword', 'x7,')}`,
     '<masked>',
   ],
+  ['application/yaml', (pw) => `db:\n  password: |\n    ${pw.replace('sword', 'a\n    b')}\n  port: 1\n`, '<masked>'],
+  ['text/csv', (pw) => `note,password,n\r\n"a,""b""\n",${pw},1\r\n,"${pw}",\r\nx,,2`, '<masked>'],
   ['application/x-ndjson', (pw) => `{"a":1}\n{"password":"${pw}"}\n`, '<masked>'],
   ['text/event-stream', (pw) => `event: a\ndata: {"secret": "${pw}"}\n\ndata: [DONE]\n\n`, '<masked>'],
   ['application/x-www-form-urlencoded', (pw) => `scope=a+b&access_token=${pw}`, '%3Cmasked%3E'],
@@ -91,6 +106,30 @@ test.each([
   ['application/json', (pw) => `{"cut": true, "password": "${pw}", "more`, '<masked>'],
 ])('%s keeps its form', async (type, textWith, mask) => {
   expect((await roundTrip(typed(type, textWith('swordfish')))).text).toBe(textWith(mask));
+});
+
+test.each([
+  ['Kubernetes', (db) => ({ items: [{ metadata: {}, type: 'Opaque', data: { db, password: db } }] })],
+  ["Google's Secret Manager", (data) => ({ name: 'projects/1/secrets/db/versions/1', payload: { data } })],
+  ['KMS', (Plaintext) => ({ KeyId: '1', Plaintext })],
+  ['DynamoDB', (B) => ({ Item: { password: { B } } })],
+])('a secret that %s gives in base64 is replayed in base64', async (_, dataWith) => {
+  expect(JSON.parse((await roundTrip(dataWith(base64(madeUp())))).text)).toEqual(dataWith(base64('<masked>')));
+});
+
+test.each([
+  ['Vault', (db) => ({ lease_duration: 0, data: { db, host: 'db.test' } }), madeUp(), '<masked>'],
+  ["Vault's versions", (db) => ({ lease_duration: 0, data: { data: { db }, metadata: {} } }), madeUp(), '<masked>'],
+  ['a number of DynamoDB', (N) => ({ pin: { N } }), '4821', '0'],
+  ['Telegram', (token) => ({ at: `/bot${token}/getMe` }), `110201543:AA${madeUp(33)}`, '%3Cmasked%3E'],
+  ['Discord', (token) => ({ at: `/api/webhooks/${'1'.repeat(18)}/${token}` }), madeUp(68), '%3Cmasked%3E'],
+])('a secret is found in %s', async (_, dataWith, secret, mask) => {
+  expect(JSON.parse((await roundTrip(dataWith(secret))).text)).toEqual(dataWith(mask));
+});
+
+test("the keys of S3's objects are no secrets", async () => {
+  const list = `<?xml version="1.0"?><ListBucketResult><Contents><Key>${madeUp()}</Key></Contents></ListBucketResult>`;
+  expect((await roundTrip(typed('application/xml', list))).text).toBe(list);
 });
 
 test.each(['utf16le', 'latin1'])('text in %s keeps its charset', async (encoding) => {

@@ -10,9 +10,27 @@ export const BOUNDARY = 'nearmiss-boundary-0f3a9c';
 /** A line that may be JSON, in a stream of lines or of events, or in a batch of HTTP messages. */
 const JSON_LINE = /(?<=^(?:data: ?)?)([[{].*)/m;
 
+/** A cell, and what ends it (RFC 4180). */
+const CSV_CELL = /("[^"]*(?:""[^"]*)*"|[^,\r\n]*)(,|\r?\n|$)/g;
+
+/** Each cell is judged by the name in the first row. */
+function maskCsv(text: string, masker: Masker): string {
+  const names: string[] = [];
+  let [isFirstRow, column] = [true, 0];
+  return text.replace(CSV_CELL, (_, cell: string, end: string) => {
+    const isQuoted = /^".*"$/s.test(cell);
+    const value = isQuoted ? cell.slice(1, -1).replaceAll('""', '"') : cell;
+    const masked = masker.field(names[column] ?? '', value);
+    if (isFirstRow) names.push(value);
+    [isFirstRow, column] = end === ',' ? [isFirstRow, column + 1] : [false, 0];
+    return (masked === value ? cell : isQuoted ? `"${masked.replaceAll('"', '""')}"` : masked) + end;
+  });
+}
+
 function maskText(text: string, type: string, masker: Masker): string {
   if (isJson(text)) return masker.json(text);
   if (URLENCODED_TYPE.test(type)) return masker.pairs(text, 'data');
+  if (/\/csv\b/i.test(type)) return maskCsv(text, masker);
   // In code, `password: value` is no secret.
   if (/script|css/i.test(type)) return masker.unnamed(text);
   const pieces = text.split(JSON_LINE);

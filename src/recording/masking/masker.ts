@@ -4,8 +4,10 @@ import { decodeBase64, toBase64Url } from '../binary.ts';
 import { holdsMask } from '../masks.ts';
 import { isJson, type JsonNode, parseTree, siblingsIn } from './json-tree.ts';
 import type { Encoding, Secret, Sighting } from './known-secrets.ts';
+import { isS3Document } from './known-shapes.ts';
+import { type Naming, UNNAMED } from './naming.ts';
 import { decodeField, respellField, respellJson } from './respell.ts';
-import { isSecretUnder, type Naming, type SecretRules, UNNAMED } from './secret-rules.ts';
+import { isSecretUnder, type SecretRules } from './secret-rules.ts';
 
 /** Where a secret stands in its message. A `key` is a key of a JSON object. */
 export type Position = 'header' | 'content' | 'key';
@@ -41,7 +43,7 @@ const inUrl: Spell = (mask) => encodeURIComponent(mask);
 
 const WHOLE_JWT = new RegExp(`^${JWT.source}$`);
 const URL_LIKE = /^([a-z][a-z\d+.-]*:\/\/|\/)[^\s"<>]*$/i;
-const HOLDS_BASE64 = /(binary|base64|b64)$|\.B$/i;
+const HOLDS_BASE64 = /(binary|base64|b64)$/i;
 
 /** Widens a sighting in base64 to the whole encoded text. */
 function widened(text: string, sighting: Sighting, alphabet: RegExp): Span {
@@ -137,6 +139,7 @@ export class Masker {
       if (form === 'bare' && /^([[{]|true$|false$|null$)/.test(value)) return false;
       // "Invalid token: please sign in" is a sentence, and `password: string` is code.
       if (form === 'prose' && !isYaml && (/\s/.test(value) || !isDistinctive(value))) return false;
+      if (name === 'Key' && isS3Document(text) && this.rules.of(name).secrecy !== 'listed') return false;
       const query = form === 'pair' && /^(key|appid)$/.test(name);
       return isSecretUnder(this.rules.of(name, query ? 'query' : 'data'), value);
     });
@@ -153,8 +156,9 @@ export class Masker {
     if (naming.secrecy === 'unmasked') return text;
     if (isJson(text)) return this.json(text, naming);
     if (!isSecretUnder(naming, text)) return URL_LIKE.test(text) ? this.url(text) : this.text(text);
-    const isBase64 = this.isReply && HOLDS_BASE64.test(naming.name);
-    return this.hideValue(text, naming.name, isBase64 ? (mask) => btoa(mask) : asIs);
+    const isBase64 = this.isReply && (naming.isBase64 || HOLDS_BASE64.test(naming.name));
+    const masked = this.hideValue(text, naming.name, isBase64 ? (mask) => btoa(mask) : asIs);
+    return this.isReply && naming.isNumber && masked !== text ? '0' : masked;
   }
 
   field(name: string, value: string): string {

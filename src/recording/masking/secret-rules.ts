@@ -1,3 +1,4 @@
+import { variableUses } from '../../report/graphql-text.ts';
 import {
   isFormName,
   type NamePlace,
@@ -8,17 +9,8 @@ import {
 } from '../../report/secret-names.ts';
 import { isSecretValue } from '../../report/secret-values.ts';
 import { listing, stepsOf } from '../name-list.ts';
-
-/** The name that decides about a value. `listed` and `unmasked` come from the options `mask` and `unmask`. */
-export interface Naming {
-  readonly name: string;
-  readonly secrecy: Secrecy | 'listed' | 'unmasked';
-}
-
-/** The members of the object, form or query that a value is in. Only text values are given. */
-export type Siblings = ReadonlyMap<string, string | undefined>;
-
-export const UNNAMED: Naming = { name: '', secrecy: 'unknown' };
+import { namingByShape } from './known-shapes.ts';
+import { type Naming, type Siblings, UNNAMED } from './naming.ts';
 
 /** Under these, `password` holds a message about the password. */
 const ERRORS = /^(field|validation)?_?errors?$/i;
@@ -79,10 +71,24 @@ export class SecretRules {
     return undefined;
   }
 
+  private ofVariables(name: string, query: string): Naming {
+    const uses = variableUses(query).map(([argument, variable]) => [variable, this.of(argument)] as const);
+    return {
+      name,
+      secrecy: 'unknown',
+      passedTo: new Map(uses.filter(([, naming]) => !isOpen(naming) && naming.secrecy !== 'unlikely')),
+    };
+  }
+
   within(parent: Naming, name: string, siblings: Siblings, place: NamePlace = 'data'): Naming {
     const own = this.of(name, place);
     if (own.secrecy === 'listed' || own.secrecy === 'unmasked') return own;
     if (parent.secrecy === 'listed') return parent;
+    if (parent.coversAll) return { ...parent, name };
+    const query = name === 'variables' && siblings.get('query');
+    if (query) return this.ofVariables(name, query);
+    const known = (own.secrecy !== 'certain' && parent.passedTo?.get(name)) || namingByShape(name, siblings);
+    if (known) return known;
     const paired = PAIR_VALUE.test(name) && this.ofPair(name, siblings);
     if (paired) return paired;
     if (name === 'code') return { name, secrecy: secrecyOfCode(siblings, place) };
@@ -90,7 +96,8 @@ export class SecretRules {
     if (name === 'token' && siblings.has('logprob')) return UNNAMED;
     if (own.secrecy === 'certain' && ERRORS.test(parent.name)) return { name, secrecy: 'possible' };
     if (own.secrecy !== 'unknown' || isOpen(parent)) return own;
-    if (isFormName(name)) return name === 'B' ? { ...parent, name: `${parent.name}.B` } : parent;
+    if (isFormName(name))
+      return name === 'B' || name === 'N' ? { ...parent, isBase64: name === 'B', isNumber: name === 'N' } : parent;
     return parent.secrecy === 'certain' || parent.secrecy === 'likely' ? { name, secrecy: 'possible' } : own;
   }
 

@@ -1,0 +1,21 @@
+// Enough of GraphQL's syntax to tell where a document can hold a secret.
+
+const DOCUMENT = /^(?:\s|#.*\n)*(?:(?:query|mutation|subscription)\b\s*\w*\s*[({@]|fragment \w+ on |\{\s*\w+\s*[({])/;
+
+/** A string, a block string or a comment. */
+const FREE_TEXT = /"""[\s\S]*?"""|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|#.*/g;
+
+/** For a GraphQL document, tests whether a position is in its syntax, and not in a string or a comment. */
+export function graphqlSyntaxIn(text: string): ((at: number) => boolean) | undefined {
+  if (!DOCUMENT.test(text)) return undefined;
+  const blanked = text.replace(FREE_TEXT, (found) => '"'.repeat(found.length));
+  return (at) => blanked[at] !== '"';
+}
+
+/** The arguments and input fields that are given a variable, as `password` is in `login(password: $p)`. */
+export function variableUses(document: string): [argument: string, variable: string][] {
+  return [...document.matchAll(/\b(\w+)\s*:\s*\[?\s*\$(\w+)/g)].map(([, argument = '', variable = '']) => [
+    argument,
+    variable,
+  ]);
+}
