@@ -38,6 +38,8 @@ let latest: { key: string; index: HarIndex } | undefined;
 /** Whether any recording of this test file has handed a mask to a client, which may keep it for a later test. */
 let hasGivenMask = false;
 
+const hasFetched = ({ steps }: TestRun): boolean => steps.some(({ entry }) => !entry);
+
 function nothingBeside(name: string): never {
   throw new UsageError(
     `The recording keeps a body in the file ${quote(name)}. Pass the path of the HAR file, not its content.`,
@@ -52,6 +54,7 @@ export class Recording implements Source {
   private readonly version: string | undefined;
   private readonly index: HarIndex;
   private readonly runs = new Map<object, TestRun>();
+  private isFinished = false;
   private listed: readonly Entry[] | undefined;
 
   constructor(source: { file: HarFile } | { har: object }, settings: Settings) {
@@ -180,14 +183,21 @@ export class Recording implements Source {
     ];
   }
 
+  /** For the end of a runner's scope. A run can be green without `finish`: after a retry, a skip or an expected failure. */
+  warnIfUnsaved(): void {
+    const { file, settings } = this;
+    if (this.isFinished || ![...this.runs.values()].some(hasFetched)) return;
+    const cause = settings.caller?.test ? 'the test did not pass' : 'a test of the file did not pass at its first try';
+    settings.print(`The recording ${file?.name} was not saved, because ${cause}.`);
+  }
+
   /** For a test that has passed. */
   async finish(): Promise<void> {
     const { file, settings, version, index } = this;
     const runs = [...this.runs.values()];
+    this.isFinished = true;
     for (const { player } of runs) player.verify();
-    const steps = new Map(
-      runs.filter(({ steps }) => steps.some(({ entry }) => !entry)).map((run) => [run.owner, run.steps]),
-    );
+    const steps = new Map(runs.filter(hasFetched).map((run) => [run.owner, run.steps]));
     const hasNews = steps.size || (version ? settings.record === 'all' : settings.isNamed);
     if (!file || settings.record === 'none' || !hasNews) return;
     if (!steps.size) steps.set(this.ownerAt(settings.caller), []);

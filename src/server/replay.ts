@@ -65,4 +65,5 @@ export function replay(scope: Scope, source?: unknown, options?: unknown): void 
   });
   scope.sources = [recording, ...scope.sources];
   afterPass(scope, () => recording.finish());
+  if (scope.hooks.isReported) scope.cleanups.add(() => recording.warnIfUnsaved());
 }

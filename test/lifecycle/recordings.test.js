@@ -6,6 +6,7 @@ import { run, write } from './cases.js';
 
 const folder = stage('recordings');
 const PATH = [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter);
+const VITEST_CONFIG = "export default { test: { globals: true, maxWorkers: 2, setupFiles: ['nearmiss/vitest'] } };";
 const ODD_NAMES = ['../../out', 'Same', 'same', 'twin', 'twin', 'con', 'é'.repeat(300)];
 
 const source = (url, tests) => `const { server } = require('nearmiss');
@@ -44,7 +45,7 @@ test.each([
   const files = { own: OWN, one: shared('/one'), two: shared('/two'), whole: WHOLE, token: TOKEN };
   write(folder, {
     'package.json': { name: 'cases' },
-    'vitest.config.mjs': "export default { test: { globals: true, maxWorkers: 2, setupFiles: ['nearmiss/vitest'] } };",
+    'vitest.config.mjs': VITEST_CONFIG,
     'jest.config.json': { setupFiles: ['nearmiss/jest'], maxWorkers: 2 },
     'cases/shared.har': 'stale',
     ...Object.fromEntries(
@@ -60,6 +61,9 @@ test.each([
   const recorded = launch(first, { NEARMISS_RECORD: 'all' });
   expect(recorded).toContain('masked in cases/__recordings__/token.test.js/sends a token.har: token.');
   expect(textOf('__recordings__/token.test.js/sends a token.har')).not.toContain('made7up');
+  expect(recorded.match(/The recording .* was not saved.*/g)).toEqual([
+    'The recording cases/__recordings__/own.test.js/fails.har was not saved, because the test did not pass.',
+  ]);
   expect(recorded).toMatch(/1 failed(,| \|) 15 passed/);
   await echo.stop();
   expect(new Set(own().map((name) => name.toLowerCase())).size).toBe(ODD_NAMES.length + 1);
@@ -77,4 +81,25 @@ test.each([
     'cases/__recordings__/own.test.js/renamed.har',
   );
   expect(own()).toContain('renamed.har');
+});
+
+test("a green run says so if a retry has kept the file's recording from being saved", async () => {
+  const echo = await startEcho();
+  const tests = `server.replay();
+    let tries = 0;
+    test('is flaky', { retry: 1 }, async () => { await get('/a'); expect(tries++).toBe(1); });`;
+  rmSync(join(folder, 'cases'), { recursive: true, force: true });
+  write(folder, {
+    'package.json': { name: 'cases' },
+    'vitest.config.mjs': VITEST_CONFIG,
+    'cases/retried.test.js': source(echo.url, tests),
+  });
+  const { status, output } = run(folder, ['vitest', 'run'], { env: { PATH, NEARMISS_RECORD: 'new' } });
+  await echo.stop();
+  expect([status, output.match(/The recording .*/g)]).toEqual([
+    0,
+    [
+      'The recording cases/__recordings__/retried.test.js/_file.har was not saved, because a test of the file did not pass at its first try.',
+    ],
+  ]);
 });
