@@ -49,6 +49,8 @@ export interface HarEntry {
   _tests?: string[];
   /** The masks in its request that an earlier reply handed to the client. */
   _issued?: string[];
+  /** Where its request held such a secret: the names of headers, and `URL or body`. */
+  _issuedIn?: string[];
   /** How many slashes the secrets in its path had. */
   _slashes?: number;
 }
@@ -109,7 +111,7 @@ export function parseHar(text: string, name: string): Har {
 }
 
 function flawOf(entry: unknown): string | undefined {
-  const { request, response, _nearmiss: format, _tests = [], _issued = [] } = Object(entry);
+  const { request, response, _nearmiss: format, _tests = [], _issued = [], _issuedIn = [] } = Object(entry);
   const isList = (list: unknown): boolean =>
     !list || (Array.isArray(list) && list.every((item) => typeof item?.name === 'string'));
   if (format > FORMAT) return `is in format ${format}, which needs a later nearmiss`;
@@ -118,8 +120,10 @@ function flawOf(entry: unknown): string | undefined {
   if (!Number.isInteger(response?.status)) return 'has no response with a status';
   if (![request.headers, response.headers, request.postData?.params].every(isList))
     return 'has headers or params that are no list of names and values';
-  if (![_tests, _issued].every((list) => Array.isArray(list) && list.every((item) => typeof item === 'string')))
-    return 'has a _tests or _issued that is no list of strings';
+  if (
+    ![_tests, _issued, _issuedIn].every((list) => Array.isArray(list) && list.every((item) => typeof item === 'string'))
+  )
+    return 'has a _tests, _issued or _issuedIn that is no list of strings';
   const isText = (text: unknown): boolean => typeof (text ?? '') === 'string';
   return isText(response.content?.text) && isText(request.postData?.text) ? undefined : 'has a body that is not text';
 }

@@ -22,16 +22,18 @@ export interface MatchKey {
   readonly body: unknown;
 }
 
-/** With these, one URL and one body can mean different operations: AWS's JSON protocol, SOAP, and method overrides. */
-const OPERATION_HEADER = /^(x-amz-target|x-amz-copy-source|soapaction|x-(http-)?method(-override)?)$/i;
+/** With these, one URL and one body can ask for different things. */
+const OPERATION_HEADER =
+  /^(x-amz-target|x-amz-copy-source(-range)?|soapaction|x-(http-)?method(-override)?|(x-ms-)?range|dropbox-api-arg)$/i;
 
-function operationOf(headers: HeaderList): MatchKey['headers'] {
+function operationOf(headers: HeaderList, isIgnored?: (name: string) => boolean): MatchKey['headers'] {
   let found: Record<string, string> | undefined;
   for (const [name, value] of headers) {
     // SOAP 1.2 has moved its action into the content type (RFC 3902).
     const action = value.includes('soap+xml') ? /;\s*action=("[^"]*"|[^;]*)/i.exec(value)?.[1] : undefined;
     if (action !== undefined) found = { ...found, soapaction: action };
-    else if (OPERATION_HEADER.test(name)) found = { ...found, [name.toLowerCase()]: withPlainMasks(value) };
+    else if (OPERATION_HEADER.test(name) && !isIgnored?.(name.toLowerCase()))
+      found = { ...found, [name.toLowerCase()]: withPlainMasks(value) };
   }
   return found;
 }
@@ -54,7 +56,7 @@ export function isSpelledAs(wire: WireRequest, recorded: WireRequest, key: Match
 
 /** Reads the keys of requests under the option `ignore`. */
 export class KeyReader {
-  private readonly isIgnored: (name: string) => boolean;
+  readonly isIgnored: (name: string) => boolean;
 
   constructor(ignore: readonly string[]) {
     this.isIgnored = listing(ignore);
@@ -94,7 +96,7 @@ export class KeyReader {
       method: wire.method,
       origin: reading.origin,
       path: withPlainMasks(reading.canonicalPath),
-      headers: operationOf(wire.headers),
+      headers: operationOf(wire.headers, this.isIgnored),
       query: this.plain(reading.query, true),
       body: this.bodyOf(reading),
     };

@@ -2,6 +2,7 @@ import { UsageError, VerificationError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
 import { requestLine } from '../report/call-line.ts';
 import type { WireRequest } from '../request/wire.ts';
+import { differingHeaders, isConditional, placeWithoutMask } from './differences.ts';
 import type { Entry } from './entry.ts';
 import type { EntryTable } from './entry-table.ts';
 import { RECORD_AFRESH } from './har.ts';
@@ -44,6 +45,8 @@ export class Player {
   private readonly guesses = new Map<readonly Entry[], Set<string>>();
   private readonly lenders = new Map<string, EntryTable | undefined>();
   private hasWarned = false;
+  private hasGivenMask = false;
+  private readonly differing = new Set<string>();
 
   constructor(index: HarIndex, owner: string, isUsed: (entry: Entry) => boolean) {
     this.index = index;
@@ -124,7 +127,31 @@ export class Player {
         `${requestLine(wire)} got the reply that ${quote(choice.entry.stored._tests?.[0] ?? '')} recorded, although this test may send another secret. To record it for this test, run the test with NEARMISS_RECORD=new.`,
       );
     }
+    if (choice?.entry.isFormat2) this.checkDifferences(choice.entry, wire, print);
     return choice?.entry;
+  }
+
+  /** Looks at what the match leaves out. It throws where the real server would not have given this reply. */
+  private checkDifferences(entry: Entry, wire: WireRequest, print: (notice: string) => void): void {
+    const { isIgnored } = this.index.keys;
+    // A test that has not replayed the login has a token of its own.
+    const place = entry.stored._issuedIn && this.hasGivenMask && placeWithoutMask(entry, wire, isIgnored);
+    if (place)
+      throw new VerificationError(
+        `${requestLine(wire)} lacks a secret from an earlier reply, which ${entry.place} had in ${place}. Check that the client sends the token that it got. If it sends one of its own, list that name in the option "ignore".`,
+      );
+    if (entry.stored.response.status === 304 && isConditional(entry.wire.headers) && !isConditional(wire.headers))
+      throw new VerificationError(
+        `${requestLine(wire)} has no if-none-match or if-modified-since, so the 304 of ${entry.place} cannot answer it. ${RECORD_AFRESH}`,
+      );
+    this.hasGivenMask ||= entry.givesMask;
+    for (const name of differingHeaders(entry.wire.headers, wire.headers)) {
+      if (isIgnored(name) || this.differing.has(name)) continue;
+      this.differing.add(name);
+      print(
+        `${requestLine(wire)} got the reply of ${entry.place}, which was recorded with another ${quote(name)} header. If that header does not decide the reply, list it in the option "ignore". ${RECORD_AFRESH}`,
+      );
+    }
   }
 
   private doubt(rivals: readonly Entry[], deed: string): string {

@@ -2,6 +2,7 @@ import { copyBytes } from '../request/bytes.ts';
 import { headerValue } from '../request/headers.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { toBinary } from './binary.ts';
+import { placesOfMasks } from './differences.ts';
 import type { HarEntry } from './har.ts';
 import type { Secret } from './masking/known-secrets.ts';
 import { maskBody } from './masking/mask-body.ts';
@@ -119,13 +120,18 @@ export class Transcript {
     const issued = issuedIn(unnumbered);
     const numbers = this.numbered(unnumbered, issued, keys);
     const maskFor = (secret: Secret): string => maskOf(numbers.get(secret) ?? 1);
+    // A number is replayed as 0, which cannot be recognised. A plain word may be the client's own, and equal by chance.
+    const isRecognisable = (secret: Secret): boolean => issued.has(secret) && secret.isSought && !secret.isNumber;
+    const marking = this.masker(false, (secret) => (isRecognisable(secret) ? maskFor(secret) : undefined));
     const entries = unnumbered.map((first) => {
       const hasNumbers = [...first.sent, ...first.received].some(({ secret }) => numbers.has(secret));
       const draft = hasNumbers ? this.draft(first.call, numbers) : first;
       const echoed = draft.sent.filter(
         ({ secret, position }) => issued.has(secret) && (position !== 'header' || numbers.has(secret)),
       );
-      return entryOf(draft.call, draft, [...new Set(echoed.map(({ secret }) => maskFor(secret)))]);
+      const sendsIssued = draft.sent.some(({ secret }) => isRecognisable(secret));
+      const places = sendsIssued ? placesOfMasks(withMasks(draft.call.request, marking)) : [];
+      return entryOf(draft.call, draft, [...new Set(echoed.map(({ secret }) => maskFor(secret)))], places);
     });
     const masker = this.masker(false, (secret) => (issued.has(secret) ? maskFor(secret) : undefined));
     return { entries, resent: (request) => (issued.size ? withMasks(request, masker) : request) };

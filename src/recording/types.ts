@@ -10,7 +10,7 @@ export interface ReplayOptions {
   record?: 'none' | 'new' | 'all';
   /** The requests that the recording is for. */
   only?: Pattern;
-  /** Query keys and body fields, at any depth, that vary between runs. */
+  /** Query keys, body fields at any depth, and headers in lower case, that vary between runs. */
   ignore?: readonly string[];
   /** Further names of secrets, or a secret that stands under no name. */
   mask?: readonly string[];

@@ -140,8 +140,13 @@ export function entryOf(
   call: Captured,
   { request, response }: Pick<HarEntry, 'request' | 'response'>,
   issued: string[],
+  issuedIn: string[],
 ): HarEntry {
   const slashes = segmentsIn(call.request.url) - segmentsIn(request.url);
-  const notes = { ...(issued.length && { _issued: issued }), ...(slashes && { _slashes: slashes }) };
+  const notes = {
+    ...(issued.length && { _issued: issued }),
+    ...(issuedIn.length && { _issuedIn: issuedIn }),
+    ...(slashes && { _slashes: slashes }),
+  };
   return { _nearmiss: FORMAT, ...notes, request, response, ...NO_TIME };
 }

@@ -16,8 +16,9 @@ async function inTurn(items, send) {
   return results;
 }
 
-beforeAll(() => {
-  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+let warn;
+beforeEach(() => {
+  warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
   return () => warn.mockRestore();
 });
 
@@ -159,6 +160,18 @@ describe('a mask stands for one value', () => {
     expect(await service.replay(traffic([query('{ id }'), ...others]))).toEqual(['ok', 'miss', 'miss']);
   });
 
+  test('and the syntax of GraphQL is never taken for one', async () => {
+    const service = await startService(() => 'ok');
+    const send = (field, password) => () =>
+      text(
+        service.url,
+        json({ query: `mutation M($password:  String!){${field}(password: $password){id}}`, variables: { password } }),
+      );
+    await service.record(send('login', 'swordfish'));
+    expect(await service.replay(send('login', 'dummy'))).toBe('ok');
+    expect(await failure(service.replay(send('deleteAccount', 'dummy')))).toContain('✗ body');
+  });
+
   test('not for a value of the same name elsewhere', async () => {
     const har = harOf([{ url: `${API}/?token=a`, method: 'POST', postData: { text: '{"token":"<masked>"}' } }]);
     const traffic = () => inTurn('ab', (token) => text(`${API}/?token=${token}`, json({ token })).catch(() => 'miss'));
@@ -228,6 +241,8 @@ describe('headers', () => {
   test.each([
     ['x-amz-target', 'DynamoDB_20120810.GetItem', 'DynamoDB_20120810.DeleteItem'],
     ['soapaction', '"urn:Get"', '"urn:Delete"'],
+    ['range', 'bytes=0-1', 'bytes=5-9'],
+    ['dropbox-api-arg', '{"path":"/a"}', '{"path":"/b"}'],
     ['x-http-method-override', 'GET', 'DELETE'],
     ['content-type', 'application/soap+xml; action="urn:Get"', 'application/soap+xml; action="urn:Delete"'],
   ])('%s names the operation', async (name, recorded, other) => {
@@ -236,6 +251,7 @@ describe('headers', () => {
     await service.record(send(recorded));
     expect(await service.replay(send(recorded))).toBe('ok');
     expect(await failure(service.replay(send(other)))).toContain('✓ path  ✗ headers');
+    if (name !== 'content-type') expect(await service.replay(send(other), { ignore: [name] })).toBe('ok');
   });
 
   test('an entry that was written with no headers matches any operation', async () => {
@@ -243,13 +259,55 @@ describe('headers', () => {
     expect(await using(harOf([{ url: API }]), {}, send)).toBe('ok');
   });
 
-  test('others choose among equal requests, and never cause a miss', async () => {
-    const service = await startService(({ headers }) => `${headers.range} ${Boolean(headers.authorization)}`);
-    const all = [{ range: 'bytes=0-1' }, { range: 'bytes=2-3' }, { range: 'bytes=2-3', authorization: 'Bearer a' }];
+  test('others choose among equal requests, and cause a warning in place of a miss', async () => {
+    const service = await startService(({ headers }) => `${headers['x-shop']} ${Boolean(headers.authorization)}`);
+    const all = [{ 'x-shop': 'a' }, { 'x-shop': 'b' }, { 'x-shop': 'b', authorization: 'Bearer a' }];
     const ask = (list) => () => inTurn(list, (headers) => text(service.url, { headers }));
     const real = await service.record(ask(all));
+    warn.mockClear();
     expect(await service.replay(ask(all.toReversed()))).toEqual(real.toReversed());
-    expect(await service.replay(ask([{ range: 'bytes=8-9' }]))).toEqual([real[0]]);
+    await service.replay(ask([{ 'x-shop': 'c' }]), { ignore: ['x-shop'] });
+    expect(warn).not.toHaveBeenCalled();
+    expect(await service.replay(ask([{ 'x-shop': 'c' }, { 'x-shop': 'c' }]))).toEqual(real.slice(0, 2));
+    expect(warn.mock.calls.flat().map(stable)).toEqual([
+      'nearmiss: GET http://service/ got the reply of entry 1 of /n.har, which was recorded with another "x-shop" header. If that header does not decide the reply, list it in the option "ignore". To record it afresh, run the test with NEARMISS_RECORD=all.',
+    ]);
+  });
+
+  test('a 304 answers only a conditional request', async () => {
+    const service = await startService(() => reply('', {}, 304));
+    const ask = (headers) => async () => (await fetch(service.url, { headers })).status;
+    await service.record(ask({ 'if-none-match': '"a"' }));
+    expect(await service.replay(ask({ 'if-none-match': '"a"' }))).toBe(304);
+    expect(await failure(service.replay(ask({})))).toBe(
+      'GET http://service/ has no if-none-match or if-modified-since, so the 304 of entry 1 of /n.har cannot answer it. To record it afresh, run the test with NEARMISS_RECORD=all.',
+    );
+  });
+});
+
+describe('a token from a reply must come back', () => {
+  test.each([
+    ['the header "authorization"', (url, token) => text(`${url}/me`, bearer(token))],
+    ['the header "cookie"', (url, token) => text(`${url}/me`, { headers: token && { cookie: `sid=${token}` } })],
+    ['its URL or body', (url, token) => text(`${url}/me?access_token=${token}`)],
+    ['its URL or body', (url, token) => text(`${url}/me`, json({ token: String(token) }))],
+  ])('in %s', async (place, ask) => {
+    const { url, record, replay } = await startService(({ url }) => (url === '/login' ? { token: madeUp() } : 'Ada'));
+    const traffic = (field) => async () => ask(url, (await data(`${url}/login`))[field]);
+    await record(traffic('token'));
+    expect(await replay(traffic('token'))).toBe('Ada');
+    expect(await replay(() => ask(url, 'no-login'))).toBe('Ada');
+    expect(await replay(traffic('typo'), { ignore: ['authorization', 'cookie', 'access_token', 'token'] })).toBe('Ada');
+    expect((await failure(replay(traffic('typo')))).replace(/^\S+ \S+ /, '')).toBe(
+      `lacks a secret from an earlier reply, which entry 2 of /n.har had in ${place}. Check that the client sends the token that it got. If it sends one of its own, list that name in the option "ignore".`,
+    );
+  });
+
+  test('unless it is a number, whose mask is 0', async () => {
+    const { url, record, replay } = await startService(() => ({ pin: 482193, password: madeUp() }));
+    const traffic = async () => (await data(url, json({ pin: (await data(url)).pin }))).pin;
+    await record(traffic);
+    expect(await replay(traffic)).toBe(0);
   });
 });
 

@@ -6,6 +6,7 @@ export interface Secret {
   readonly label: string;
   /** Whether it was first seen in a reply. On replay, the client then has its mask. */
   readonly isFromReply: boolean;
+  readonly isNumber: boolean;
   /** Whether it is also looked for where no name announces it. */
   isSought: boolean;
 }

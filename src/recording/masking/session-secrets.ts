@@ -15,7 +15,8 @@ export class SessionSecrets {
   }
 
   private learn(value: string, label: string, isSought: boolean, isFromReply: boolean): Secret {
-    const secret = this.own.get(value) ?? handedOut.get(value) ?? { label, isFromReply, isSought };
+    const secret = this.own.get(value) ??
+      handedOut.get(value) ?? { label, isFromReply, isSought, isNumber: /^\d+$/.test(value) };
     secret.isSought ||= isSought;
     (secret.isFromReply && secret.isSought ? handedOut : this.own).add(value, secret);
     return secret;
