@@ -1,4 +1,6 @@
 import { MASK } from '../report/mask.ts';
+import { secrecyOf } from '../report/secret-names.ts';
+import { findByName } from '../report/secrets-in-text.ts';
 import { decodeBase64, inBase64 } from './binary.ts';
 
 // How a mask is written, and how it is recognised when a client sends it back.
@@ -23,6 +25,11 @@ export function isMask(value: unknown): boolean {
 
 export function holdsMask(text: string): boolean {
   return IN_ANY_FORM.test(text) || (text.includes('masked') && text.search(SPELLED) >= 0);
+}
+
+/** A number is masked as 0, so only the name of a secret shows that it is a mask. */
+export function holdsMaskedNumber(text: string): boolean {
+  return findByName(text, (name, value) => value === '0' && secrecyOf(name) === 'certain').length > 0;
 }
 
 /** Puts every mask of a text into its plain form. */

@@ -14,7 +14,7 @@ import type { HarFile } from './files.ts';
 import { checkHar } from './har.ts';
 import { HarIndex } from './har-index.ts';
 import { isRead } from './is-read.ts';
-import { holdsMask, withoutNumbers } from './masks.ts';
+import { holdsMask, holdsMaskedNumber, withoutNumbers } from './masks.ts';
 import { KeyReader } from './match-key.ts';
 import { noteFetched } from './other-recordings.ts';
 import { findOwner, NO_TEST, newOwner } from './owner.ts';
@@ -55,6 +55,8 @@ export class Recording implements Source {
   private readonly index: HarIndex;
   private readonly runs = new Map<object, TestRun>();
   private isFinished = false;
+  /** Whether a recording run has replayed a masked number. */
+  private hasGivenNumber = false;
   private listed: readonly Entry[] | undefined;
 
   constructor(source: { file: HarFile } | { har: object }, settings: Settings) {
@@ -130,6 +132,7 @@ export class Recording implements Source {
     const choice = player.choose(wire, false);
     if (!choice || choice.isRepeat) return undefined;
     steps.push({ call, entry: choice.entry });
+    this.hasGivenNumber ||= holdsMaskedNumber(choice.entry.stored.response.content?.text ?? '');
     return choice.entry;
   }
 
@@ -160,9 +163,16 @@ export class Recording implements Source {
     return hasGivenMask;
   }
 
+  private sendsMask({ wire, capture }: CallRecord): boolean {
+    // A 0 may be real data too, so it is refused only where recording afresh is a way out.
+    const mayHoldNumber = capture && this.hasGivenNumber;
+    if (!hasGivenMask && !mayHoldNumber) return false;
+    const texts = [wire.url, ...wire.headers.map(([name, value]) => `${name}=${value}`), toBinary(wire.body)];
+    return texts.some((text) => (hasGivenMask && holdsMask(text)) || (mayHoldNumber && holdsMaskedNumber(text)));
+  }
+
   refuseToForward(call: CallRecord): Error | undefined {
-    const { url, headers, body } = call.wire;
-    if (!hasGivenMask || ![url, ...headers.map(([, value]) => value), toBinary(body)].some(holdsMask)) return undefined;
+    if (!this.sendsMask(call)) return undefined;
     // A refused call was never answered, so it must not be saved if the test goes on to pass.
     for (const { steps } of this.runs.values()) if (steps.at(-1)?.call === call) steps.pop();
     const fix = call.capture

@@ -41,6 +41,17 @@ describe('"new"', () => {
     expect([service.seen.length, textOf(service.file)]).toEqual([1, before]);
   });
 
+  test.each([
+    ['query', (url, otp) => text(`${url}/check?otp=${otp}`)],
+    ['body', (url, otp) => text(`${url}/check`, json({ otp }))],
+  ])('never sends a masked number in a %s', async (_, send) => {
+    const { url, record, add, seen } = await startService(() => ({ otp: 482193 }));
+    await record(() => data(url));
+    expect(await failure(add(async () => send(url, (await data(url)).otp)))).toContain('because it holds a mask');
+    await add(async () => [await data(url), await text(`${url}/?page=0`)]);
+    expect(seen.map((request) => request.url)).toEqual(['/', '/?page=0']);
+  });
+
   test('nor does a passthrough, and the test fails even if the error is swallowed', async () => {
     const service = await startService(() => ({ token: madeUp() }));
     await service.record(() => login(service.url));
