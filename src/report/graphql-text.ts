@@ -1,6 +1,7 @@
 // Enough of GraphQL's syntax to tell where a document can hold a secret.
 
-const DOCUMENT = /^(?:\s|#.*\n)*(?:(?:query|mutation|subscription)\b\s*\w*\s*[({@]|fragment \w+ on |\{\s*\w+\s*[({])/;
+const DOCUMENT =
+  /^(?:\s|#.*\n)*(?:(?:query|mutation|subscription)\b\s*(?:\w+\s*)?[({@]|fragment \w+ on |\{\s*\w+\s*[({])/;
 
 /** A string, a block string or a comment. */
 const FREE_TEXT = /"""[\s\S]*?"""|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|#.*/g;
@@ -14,7 +15,7 @@ export function graphqlSyntaxIn(text: string): ((at: number) => boolean) | undef
 
 /** The arguments and input fields that are given a variable, as `password` is in `login(password: $p)`. */
 export function variableUses(document: string): [argument: string, variable: string][] {
-  return [...document.matchAll(/\b(\w+)\s*:\s*\[?\s*\$(\w+)/g)].map(([, argument = '', variable = '']) => [
+  return [...document.matchAll(/\b(\w+)\s*:[\s[]*\$(\w+)/g)].map(([, argument = '', variable = '']) => [
     argument,
     variable,
   ]);

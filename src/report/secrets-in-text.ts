@@ -16,7 +16,10 @@ const FORMS: readonly (readonly [TextForm, RegExp])[] = [
   // An attribute, an assignment, or an argument in GraphQL.
   ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})['"]?\s{0,9}(?:=>?|:)\s{0,9}"(?<value>[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*)/dg],
   ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})['"]?\s{0,9}(?:=>?|:)\s{0,9}'(?<value>[^'\r\n]+)/dg],
-  ['quoted', /(?<![\w.-])(?<name>[\w.-]{1,99})\s{0,9}[=:]\s{0,9}"""\s*(?<value>[\s\S]{1,9999}?)\s*"""/dg],
+  [
+    'quoted',
+    /(?<![\w.-])(?<name>[\w.-]{1,99})\s{0,9}[=:]\s{0,9}"""\s{0,99}(?<value>[^\s"](?:(?:[^"]|"(?!"")){0,9999}[^\s"])?)/dg,
+  ],
   // The default of a variable in GraphQL.
   ['quoted', /\$(?<name>\w{1,99})\s{0,9}:\s{0,9}\w{1,99}!?\s{0,9}=\s{0,9}"(?<value>[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*)/dg],
   // A block scalar in YAML.

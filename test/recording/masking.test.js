@@ -98,7 +98,7 @@ test.each([
     '<masked>',
   ],
   ['application/yaml', (pw) => `db:\n  password: |\n    ${pw.replace('sword', 'a\n    b')}\n  port: 1\n`, '<masked>'],
-  ['text/csv', (pw) => `note,password,n\r\n"a,""b""\n",${pw},1\r\n,"${pw}",\r\nx,,2`, '<masked>'],
+  ['text/csv', (pw) => `note,password,n\r\n"a,""b""\n",${pw},1\r\n,"${pw}",\rx,${pw},2\ny,,3`, '<masked>'],
   ['application/x-ndjson', (pw) => `{"a":1}\n{"password":"${pw}"}\n`, '<masked>'],
   ['text/event-stream', (pw) => `event: a\ndata: {"secret": "${pw}"}\n\ndata: [DONE]\n\n`, '<masked>'],
   ['application/x-www-form-urlencoded', (pw) => `scope=a+b&access_token=${pw}`, '%3Cmasked%3E'],
@@ -333,4 +333,10 @@ describe('a run that fails its check leaves the old file', () => {
       `"The recording /n.har was not saved. On replay, POST http://service/ would match no entry once its secrets are masked. If the value is no secret, list its name in the option "unmask". Otherwise mock this request."`,
     );
   });
+});
+
+test('long runs of spaces do not stall the search for secrets', async () => {
+  const spaces = ' '.repeat(200_000);
+  const data = { block: `a="""${spaces}`, query: `query${spaces}a:${spaces}`, variables: {} };
+  expect((await roundTrip(data)).text).toBe(JSON.stringify(data));
 });

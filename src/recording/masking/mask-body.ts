@@ -11,7 +11,7 @@ export const BOUNDARY = 'nearmiss-boundary-0f3a9c';
 const JSON_LINE = /(?<=^(?:data: ?)?)([[{].*)/m;
 
 /** A cell, and what ends it (RFC 4180). */
-const CSV_CELL = /("[^"]*(?:""[^"]*)*"|[^,\r\n]*)(,|\r?\n|$)/g;
+const CSV_CELL = /("[^"]*(?:""[^"]*)*"|[^,\r\n]*)(,|\r\n?|\n|$)/g;
 
 /** Each cell is judged by the name in the first row. */
 function maskCsv(text: string, masker: Masker): string {
