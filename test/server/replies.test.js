@@ -204,7 +204,7 @@ const AS_DATA = 'To answer with this object as JSON, put it under "body": { body
 test.each([
   [
     [{ id: 1 }],
-    `Unknown key "id" in the reply. A reply object is a description (status, statusText, headers, trailers, body, delay, bodyDelay, error, bodyError). ${AS_DATA}`,
+    `Unknown key "id" in the reply. A reply object is a description (status, statusText, headers, trailers, body, events, delay, bodyDelay, error, bodyError). ${AS_DATA}`,
   ],
   [[{ statusCode: 200 }], `Unknown key "statusCode" in the reply. Did you mean "status"? ${AS_DATA}`],
   [[{ status: 'ok' }], `The status of a reply must be a number, but got "ok". ${AS_DATA}`],
