@@ -38,18 +38,30 @@ describe('polyfills', () => {
   });
   afterAll(() => remote.stop());
 
-  const WITH_CLASSES = ['polyfill@jsdom', 'classes@jsdom'];
+  const WITH_CLASSES = ['polyfill@jsdom', 'polyfill-passthrough@jsdom', 'classes@jsdom'];
 
   test.each([
     [['whatwg-fetch', 'nearmiss/jest'], WITH_CLASSES],
     [['nearmiss/jest', 'whatwg-fetch'], WITH_CLASSES],
     [['cross-fetch/polyfill', 'nearmiss/jest'], WITH_CLASSES],
-    [['./node-fetch.js', 'nearmiss/jest'], ['polyfill']],
+    [
+      ['./unfetch.js', 'nearmiss/jest'],
+      ['polyfill@jsdom', 'polyfill-passthrough@jsdom'],
+    ],
+    [
+      ['nearmiss/jest', './unfetch.js'],
+      ['polyfill@jsdom', 'polyfill-passthrough@jsdom'],
+    ],
+    [
+      ['./node-fetch.js', 'nearmiss/jest'],
+      ['polyfill', 'polyfill-passthrough'],
+    ],
     [['nearmiss/jest', './node-fetch.js'], ['polyfill']],
   ])('%j', (setupFiles, names) => {
     writeCases(project.folder, names, { runner: 'jest', commonjs: true });
     write(project.folder, {
       'jest.config.json': { setupFiles },
+      'unfetch.js': "globalThis.fetch = require('unfetch/dist/unfetch.js');",
       'node-fetch.js': "globalThis.fetch = require('node-fetch');",
     });
     expectCases(project.folder, names, JEST, project.options);

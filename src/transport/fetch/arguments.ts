@@ -26,6 +26,10 @@ export function isRequest(input: unknown): input is Request {
   return typeof input === 'object' && input !== null && 'url' in input && 'method' in input;
 }
 
+export function methodOf(input: unknown, init: RequestInit | undefined): string {
+  return String(init?.method ?? (isRequest(input) ? input.method : 'GET'));
+}
+
 /** A browser reads any value as a relative URL. Node's fetch refuses one that is no URL, as we do. */
 export function targetOf(input: unknown, baseUrl: string | undefined): URL {
   const text = isRequest(input) && 'clone' in input ? input.url : String(input);

@@ -35,7 +35,7 @@ function isJsdom(): boolean {
   return isNodeFetch() && typeof document !== 'undefined';
 }
 
-function nativeSignal(signal: AbortSignal): AbortSignal {
+export function nativeSignal(signal: AbortSignal): AbortSignal {
   const controller = new platform.web.AbortController();
   if (signal.aborted) controller.abort(signal.reason);
   else signal.addEventListener('abort', () => controller.abort(signal.reason), { once: true });

@@ -4,7 +4,7 @@ import { exemptFetch, isExempt } from '../exemption.ts';
 import { mockAhead } from '../other-mocks.ts';
 import { skipsInterception } from '../skips-interception.ts';
 import type { FindScope } from '../types.ts';
-import { isRequest, readFetchArguments, readInit, targetOf } from './arguments.ts';
+import { isRequest, methodOf, readFetchArguments, readInit, targetOf } from './arguments.ts';
 import { nativeInit } from './dom.ts';
 import { fetchWithRedirects } from './fetch-with-redirects.ts';
 import { isMswBypass, removeToken } from './msw-bypass.ts';
@@ -36,7 +36,7 @@ export function fetchThrough(
     }
     const target = targetOf(input, scope.option('baseUrl'));
     const url = wireUrl(target);
-    if (isExempt(String(init?.method ?? (isRequest(input) ? input.method : 'GET')), url)) return network(input, init);
+    if (isExempt(methodOf(input, init), url)) return network(input, init);
     // With nativeFetch, the connection transport gets the request.
     const isNative = caller === 'global' && scope.option('nativeFetch');
     if (isNative || !/^https?:/.test(url) || skipsInterception(scope, url)) {

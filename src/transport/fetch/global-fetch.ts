@@ -6,8 +6,8 @@ import type { FindScope, Installed } from '../types.ts';
 import { isNodeFetch } from './dom.ts';
 import { patchExpoFetch } from './expo.ts';
 import { fetchThrough } from './fetch.ts';
-import { NuxtFetch } from './nuxt.ts';
-import { polyfillKind, withHeadersAsObject, withPolyfillBody } from './polyfills.ts';
+import { NuxtFetch, withNodeSignal } from './nuxt.ts';
+import { adaptPolyfill, polyfillKind, withPolyfillBody } from './polyfills.ts';
 
 type Fetch = typeof fetch;
 
@@ -15,6 +15,9 @@ type Fetch = typeof fetch;
 type Stub = Fetch & { mock?: { calls?: unknown[] } };
 
 const OURS = Symbol.for('nearmiss.fetch');
+
+/** With isolation off, a test file that deletes the global fetch leaves the next one nothing to send passthroughs with. */
+let firstFetch: Fetch | undefined;
 
 function nameOfStub(stub: Stub): string {
   if ('mockResponse' in stub) return 'jest-fetch-mock (or vitest-fetch-mock)';
@@ -32,8 +35,8 @@ export function isFetchDisplaced(): boolean {
 /** Our global fetch, between whatever was there before and whatever a test puts over it. */
 export class GlobalFetch implements Installed {
   private readonly patch: Patch<Fetch>;
-  /** Sends the passthroughs, where a polyfill was there before us. */
-  private readonly polyfill: Fetch | undefined;
+  /** Sends the passthroughs, where the fetch that was there before us cannot take them as they are. */
+  private readonly adapted: Fetch | undefined;
   private readonly nuxt: NuxtFetch | undefined;
   private readonly expo: Installed | undefined;
   /** A stub or a wrapper from an earlier setup file. What it lets through reaches us by a connection. */
@@ -44,17 +47,19 @@ export class GlobalFetch implements Installed {
   private probe: { hasArrived: boolean } | undefined;
 
   constructor(find: FindScope) {
+    firstFetch ??= globalThis.fetch;
     this.patch = new Patch<Fetch>(globalThis, 'fetch', (existing) => {
-      const original = existing ?? platform.host.fetch;
+      const original = existing ?? platform.host.fetch ?? firstFetch;
       const fetch: Fetch = (input, init) => this.take(find(), original, input, init);
       return Object.defineProperty(fetch, OURS, { value: true });
     });
     const { original } = this.patch;
     const isOwn = !original || OURS in original || (original === platform.host.fetch && platform.host !== globalThis);
     const mayBeStub = isNodeFetch() && !isOwn && !/undici|\[native code/.test(String(original));
-    if (mayBeStub && polyfillKind(original)) this.polyfill = withHeadersAsObject(original);
+    if (mayBeStub && polyfillKind(original)) this.adapted = adaptPolyfill(original);
     else if (mayBeStub) this.earlier = original;
     this.nuxt = NuxtFetch.install(find);
+    if (this.nuxt) this.adapted ??= withNodeSignal(original);
     this.expo = patchExpoFetch(find);
   }
 
@@ -75,13 +80,13 @@ export class GlobalFetch implements Installed {
       if (isNodeFetch() && mockAhead(scope)?.level === 'sockets') return original(...args);
     }
     const [input, init] = args;
-    if (this.nuxt?.hasEndpoint(input)) return original(...args);
+    if (this.nuxt?.hasEndpoint(input, init)) return original(...args);
     if (this.earlier && !isInUse(scope)) {
       this.leftToEarlier.add(scope);
       return original(...args);
     }
     if (!isNodeFetch() && yieldsDomClients(scope)) return original(...args);
-    return fetchThrough(() => scope, input, withPolyfillBody(input, init), this.polyfill ?? original, 'global');
+    return fetchThrough(() => scope, input, withPolyfillBody(input, init), this.adapted ?? original, 'global');
   }
 
   /** Calls the function once, because that is the only way to tell a spy, which passes requests on, from a stub. */

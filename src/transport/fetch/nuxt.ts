@@ -4,7 +4,8 @@ import { FeatureState } from '../../engine/feature-state.ts';
 import type { Scope } from '../../engine/scope.ts';
 import { mockAhead } from '../other-mocks.ts';
 import type { FindScope, Installed } from '../types.ts';
-import { isRequest } from './arguments.ts';
+import { isRequest, methodOf } from './arguments.ts';
+import { nativeSignal } from './dom.ts';
 import { fetchThrough } from './fetch.ts';
 
 // The test environment of @nuxt/test-utils has a fetch of its own, to which it binds `$fetch` before any setup file
@@ -30,6 +31,19 @@ const withoutQuery = (url: string): string => url.replace(/\?.*/s, '');
 /** The URLs of `registerEndpoint`. Undefined outside Nuxt's test environment. */
 function endpointRegistry(): Set<string> | undefined {
   return Reflect.get(globalThis, '__NUXT_VITEST_ENVIRONMENT__') && Reflect.get(globalThis, '__registry');
+}
+
+/** Nuxt answers 404 if the endpoints of a URL are all for other methods. Those of its own manifest are not listed. */
+function takesMethod(url: string, method: string): boolean {
+  const endpoints: { method?: string }[] | undefined = Reflect.get(globalThis, '__app')?._registeredEndpointRegistry?.[
+    url
+  ];
+  return endpoints?.some((endpoint) => !endpoint.method || endpoint.method === method) ?? true;
+}
+
+/** Nuxt's fetch ends in Node's, which refuses the signal that a Request of happy-dom has. */
+export function withNodeSignal(nuxtFetch: Fetch): Fetch {
+  return (input, init) => nuxtFetch(input, init?.signal ? { ...init, signal: nativeSignal(init.signal) } : init);
 }
 
 export class NuxtFetch implements Installed {
@@ -65,9 +79,13 @@ export class NuxtFetch implements Installed {
     for (const patch of this.patches) patch.restore();
   }
 
-  hasEndpoint(input: RequestInfo | URL): boolean {
+  hasEndpoint(input: RequestInfo | URL, init: RequestInit | undefined): boolean {
     const url = urlOf(input);
-    return [...this.registry].some((registered) => registered === url || registered === withoutQuery(url));
+    return [...this.registry].some(
+      (registered) =>
+        (registered === url || registered === withoutQuery(url)) &&
+        takesMethod(registered, methodOf(input, init).toUpperCase()),
+    );
   }
 
   hasAnswered(scope: Scope): boolean {
@@ -79,9 +97,9 @@ export class NuxtFetch implements Installed {
       const scope = find();
       // msw 3 and nock 15 wait below the platform's fetch, and answer first.
       const isForOther = !urlOf(input).startsWith('/') && mockAhead(scope)?.level === 'sockets';
-      return isForOther || this.hasEndpoint(input)
+      return isForOther || this.hasEndpoint(input, init)
         ? native(input, init)
-        : fetchThrough(() => scope, input, init, native, 'global');
+        : fetchThrough(() => scope, input, init, withNodeSignal(native), 'global');
     };
     return create({}, { fetch });
   }

@@ -1,4 +1,8 @@
 import { platform } from '#platform';
+import { ambient } from '../../base/platform/ambient.ts';
+import { isBodiless } from '../../reply/plan.ts';
+import { copyBytes } from '../../request/bytes.ts';
+import { chunksOf, isStream, readAll } from '../../request/chunks.ts';
 import { isRequest, readInit } from './arguments.ts';
 
 type Fetch = typeof fetch;
@@ -67,10 +71,32 @@ export function withPolyfillBody(input: RequestInfo | URL, init: RequestInit | u
   return { ...readInit(init), body: init?.body ?? (input._bodyInit as BodyInit | undefined) };
 }
 
-/** We give a passthrough its headers as a list of pairs, whose indexes whatwg-fetch and unfetch would send as names. */
-export function withHeadersAsObject(polyfill: Fetch): Fetch {
-  return (input, init) => {
-    if (!Array.isArray(init?.headers)) return polyfill(input, init);
-    return polyfill(input, { ...init, headers: Object.fromEntries(new platform.host.Headers(init.headers)) });
+/** whatwg-fetch and unfetch would send the indexes of a list of pairs as names, and unfetch the methods of Headers. */
+function plainHeaders(headers: HeadersInit): HeadersInit {
+  if (!(Symbol.iterator in Object(headers))) return headers;
+  return Object.fromEntries(new platform.host.Headers([...(headers as Iterable<[string, string]>)]));
+}
+
+/** The response of unfetch has no bytes, and its headers cannot be iterated. */
+async function completed(partial: Response): Promise<Response> {
+  const { status, statusText, url } = partial;
+  // Unlike text, bytes do not give the response a content type of their own.
+  const body = isBodiless(status) ? null : copyBytes(await partial.text());
+  const response = new (ambient('Response'))(body, { status, statusText, headers: [...partial.headers.entries()] });
+  return Object.defineProperty(response, 'url', { value: url });
+}
+
+/** Gives a polyfill a request in the form that even the smallest one takes, and makes a whole Response of its answer. */
+export function adaptPolyfill(polyfill: Fetch): Fetch {
+  const takesNoStream = String(polyfill).includes('XMLHttpRequest');
+  return async (input, init) => {
+    const options = { ...readInit(init) };
+    if (options.headers) options.headers = plainHeaders(options.headers);
+    if (takesNoStream && isStream(options.body))
+      options.body = copyBytes(await readAll(chunksOf(options.body), Infinity));
+    // A polyfill may not know the Request's class. For a passthrough, the options hold all that is in it.
+    const isSpelledOut = isRequest(input) && 'body' in options && options.method && options.headers;
+    const response = await polyfill(isSpelledOut ? input.url : input, options);
+    return 'headers' in response && !('arrayBuffer' in response) ? completed(response) : response;
   };
 }

@@ -1,4 +1,3 @@
-import { createServer } from 'node:http';
 import { server } from 'nearmiss';
 import { API, expect, test } from './runner.js';
 
@@ -24,26 +23,4 @@ test('a form in its Request', async () => {
   server.post('/a', 204);
   await fetch(new Request(`${API}/a`, { method: 'POST', body: new URLSearchParams({ a: '1' }) }));
   expect(server).toHaveBeenCalledWithRequest({ body: { a: '1' } });
-});
-
-test('a passthrough', async () => {
-  server.passthrough('/real');
-  const response = await fetch(`${process.env.REMOTE}/real`, {
-    method: 'POST',
-    headers: { 'x-token': 't' },
-    body: 'sent',
-  });
-  expect(await response.json()).toMatchObject({ body: 'sent', token: 't' });
-  expect(server).toHaveBeenCalledTimesWith(1, 'POST /real');
-});
-
-test('a port of this process', async () => {
-  const own = createServer((_, response) => response.setHeader('access-control-allow-origin', '*').end('own'));
-  await new Promise((resolve) => own.listen(0, '127.0.0.1', resolve));
-  try {
-    expect(await (await fetch(`http://127.0.0.1:${own.address().port}`)).text()).toBe('own');
-  } finally {
-    own.close().closeAllConnections();
-  }
-  expect(server.calls()).toEqual([]);
 });

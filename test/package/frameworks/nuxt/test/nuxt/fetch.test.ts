@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { UserName } from '#components';
 
 registerEndpoint('/api/registered', () => ({ from: 'Nuxt' }));
+registerEndpoint('/api/read-only', { method: 'GET', handler: () => 'Nuxt' });
 
 test('useFetch', async () => {
   server.get('/api/users/1', { body: { name: 'Ada' } });
@@ -36,6 +37,23 @@ test('registerEndpoint answers both, beside our mocks', async () => {
   server.get('/api/other', 204);
   expect(await (await fetch('/api/registered?a=1')).json()).toEqual({ from: 'Nuxt' });
   expect(await $fetch('/api/registered')).toEqual({ from: 'Nuxt' });
+});
+
+test('an endpoint leaves other methods to the mocks', async () => {
+  server.post('/api/read-only', 'ours');
+  expect(await $fetch('/api/read-only')).toBe('Nuxt');
+  expect(await $fetch('/api/read-only', { method: 'post' })).toBe('ours');
+  expect(await (await fetch('/api/read-only', { method: 'POST' })).text()).toBe('ours');
+});
+
+test('a swallowed stray method of an endpoint => matched no mock & DELETE', async () => {
+  await $fetch('/api/read-only', { method: 'DELETE' }).catch(() => {});
+});
+
+test('a passthrough of a Request', async () => {
+  server.passthrough('/real');
+  // Nothing listens there, so the error shows that the request went out.
+  await expect(fetch(new Request('http://127.0.0.9:4010/real'))).rejects.toThrow('fetch failed');
 });
 
 test('a call that it answered cannot be denied => cannot tell that no such call was made & registerEndpoint', async () => {
