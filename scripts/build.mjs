@@ -1,14 +1,15 @@
 // With --quick, builds only what the tests of this checkout load: no types, and nothing for browsers.
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { build } from 'tsdown';
 import { ALIASES, ENTRIES, NODE_ENTRIES } from './entries.mjs';
 import { licenceNotices } from './notices.mjs';
+import { JEST_GUARD, notSetupFileGuard, VITEST_GUARD } from './setup-guards.mjs';
 
 const isQuick = process.argv.includes('--quick');
 const requireValue = { 'compat/fetch-mock-9': 'src/compat/fetch-mock-9/require.ts' };
 const vitest = { 'vitest-setup': 'src/runner/vitest.ts' };
-const jest = { jest: 'src/runner/jest.ts' };
+const jest = 'src/runner/jest.ts';
 
 /** Each becomes one self-contained file, which Node loads on first need: see src/base/platform. */
 const LAZY = Object.fromEntries(
@@ -27,6 +28,8 @@ function write(path, text) {
   mkdirSync(dirname(`dist/${path}`), { recursive: true });
   writeFileSync(`dist/${path}`, `${text}\n`);
 }
+
+const prepend = (path, text) => write(path, `${text}\n${readFileSync(`dist/${path}`, 'utf8')}`);
 
 const bundled = new Set();
 const collectBundled = {
@@ -108,8 +111,8 @@ const forNode = {
 };
 
 rmSync('dist', { recursive: true, force: true });
-await build({ ...forNode, entry: { ...ENTRIES, ...NODE_ENTRIES, ...vitest, ...jest }, format: 'esm' });
-await build({ ...forNode, entry: { ...ENTRIES, ...NODE_ENTRIES, ...requireValue, ...jest }, format: 'cjs' });
+await build({ ...forNode, entry: { ...ENTRIES, ...NODE_ENTRIES, ...vitest, 'jest-setup': jest }, format: 'esm' });
+await build({ ...forNode, entry: { ...ENTRIES, ...NODE_ENTRIES, ...requireValue, jest }, format: 'cjs' });
 for (const [name, source] of Object.entries(LAZY))
   await build({ ...common, entry: { [name]: source }, format: 'cjs', dts: false, outDir: 'dist/libraries' });
 
@@ -129,15 +132,23 @@ for (const [name, source] of Object.entries(FEATURES)) {
   });
 }
 
+for (const name of ['index', 'matchers'])
+  for (const format of ['mjs', 'cjs']) prepend(`${name}.${format}`, notSetupFileGuard(name, format));
+prepend('jest.cjs', JEST_GUARD);
+// Imports run before a module's own code, so here the check is a file of its own.
+write('jest-guard.mjs', JEST_GUARD);
+write('jest.mjs', "import './jest-guard.mjs';\nimport './jest-setup.mjs';");
 // The entry exports nothing, so the bundler leaves its types empty; they must still declare the matchers.
 for (const kind of ['m', 'c']) write(`jest.d.${kind}ts`, `import './matchers.${kind}js';`);
 // Vitest resolves a setup file with Node's conditions even in browser mode, so the entry itself must run in both.
 // It is also evaluated again for each test file, which the modules that it imports are not.
 const VITEST_EXPORTS = 'export { fixtures, it, test } from';
 write('vitest.mjs', `import { setUpFile } from '#vitest';\n${VITEST_EXPORTS} '#vitest';\nsetUpFile();`);
+// Jest resolves the entry to this file, and so does Vitest under Yarn Plug'n'Play, which lacks the condition "module-sync".
+// Vitest runs a setup file as an ES module. Jest parses it as a script, where `await (…)` is valid as a call.
+write('vitest.cjs', `${VITEST_GUARD}\n(await (import('#vitest'))).setUpFile();`);
 write('vitest.d.mts', `${VITEST_EXPORTS} './vitest-setup.mjs';`);
-// Vitest runs the imports of a project that TypeScript takes for CommonJS. There is no CommonJS file behind these types:
-// under Yarn Plug'n'Play, Vitest finds a setup file with require.resolve, which must lead to the ES module.
+// Vitest runs the imports of a project that TypeScript takes for CommonJS.
 const asTypes = ['fixtures', 'it', 'test'].map((name) => `\nexport declare const ${name}: typeof Esm.${name};`);
 write(
   'vitest.d.cts',

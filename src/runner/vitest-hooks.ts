@@ -1,5 +1,6 @@
 import { beforeAll, beforeEach, expect, it, test } from 'vitest';
 import { platform } from '#platform';
+import { UsageError } from '../base/errors.ts';
 import { runningTests } from '../engine/running-tests.ts';
 import type { Scope } from '../engine/scope.ts';
 import { markEnvironmentFetch } from '../transport/fetch/polyfills.ts';
@@ -15,6 +16,7 @@ import {
   currentFileKey,
   hideFromRetry,
   isListedInConfig,
+  isRunByJest,
   loadSuiteApi,
   releaseFixture,
   runsBeforeOtherSetupFiles,
@@ -44,6 +46,8 @@ const runner: Runner = {
   whyNoHooks: () => (Reflect.get(lifecycle, FILE_KEY) === currentFileKey() ? undefined : NO_HOOKS),
 };
 
+if (isRunByJest())
+  throw new UsageError("nearmiss/vitest is an ES module for Vitest. Under Jest, use setupFiles: ['nearmiss/jest'].");
 if (!runningTests.get() && runsBeforeOtherSetupFiles()) markEnvironmentFetch();
 const lifecycle: Lifecycle = Lifecycle.of(runner);
 const scopes: WeakMap<object, Scope> = Reflect.get(lifecycle, SCOPES) ?? new WeakMap();

@@ -65,11 +65,18 @@ interface WorkerConfig {
   readonly sequence?: { readonly setupFiles?: string };
 }
 
+const worker = (): { config?: WorkerConfig } | undefined => Reflect.get(globalThis, '__vitest_worker__');
+
 function workerConfig(): WorkerConfig {
-  return Reflect.get(globalThis, '__vitest_worker__')?.config ?? {};
+  return worker()?.config ?? {};
 }
 
-const isOurs = (file: string | undefined): boolean => /\/dist\/vitest\.mjs$/.test(file ?? '');
+/** Jest can load Vitest as an ES module. Its variable alone proves nothing, since a child process inherits it. */
+export function isRunByJest(): boolean {
+  return !worker() && globalThis.process?.env.JEST_WORKER_ID !== undefined;
+}
+
+const isOurs = (file: string | undefined): boolean => /\/dist\/vitest\.[cm]js$/.test(file ?? '');
 
 /** Whether the config itself names our setup file, which Vitest then evaluates for each test file. */
 export function isListedInConfig(): boolean {

@@ -76,6 +76,53 @@ test('Vitest: a project that does not inherit the setup file is told how to', ()
   expect(runWith({ extends: true })).toMatchObject({ status: 0 });
 });
 
+describe('the wrong entry in setupFiles fails with the fix', () => {
+  const FOR_JEST = "nearmiss/vitest is an ES module for Vitest. Under Jest, use setupFiles: ['nearmiss/jest'].";
+  const FOR_VITEST =
+    "nearmiss/jest is the setup file for Jest, but Vitest is running. Use setupFiles: ['nearmiss/vitest'].";
+  const notSetupFile = (entry, runner) =>
+    `'${entry}' is not a setup file, so no request would be intercepted. Use setupFiles: ['nearmiss/${runner}'].`;
+  const ESM = { NODE_OPTIONS: '--experimental-vm-modules' };
+
+  test.each(
+    [
+      ['jest', { setupFiles: ['nearmiss/vitest'] }, FOR_JEST],
+      ['jest', { setupFiles: ['./cases/setup.mjs'] }, FOR_JEST, ESM],
+      ['jest', { setupFiles: ['nearmiss'] }, notSetupFile('nearmiss', 'jest')],
+      ['jest', { setupFilesAfterEnv: ['nearmiss/matchers'] }, notSetupFile('nearmiss/matchers', 'jest')],
+      ['vitest', { setupFiles: ['nearmiss/jest'] }, FOR_VITEST],
+      ['vitest', { setupFiles: ['nearmiss'] }, notSetupFile('nearmiss', 'vitest')],
+    ].map(([runner, config, message, variables]) => ({ runner, config, message, variables })),
+  )('$runner with $config', ({ runner, config, message, variables }) => {
+    writeCases(folder, [], { runner });
+    write(folder, {
+      'jest.config.json': config,
+      'cases/setup.mjs': "import 'nearmiss/vitest';",
+      'cases/a.test.js': "test('a', () => expect(1).toBe(1));",
+    });
+    vitestConfig({ ...config, globals: true });
+    expect(run(folder, runner === 'jest' ? ['jest'] : ['vitest', 'run'], { env: { ...env, ...variables } })).toEqual({
+      status: 1,
+      output: expect.stringContaining(message),
+    });
+  });
+});
+
+test('Vitest with isolation off: a passthrough is sent after an earlier file has deleted fetch', async () => {
+  const remote = await startRemote();
+  onTestFinished(remote.stop);
+  const file = `import { server } from 'nearmiss';
+    test('passes', async () => {
+      server.passthrough('/real');
+      expect(await (await fetch('${remote.url}/real')).json()).toMatchObject({ real: true });
+      delete globalThis.fetch;
+    });`;
+  writeCases(folder, [], { runner: 'vitest' });
+  write(join(folder, 'cases'), { 'a.test.js': file, 'b.test.js': file });
+  vitestConfig({ globals: true, setupFiles: ['nearmiss/vitest'], isolate: false, fileParallelism: false });
+  expect(run(folder, ['vitest', 'run'], { env }).output).toMatch(/Tests +2 passed/);
+});
+
 describe('a fetch that sends nothing is no other mock', () => {
   const INERT = 'async function fetch() { return {}; }';
   const JEST = ['jest', '--json'];
