@@ -12,25 +12,32 @@ beforeAll(() => {
 });
 
 const STRAY = "fetch('https://a.test/stray').catch(() => {})";
+const UNAWAITED = "void get('https://a.test/unawaited').on('error', () => {})";
 
 test.each([
   {
     command: ['node', '--test', '--test-reporter=tap', 'node.test.js'],
-    added: `test('stray', () => ${STRAY}); test('later', () => server.get('/a'));`,
-    summary: /# pass 2\n# fail 1/,
+    added: `test('stray', () => ${STRAY});
+      test('unawaited', () => ${UNAWAITED});
+      test('parent', async (t) => { await ${STRAY}; await t.test('subtest', () => server.get('/a')); });
+      test('later', () => server.get('/a'));`,
+    summary: /# pass 3\n# fail 3/,
   },
   {
     command: ['mocha', '--timeout=60000', 'mocha.spec.js'],
-    added: `it('stray', withServer(() => ${STRAY})); it('later', withServer((server) => server.get('/a')));`,
-    summary: /2 passing.*\n *1 failing/,
+    added: `it('stray', withServer(() => ${STRAY}));
+      it('unawaited', withServer(() => ${UNAWAITED}));
+      it('later', withServer((server) => server.get('/a')));`,
+    summary: /2 passing.*\n *2 failing/,
   },
 ])('$command.0: a swallowed stray request fails its own test, and later tests run', ({ command, added, summary }) => {
   const file = command.at(-1);
-  write(project.folder, { [file]: readFileSync(join(project.folder, file), 'utf8') + added });
+  const recipe = readFileSync(join(project.folder, file), 'utf8');
+  write(project.folder, { [file]: `import { get } from 'node:https';\n${recipe}${added}` });
   const { status, output } = run(project.folder, command, project.options);
   expect(output).toMatch(summary);
   expect(output).toMatch(/1 request matched no mock.*GET https:\/\/a\.test\/stray/s);
-  expect(status).toBe(1);
+  expect(status).toBeGreaterThan(0);
 });
 
 test('a unary gRPC call', () => {

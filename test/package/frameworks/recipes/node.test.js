@@ -1,19 +1,22 @@
 import assert from 'node:assert/strict';
-import { afterEach, beforeEach, test } from 'node:test';
+import { beforeEach, test } from 'node:test';
 import { createServer } from 'nearmiss';
 
 let server;
 
-beforeEach(() => {
+beforeEach((t) => {
+  // The hook also runs for a subtest, after which its parent needs its own server again.
+  const parent = server;
   server = createServer().intercept();
-});
-
-afterEach(async () => {
-  try {
-    server.verify();
-  } finally {
-    await server.close();
-  }
+  t.after(async () => {
+    try {
+      await server.flush();
+      server.verify();
+    } finally {
+      await server.close();
+      server = parent;
+    }
+  });
 });
 
 test('loads the user', async () => {
