@@ -46,7 +46,7 @@ describe('polyfills', () => {
     [['cross-fetch/polyfill', 'nearmiss/jest'], WITH_CLASSES],
     [
       ['./unfetch.js', 'nearmiss/jest'],
-      ['polyfill@jsdom', 'polyfill-passthrough@jsdom'],
+      ['polyfill@jsdom', 'polyfill-passthrough@jsdom', 'polyfill-passthrough@happy-dom'],
     ],
     [
       ['nearmiss/jest', './unfetch.js'],

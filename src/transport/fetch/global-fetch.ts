@@ -7,7 +7,7 @@ import { isNodeFetch } from './dom.ts';
 import { patchExpoFetch } from './expo.ts';
 import { fetchThrough } from './fetch.ts';
 import { NuxtFetch, withNodeSignal } from './nuxt.ts';
-import { adaptPolyfill, polyfillKind, withPolyfillBody } from './polyfills.ts';
+import { adaptPolyfill, polyfillKind, usesXhr, withPolyfillBody } from './polyfills.ts';
 
 type Fetch = typeof fetch;
 
@@ -56,7 +56,7 @@ export class GlobalFetch implements Installed {
     const { original } = this.patch;
     const isOwn = !original || OURS in original || (original === platform.host.fetch && platform.host !== globalThis);
     const mayBeStub = isNodeFetch() && !isOwn && !/undici|\[native code/.test(String(original));
-    if (mayBeStub && polyfillKind(original)) this.adapted = adaptPolyfill(original);
+    if ((mayBeStub || (!isOwn && usesXhr(original))) && polyfillKind(original)) this.adapted = adaptPolyfill(original);
     else if (mayBeStub) this.earlier = original;
     this.nuxt = NuxtFetch.install(find);
     if (this.nuxt) this.adapted ??= withNodeSignal(original);

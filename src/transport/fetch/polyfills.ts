@@ -37,6 +37,8 @@ function exportingFile(fetch: Fetch): string | undefined {
   return undefined;
 }
 
+export const usesXhr = (fetch: Fetch): boolean => String(fetch).includes('XMLHttpRequest');
+
 /** Where an implementation of fetch sends its requests. We see those that go through Node's HTTP clients. */
 type Polyfill = 'over Node' | 'other';
 
@@ -49,7 +51,7 @@ function identify(fetch: Fetch): Polyfill | undefined {
   if (file && /(node|cross|isomorphic|minipass|make)-fetch|undici/.test(file)) return 'over Node';
   // whatwg-fetch marks its function, and Expo marks every global that it installs.
   const isMarked = 'polyfill' in fetch || Symbol.for('expo.builtin') in fetch;
-  return file || isMarked || source.includes('XMLHttpRequest') || isFromEnvironment(fetch) ? 'other' : undefined;
+  return file || isMarked || usesXhr(fetch) || isFromEnvironment(fetch) ? 'other' : undefined;
 }
 
 const identified = new WeakMap<Fetch, Polyfill | undefined>();
@@ -88,7 +90,7 @@ async function completed(partial: Response): Promise<Response> {
 
 /** Gives a polyfill a request in the form that even the smallest one takes, and makes a whole Response of its answer. */
 export function adaptPolyfill(polyfill: Fetch): Fetch {
-  const takesNoStream = String(polyfill).includes('XMLHttpRequest');
+  const takesNoStream = usesXhr(polyfill);
   return async (input, init) => {
     const options = { ...readInit(init) };
     if (options.headers) options.headers = plainHeaders(options.headers);
