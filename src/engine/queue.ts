@@ -14,10 +14,17 @@ export class Queue<Item extends object> {
     for (const listener of this.listeners) listener(item);
   }
 
-  taking(fits: (item: Item) => boolean): Pick<Wait<Item | undefined, never>, 'listeners' | 'findMade' | 'test'> {
+  /** `takeFrom` is for an item with several parts. It takes one, and says whether that was the last. */
+  taking(
+    fits: (item: Item) => boolean,
+    takeFrom?: (item: Item) => boolean,
+  ): Pick<Wait<Item | undefined, never>, 'listeners' | 'findMade' | 'test'> {
     const { items, taken, listeners } = this;
-    const test = (item: Item | undefined): boolean =>
-      Boolean(item && !taken.has(item) && fits(item) && taken.add(item));
+    const test = (item: Item | undefined): boolean => {
+      if (!item || taken.has(item) || !fits(item)) return false;
+      if (takeFrom?.(item) ?? true) taken.add(item);
+      return true;
+    };
     const findMade = (): Item | undefined => {
       while (taken.has(items[this.firstFree] as Item)) this.firstFree++;
       for (let at = this.firstFree; at < items.length; at++) if (test(items[at])) return items[at];

@@ -1,7 +1,8 @@
 import type { Plan } from '../reply/plan.ts';
 import type { Chunks } from '../request/chunks.ts';
 import type { CallRecord } from './call.ts';
-import type { Scope } from './scope.ts';
+import { FeatureState } from './feature-state.ts';
+import type { Context, Scope } from './scope.ts';
 
 export interface ChannelEvents {
   message(data: string | Uint8Array): void;
@@ -21,9 +22,12 @@ export interface Channel {
   ping(onPong: () => void): void;
   /** Detaches the client's events from the test that opened it, so that they count for whichever test is running. */
   share?(): void;
-  /** Ends it with its scope, in a way that cannot reach a later test. */
-  drop(): unknown;
+  /** Ends it with its scope, in a way that cannot reach a later test. The client's events run in `context`. */
+  drop(context?: Context): unknown;
 }
+
+/** Those of a scope that have not closed. */
+export const openChannels: FeatureState<Set<Channel>> = new FeatureState('open-channels', () => new Set());
 
 /** A reply with status 101. The transport completes the handshake, and hands over the connection. */
 export interface UpgradePlan extends Plan {

@@ -15,7 +15,7 @@ import { WORDING } from '../report/wording.ts';
 import { isFetchDisplaced } from '../transport/fetch/global-fetch.ts';
 import { interception } from '../transport/interception.ts';
 import { afterFile, endScope } from './end-scope.ts';
-import { awaitPendingIo, awaitRouting } from './pending-work.ts';
+import { awaitMessages, awaitPendingIo, awaitRouting, hasOpenSockets } from './pending-work.ts';
 import { namesOfTests, type TestNode } from './test-names.ts';
 
 /** What the lifecycle needs from Vitest or Jest. */
@@ -144,6 +144,7 @@ export class Lifecycle implements RunningTests {
   async finishTest(scope: Scope, earlier: readonly unknown[], ranToEnd = true): Promise<unknown[]> {
     const name = this.running.get(scope);
     if (name === undefined) return [];
+    if (hasOpenSockets(scope)) await awaitMessages();
     if (scope.exchanges.all.length) await awaitRouting(scope);
     const problems = this.problems(scope, earlier);
     const hasPassed = ranToEnd && !earlier.length && !problems.length;

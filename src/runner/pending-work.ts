@@ -1,5 +1,6 @@
 import { platform } from '#platform';
 import type { Scope } from '../engine/scope.ts';
+import { openChannels } from '../engine/upgrade.ts';
 
 /** How long the end of a test waits for requests that are still being sent, or shown to msw handlers. */
 const ROUTING_TURNS = 50;
@@ -11,6 +12,16 @@ export async function awaitRouting(scope: Scope): Promise<void> {
     turn++
   )
     await platform.nextTurn();
+}
+
+export function hasOpenSockets(scope: Scope): boolean {
+  return Boolean(openChannels.find(scope)?.size || openChannels.find(scope.parent)?.size);
+}
+
+/** Lets the last messages of a test arrive. Otherwise its listeners would miss them, and the next test might count them. */
+export async function awaitMessages(): Promise<void> {
+  await platform.nextTurn();
+  await platform.nextTurn();
 }
 
 const PENDING_IO = /^(FSReq|CloseReq|FileHandleCloseReq|GetAddrInfoReq)/;

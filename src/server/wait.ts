@@ -37,7 +37,7 @@ export function waitForSocket(scope: Scope, source: unknown = '*', options: unkn
         ...scope.calls.filter(({ wire }) => isHandshake(wire)),
       ]),
     ];
-    if (!handshakes.length) return ['No WebSocket was opened.', ...loadWebSocket().leftoverHint(scope.parent)];
+    if (!handshakes.length) return ['No WebSocket was opened.', ...loadWebSocket().leftoverHint(scope.parent, pattern)];
     const matching = handshakes.filter(test);
     if (!matching.length) return explainNoMatch(scope, pattern, handshakes, PLAIN);
     const remark = (call: CallRecord): string =>
@@ -59,7 +59,8 @@ export function waitForStream(scope: Scope, source: unknown = '*', options: unkn
   const streams = loadSse().streamsOf(scope);
   const explain = (): string[] => {
     const matching = scope.calls.filter(test);
-    if (!matching.length) return explainNoMatch(scope, pattern, scope.calls, PLAIN);
+    if (!matching.length)
+      return [...explainNoMatch(scope, pattern, scope.calls, PLAIN), ...loadSse().otherStreamHint(scope, test)];
     const remark = (call: CallRecord): string =>
       streams.items.some((stream) => stream.call === call)
         ? 'taken by an earlier wait'

@@ -3,6 +3,7 @@
 import { UsageError } from '../base/errors.ts';
 import type { Site } from '../base/site.ts';
 import { invalid, knownKeys } from '../base/validation.ts';
+import type { CallRecord } from '../engine/call.ts';
 import { declareMock } from '../engine/declare.ts';
 import { FeatureState } from '../engine/feature-state.ts';
 import { Queue } from '../engine/queue.ts';
@@ -10,13 +11,33 @@ import { runUserCode } from '../engine/run-user-code.ts';
 import type { Scope } from '../engine/scope.ts';
 import type { StreamPlan } from '../engine/upgrade.ts';
 import { EVENT_STREAM } from '../reply/events.ts';
-import { isCausedByAbort } from '../request/abort.ts';
+import { requestLine } from '../report/call-line.ts';
+import { isCausedByAbort, wasAborted } from '../request/abort.ts';
 import { EventStream } from './stream.ts';
 
 const streams = new FeatureState('streams', () => new Queue<EventStream>());
 
 export function streamsOf(scope: Scope): Queue<EventStream> {
   return streams.of(scope);
+}
+
+/** For a file: the last stream that was still open when its test ended. */
+const leftOpen = new FeatureState('stream-left-open', (): { call?: CallRecord } => ({}));
+
+/** Explains a missing stream, where the app may hold one that this test did not open. */
+export function otherStreamHint({ parent }: Scope, fits: (call: CallRecord) => boolean): string[] {
+  const ofFile = streams.find(parent)?.items.find(({ api, call }) => api.isOpen && fits(call));
+  if (ofFile)
+    return [
+      '',
+      `The stream of ${requestLine(ofFile.call.wire)} was opened outside this test. Wait for it there, and keep it in a variable.`,
+    ];
+  const call = leftOpen.find(parent)?.call;
+  if (!call || !fits(call)) return [];
+  return [
+    '',
+    `The stream of ${requestLine(call.wire)} ended with an earlier test. If your tests share one stream, open it and wait for it in beforeAll.`,
+  ];
 }
 
 export function declareStream(scope: Scope, site: Site, pattern: unknown, onOpen: unknown, given: unknown = {}): void {
@@ -42,6 +63,9 @@ export function declareStream(scope: Scope, site: Site, pattern: unknown, onOpen
         },
       );
       streamsOf(owner).announce(stream);
+      owner.cleanups.add(() => {
+        if (owner.parent && !stream.hasEnded && !wasAborted(call.wire)) leftOpen.of(owner.parent).call = call;
+      });
       return stream;
     },
   };

@@ -44,7 +44,7 @@ export function accepting(
     takeOver(channel, scope, call) {
       const socket = new Socket(channel, keeper ?? scope, call, keeper !== undefined);
       register(socket);
-      socket.guard(() => onOpen(socket));
+      socket.guard(() => onOpen(socket), true);
     },
   };
 }

@@ -4,9 +4,10 @@ import { tryJson } from '../request/json.ts';
 
 /**
  * An Engine.IO message (4), the Socket.IO packet type, and then optionally the number of attachments, a namespace and
- * an acknowledgement id: https://socket.io/docs/v4/socket-io-protocol/#packet-encoding
+ * an acknowledgement id. Connect (0) and its error (4) carry an object, and events and acknowledgements an array:
+ * https://socket.io/docs/v4/socket-io-protocol/#packet-encoding
  */
-const SOCKET_IO = /^4[0-6](?:\d+-)?(?:\/[^,]*,)?\d*([[{].*)$/s;
+const SOCKET_IO = /^4(?:[04](?:\/[^,]*,)?(?=\{)|[2356](?:\d+-)?(?:\/[^,]*,)?\d*(?=\[))(.*)$/s;
 /** SignalR's JSON protocol ends each message with this, and a frame may hold several. */
 const RECORD_SEPARATOR = '\x1e';
 

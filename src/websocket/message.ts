@@ -45,7 +45,12 @@ function readingsFor({ source }: CompiledPattern, record: MessageRecord): Readin
 }
 
 export function matchesMessage(pattern: CompiledPattern, record: MessageRecord): boolean {
-  return readingsFor(pattern, record).some((reading) => matches(pattern, reading));
+  return matchesByPart(pattern, record).includes(true);
+}
+
+/** For each part of the message that the pattern is compared with, whether it matches. */
+export function matchesByPart(pattern: CompiledPattern, record: MessageRecord): boolean[] {
+  return readingsFor(pattern, record).map((reading) => matches(pattern, reading));
 }
 
 export function messageOf(record: MessageRecord): SocketMessage {

@@ -3,8 +3,15 @@ import { FeatureState } from '../engine/feature-state.ts';
 import { Queue } from '../engine/queue.ts';
 import { leftoverSockets } from '../engine/reconnections.ts';
 import type { Scope } from '../engine/scope.ts';
+import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 import { maskUrl } from '../report/mask.ts';
+import { Reading } from '../request/reading.ts';
 import type { Socket } from './socket.ts';
+
+const HANDSHAKE = [
+  ['upgrade', 'websocket'],
+  ['connection', 'Upgrade'],
+] as const;
 
 /** The sockets that a file's mocks keep open, and the queues of the running tests that can take them. */
 const shared = new FeatureState('shared-sockets', () => ({
@@ -43,8 +50,15 @@ export function socketsSeenBy(scope: Scope): Socket[] {
 }
 
 /** Explains a missing socket or message, where the app may still hold the connection of an earlier test. */
-export function leftoverHint(scope: Scope | undefined): string[] {
-  const [url] = leftoverSockets.find(scope) ?? [];
+export function leftoverHint(scope: Scope | undefined, pattern?: CompiledPattern): string[] {
+  const url = [...(leftoverSockets.find(scope) ?? [])].find(
+    (url) =>
+      !pattern ||
+      matches(
+        pattern,
+        new Reading({ method: 'GET', url, headers: HANDSHAKE, body: undefined }, scope?.option('baseUrl')),
+      ),
+  );
   if (url === undefined) return [];
   return [
     `The socket to ${escapeText(maskUrl(url.replace(/^http/, 'ws')))} was closed when an earlier test ended, and its reconnection was ignored.`,

@@ -5,28 +5,25 @@ import { escapeText } from '../base/text.ts';
 import { invalid } from '../base/validation.ts';
 import type { CallRecord } from '../engine/call.ts';
 import { Queue } from '../engine/queue.ts';
+import { reconnectionContext } from '../engine/reconnections.ts';
 import { runUserCode } from '../engine/run-user-code.ts';
 import { runningTests } from '../engine/running-tests.ts';
-import type { Scope } from '../engine/scope.ts';
-import type { Channel } from '../engine/upgrade.ts';
-import { waitFor } from '../engine/wait.ts';
+import type { Context, Scope } from '../engine/scope.ts';
+import { type Channel, openChannels } from '../engine/upgrade.ts';
 import { requestLine } from '../report/call-line.ts';
-import { PLAIN } from '../report/style.ts';
 import { viewOf } from '../request/reading.ts';
-import {
-  encodeMessage,
-  expectedLines,
-  explainNoMessage,
-  type MessageRecord,
-  matchesMessage,
-  messageList,
-  messageOf,
-  messagePattern,
-} from './message.ts';
-import type { MockSocket, SocketMessage } from './types.ts';
+import { encodeMessage, type MessageRecord, messageOf } from './message.ts';
+import type { MockSocket } from './types.ts';
+import { waitForMessage } from './wait-for-message.ts';
 
 const SOCKET = Symbol.for('nearmiss.socket');
 const LONGEST_REASON = 123;
+const PONG_MILLISECONDS = 1000;
+
+/** The context of code that a `keepOpen` mock runs for its socket, and that outlives the running test. */
+interface LastingContext extends Context {
+  readonly socket: Socket;
+}
 
 export function socketOfSubject(subject: unknown): Socket | undefined {
   return Object(subject)[SOCKET];
@@ -48,6 +45,8 @@ function assertClose(code: unknown, reason: unknown): void {
     throw invalid('The reason of close()', `text of at most ${LONGEST_REASON} bytes`, reason);
 }
 
+type Listener = (record: MessageRecord) => unknown;
+
 /** One open WebSocket. `face` is what the user holds. */
 export class Socket {
   readonly scope: Scope;
@@ -55,12 +54,14 @@ export class Socket {
   readonly channel: Channel;
   readonly face: MockSocket;
   readonly received = new Queue<MessageRecord>();
-  readonly listeners: ((record: MessageRecord) => unknown)[] = [];
+  readonly listeners: Listener[] = [];
   /** True for a socket that a file's mock keeps open for all of its tests. */
   readonly isShared: boolean;
+  /** Listeners that a test has added to a shared socket. They end with that test. */
+  private readonly listenersOfTests = new Set<Listener>();
   private readonly pings = new Set<() => void>();
   private isClosedByUs = false;
-  private closeCode: number | undefined;
+  closeCode: number | undefined;
   private hasScopeEnded = false;
 
   constructor(channel: Channel, scope: Scope, call: CallRecord, isShared: boolean) {
@@ -77,10 +78,10 @@ export class Socket {
       send: (data) => this.send(data),
       onMessage: (listener) => {
         if (typeof listener !== 'function') throw invalid('The argument of onMessage()', 'a function', listener);
-        this.listeners.push((record) => listener(messageOf(record)));
+        this.addListener((record) => listener(messageOf(record)));
       },
       messages: () => this.received.items.map(messageOf),
-      waitForMessage: (expected, options = {}) => this.waitForMessage(expected, options),
+      waitForMessage: (expected, options = {}) => waitForMessage(this, expected, options),
       close: (code, reason) => {
         assertClose(code, reason);
         this.isClosedByUs = true;
@@ -119,24 +120,39 @@ export class Socket {
       : this.received.items.filter(({ arrivedAt }) => arrivedAt > scope.firstId);
   }
 
+  private addListener(listener: Listener): void {
+    this.listeners.push(listener);
+    if (!this.isShared || (platform.context() as LastingContext | undefined)?.socket === this) return;
+    const { user } = this;
+    if (user === this.scope) return;
+    this.listenersOfTests.add(listener);
+    user.cleanups.add(() => {
+      this.listenersOfTests.delete(listener);
+      this.listeners.splice(this.listeners.indexOf(listener), 1);
+    });
+  }
+
   private listen(onClose: (code: number, reason: string) => void): void {
     const { scope, channel, call, received } = this;
     const drop = (): unknown => {
       this.hasScopeEnded = true;
       onClose(1001, '');
-      return channel.drop();
+      return channel.drop(scope.context.isOver ? reconnectionContext(scope.context) : undefined);
     };
     scope.cleanups.add(drop);
+    const open = openChannels.of(scope).add(channel);
     channel.listen({
       message: (data) => {
         if (this.hasScopeEnded) return;
         const record = { data, number: received.items.length + 1, handshake: call, arrivedAt: scope.nextId };
         received.announce(record);
         // A message may have been on its way when a listener closed the socket.
-        for (const listener of [...this.listeners]) if (!this.isClosedByUs) this.guard(() => listener(record));
+        for (const listener of [...this.listeners])
+          if (!this.isClosedByUs) this.guard(() => listener(record), !this.listenersOfTests.has(listener));
       },
       close: (code, reason) => {
         scope.cleanups.delete(drop);
+        open.delete(channel);
         this.closeCode = code;
         onClose(code, reason);
         received.announce();
@@ -156,9 +172,11 @@ export class Socket {
   }
 
   /** Runs the user's code. Its error fails the test, and closes the socket so that the client does not wait in vain. */
-  guard(run: () => unknown): void {
+  guard(run: () => unknown, outlivesTest = false): void {
     const scope = this.isShared ? this.user : this.scope;
-    runUserCode(scope, run, (error) => {
+    const runLasting = (): unknown =>
+      platform.runInContext(Object.assign(Object.create(scope.context), { socket: this }), run);
+    runUserCode(scope, this.isShared && outlivesTest ? runLasting : run, (error) => {
       scope.report(error);
       this.isClosedByUs = true;
       if (this.channel.isOpen) this.channel.close(1011);
@@ -168,13 +186,23 @@ export class Socket {
   private ping(): Promise<void> {
     const site = captureSite();
     const pong = new Promise<void>((resolve, reject) => {
-      const fail = (): void => {
-        const message = `ping() got no pong before the socket of ${requestLine(this.call.wire)} closed.`;
-        if (!this.hasScopeEnded) reject(withSite(new VerificationError(message), site));
+      const socket = `the socket of ${requestLine(this.call.wire)}`;
+      const stop = (): void => {
+        cancelTimer();
+        this.pings.delete(onClose);
       };
-      if (!this.channel.isOpen) return void fail();
-      this.pings.add(fail);
-      this.channel.ping(() => this.pings.delete(fail) && resolve());
+      const fail = (when: string): void => {
+        stop();
+        if (!this.hasScopeEnded) reject(withSite(new VerificationError(`ping() got no pong ${when}.`), site));
+      };
+      const onClose = (): void => fail(`before ${socket} closed`);
+      const cancelTimer = platform.realTimer(() => fail(`on ${socket} in ${PONG_MILLISECONDS} ms`), PONG_MILLISECONDS);
+      if (!this.channel.isOpen) return void onClose();
+      this.pings.add(onClose);
+      this.channel.ping(() => {
+        stop();
+        resolve();
+      });
     });
     // A ping that the test does not await is no error.
     pong.catch(() => {});
@@ -190,34 +218,5 @@ export class Socket {
         `send() was called after the socket of ${requestLine(this.call.wire)} had closed. Send before close(), stop on socket.closed, or get the reconnection with server.waitForSocket().`,
       );
     this.channel.send(encoded);
-  }
-
-  private waitForMessage(expected: unknown, options: unknown): Promise<SocketMessage> {
-    const pattern = messagePattern(expected);
-    const { user } = this;
-    const { taken } = this.received;
-    const fits = (record: MessageRecord): boolean =>
-      (user === this.scope || record.arrivedAt > user.firstId) &&
-      (expected === undefined || matchesMessage(pattern, record));
-    const explain = (): string[] => {
-      const items = this.receivedIn(user);
-      const free = items.filter((record) => !taken.has(record));
-      const earlier = [...taken].filter(fits);
-      const none = items.length ? 'No message is left.' : 'The socket has received no message.';
-      return [
-        ...(free.length
-          ? explainNoMessage(pattern, free, PLAIN)
-          : [...expectedLines('Expected', pattern, PLAIN), '', none]),
-        ...(earlier.length ? ['', 'These match, but earlier waits took them:', ...messageList(earlier)] : []),
-      ];
-    };
-    return waitFor(user, options, {
-      name: 'waitForMessage',
-      noun: 'message',
-      ...this.received.taking(fits),
-      whyOver: () => (this.closeCode === undefined ? undefined : `the socket closed with code ${this.closeCode}`),
-      resultOf: messageOf,
-      explain,
-    });
   }
 }

@@ -64,13 +64,13 @@ export interface MockSocket {
    */
   readonly terminate: () => void;
   /**
-   * Sends a ping, and resolves on the client's pong. It rejects if the socket closes first.
+   * Sends a ping, and resolves on the client's pong. It rejects if the socket closes first, or after 1,000 ms.
    *
    * @example await socket.ping()
    */
   readonly ping: () => Promise<void>;
   /**
-   * False once either side has begun to close it.
+   * False once you have closed it, or the client's close has arrived.
    *
    * @example expect(socket.isOpen).toBe(true)
    */

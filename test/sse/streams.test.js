@@ -220,6 +220,24 @@ describe('an EventSource that a test leaves open', () => {
 describe('mistakes', () => {
   const failedWait = async (pattern) => plain((await rejection(server.waitForStream(pattern, { timeout: 1 }))).message);
 
+  describe('a stream that this test did not open', () => {
+    beforeAll(() => server.sse('/of-file') && fetch(`${API}/of-file`));
+
+    test('may be that of the file', async () => {
+      expect((await failedWait('/of-file')).split('\n').at(-1)).toBe(
+        `The stream of GET ${API}/of-file was opened outside this test. Wait for it there, and keep it in a variable.`,
+      );
+      server.sse('/of-test');
+      await fetch(`${API}/of-test`);
+    });
+
+    test('or that of an earlier test', async () => {
+      expect((await failedWait('/of-test')).split('\n').at(-1)).toBe(
+        `The stream of GET ${API}/of-test ended with an earlier test. If your tests share one stream, open it and wait for it in beforeAll.`,
+      );
+    });
+  });
+
   test('a failed wait explains itself', async () => {
     server.sse('/prices').get('/list', { events: [] });
     await Promise.all(['/prices', '/list'].map((path) => fetch(API + path)));

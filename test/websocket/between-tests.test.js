@@ -61,6 +61,49 @@ describe('keepOpen', () => {
   });
 });
 
+describe('what a test leaves on a shared socket', () => {
+  let client;
+  const heard = [];
+  beforeAll(async () => {
+    const onOpen = async (socket) => {
+      await sleep(1);
+      socket.onMessage(({ text }) => heard.push(`mock ${text}`));
+    };
+    server.websocket(`${ORIGIN}/kept`, onOpen, { keepOpen: true });
+  });
+  afterAll(() => client.close());
+
+  test.each(['one', 'two'])('is not seen by the next: %s', async (name) => {
+    client ??= await connect('/kept');
+    await sleep(5);
+    expect(server).not.toHaveReceivedMessage('one');
+    (await server.waitForSocket('/kept')).onMessage(({ text }) => heard.push(`${name} ${text}`));
+    client.send(name);
+  });
+
+  test("and the mock's own listener stays", () => {
+    expect(heard).toEqual(['mock one', 'one one', 'mock two', 'two two']);
+  });
+});
+
+describe('a client that sends a request before it reconnects', () => {
+  const steps = [];
+
+  test('is left open', async () => {
+    server.websocket('/hub');
+    (await connect('/hub')).on('close', async () => {
+      await sleep(1);
+      steps.push('negotiating');
+      await fetch(`${API}/hub/negotiate`, { method: 'POST' }).finally(() => steps.push('settled'));
+    });
+  });
+
+  test('and gets no answer, which fails nothing', async () => {
+    await sleep(30);
+    expect([steps, server.calls()]).toEqual([['negotiating'], []]);
+  });
+});
+
 describe('an app that connects once, and reconnects', () => {
   const HINT = `The socket to ${ORIGIN}/app was closed when an earlier test ended, and its reconnection was ignored.
 If your tests share one connection, declare its mock outside them, with the option { keepOpen: true }.`;
@@ -79,8 +122,10 @@ If your tests share one connection, declare its mock outside them, with the opti
   test('and the second is told why it has no socket', async () => {
     server.websocket(`${ORIGIN}/app`);
     (await connection).send('unread');
-    const { message } = await rejection(server.waitForSocket('*', { timeout: 20 }));
+    const { message } = await rejection(server.waitForSocket('/app', { timeout: 20 }));
     expect(plain(message)).toBe(`waitForSocket timed out after 20 ms.\n\nNo WebSocket was opened.\n${HINT}`);
+    expect(plain((await rejection(server.waitForSocket('/other', { timeout: 1 }))).message)).not.toContain('keepOpen');
+    expect(plain((await rejection(server.waitForSocket(`${ORIGIN}/app`, { timeout: 1 }))).message)).toContain(HINT);
     expect(messageOf(() => expect(server).not.toHaveReceivedMessage('unread'))).toBe(
       `nearmiss cannot tell that no such message was sent: this test wrote to a socket that it does not read.\n${HINT}`,
     );
@@ -108,6 +153,14 @@ test('ping() resolves on the pong, and rejects if the socket closes first', asyn
   expect([answering.isOpen, mute.isOpen]).toEqual([true, false]);
 });
 
+test('ping() rejects if the client does not answer', async () => {
+  server.websocket('/x');
+  const [, mute] = await Promise.all([connect('/x', { autoPong: false }), server.waitForSocket('/x')]);
+  expect((await rejection(mute.ping())).message).toBe(
+    `ping() got no pong on the socket of GET ${ORIGIN}/x in 1000 ms.`,
+  );
+});
+
 test.each([true, false])('with autoPong: %s', async (autoPong) => {
   server.websocket('/x', (socket) => socket.onMessage(() => socket.send('after')), { autoPong });
   const client = await connect('/x');
@@ -127,12 +180,26 @@ test.each([
   ['42["join"]', expect.not.arrayContaining(['join']), false],
   ['{"type":6}\x1e{"type":1,"target":"Send"}\x1e', { type: 1, target: 'Send' }, true],
   ['42["join",{"room":7}]', ['join', { room: 8 }], false],
+  ['42{"type":"join"}', { type: 'join' }, false],
   ['12["join"]', ['join'], false],
 ])('the message %j against %j', async (text, expected, isMatch) => {
   server.websocket('/x');
   (await connect('/x')).send(text);
   await (await server.waitForSocket()).waitForMessage();
   (isMatch ? expect(server) : expect(server).not).toHaveReceivedMessage(expected);
+});
+
+test('each message in a SignalR frame is taken by one wait', async () => {
+  server.websocket('/x');
+  (await connect('/x')).send('{"target":"A"}\x1e{"target":"B"}\x1e{"target":"A"}\x1e');
+  const socket = await server.waitForSocket();
+  for (const target of 'AA') await socket.waitForMessage({ target });
+  const { message } = await rejection(socket.waitForMessage({ target: 'A' }, { timeout: 1 }));
+  expect(plain(message)).toContain('These match, but earlier waits took them:');
+  await socket.waitForMessage({ target: 'B' });
+  expect(plain((await rejection(socket.waitForMessage(undefined, { timeout: 1 }))).message)).toContain(
+    'No message is left.',
+  );
 });
 
 test('a diff is about the JSON inside a packet', async () => {

@@ -14,7 +14,7 @@ export abstract class InterceptedConnection extends ServerConnection implements 
   /** True once the bytes are passed on unread, after an upgrade or in a tunnel. */
   isSpliced = false;
   isAbandoned = false;
-  private isShared = false;
+  private isContextFixed = false;
   protected abstract readonly link: Link;
   protected readonly source: ContextSource;
   private readonly waiting: RequestContext[] = [];
@@ -94,14 +94,15 @@ export abstract class InterceptedConnection extends ServerConnection implements 
     this.isAbandoned = true;
   }
 
-  share(): void {
-    this.isShared = true;
-    this.link.asyncContext = undefined;
+  fixContext(context?: unknown): void {
+    this.isContextFixed = true;
+    this.link.asyncContext = context;
   }
 
   onWrite(): void {
     // A write that is part of an announced request belongs to that request, whatever code makes it.
-    if (!this.isShared && !this.expectsRequest && !this.protocol?.isBusy) this.link.asyncContext = platform.context();
+    if (!this.isContextFixed && !this.expectsRequest && !this.protocol?.isBusy)
+      this.link.asyncContext = platform.context();
   }
 
   contextFor(method: string, target: string, streamId?: number): RequestContext {

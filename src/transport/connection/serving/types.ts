@@ -62,8 +62,8 @@ export interface ClientConnection {
   refuseProtocol(bytes: Buffer): void;
   /** Keeps the connection open and quiet, also after its file has ended. */
   abandon?(): void;
-  /** Runs the client's events in no test's async context from now on. */
-  share?(): void;
+  /** Runs the client's events in this async context from now on, or in none, whatever code writes to it. */
+  fixContext?(context?: unknown): void;
   /** Answers a passthrough on a connection that has no `network`. */
   refusePassthrough?(request: FailedRequest): void;
   /** The ways to the real server. The port has none. */

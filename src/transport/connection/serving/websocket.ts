@@ -40,15 +40,16 @@ function channelOf(socket: WebSocket, end: Duplex, connection: ClientConnection)
         Number(String(data)) >= number && socket.off('pong', listener) && onPong();
       socket.setMaxListeners(0).on('pong', listener).ping(String(number));
     },
-    share: () => connection.share?.(),
+    share: () => connection.fixContext?.(),
     terminate() {
       isCut = true;
       // What was sent before arrives first, as it does over a real connection.
       end.write('', () => socket.terminate());
     },
-    async drop() {
+    async drop(context) {
       // Through a port, a reconnection could not be told from the next test's own. It ends when the port closes.
       if (connection.isPort) return;
+      if (context) connection.fixContext?.(context);
       socket.close(1001);
       for (let turn = 0; turn < CLOSING_TURNS && socket.readyState !== socket.CLOSED; turn++) await platform.nextTurn();
       socket.terminate();

@@ -1,0 +1,67 @@
+import type { Queue } from '../engine/queue.ts';
+import type { Scope } from '../engine/scope.ts';
+import { waitFor } from '../engine/wait.ts';
+import { PLAIN } from '../report/style.ts';
+import {
+  expectedLines,
+  explainNoMessage,
+  type MessageRecord,
+  matchesByPart,
+  matchesMessage,
+  messageList,
+  messageOf,
+  messagePattern,
+} from './message.ts';
+import type { SocketMessage } from './types.ts';
+
+interface Inbox {
+  readonly scope: Scope;
+  readonly user: Scope;
+  readonly received: Queue<MessageRecord>;
+  readonly closeCode: number | undefined;
+  receivedIn(scope: Scope): MessageRecord[];
+}
+
+/** SignalR joins the messages of one turn in one frame. Each can be taken by a wait of its own. */
+const takenParts = new WeakMap<MessageRecord, Set<number>>();
+
+export function waitForMessage(socket: Inbox, expected: unknown, options: unknown): Promise<SocketMessage> {
+  const pattern = messagePattern(expected);
+  const { user, received } = socket;
+  const isVisible = (record: MessageRecord): boolean => user === socket.scope || record.arrivedAt > user.firstId;
+  let found = { part: -1, parts: 1 };
+  const fits = (record: MessageRecord): boolean => {
+    if (!isVisible(record)) return false;
+    if (expected === undefined) return true;
+    const results = matchesByPart(pattern, record);
+    const taken = results.length > 1 ? takenParts.get(record) : undefined;
+    found = { part: results.findIndex((isMatch, part) => isMatch && !taken?.has(part)), parts: results.length };
+    return found.part >= 0;
+  };
+  const takeFound = (record: MessageRecord): boolean => {
+    if (found.parts === 1) return true;
+    const taken = (takenParts.get(record) ?? new Set<number>()).add(found.part);
+    takenParts.set(record, taken);
+    return taken.size === found.parts;
+  };
+  const explain = (): string[] => {
+    const items = socket.receivedIn(user);
+    const earlier = new Set(items.filter((record) => expected === undefined || matchesMessage(pattern, record)));
+    const free = items.filter((record) => !received.taken.has(record) && !earlier.has(record));
+    const none = items.length ? 'No message is left.' : 'The socket has received no message.';
+    return [
+      ...(free.length
+        ? explainNoMessage(pattern, free, PLAIN)
+        : [...expectedLines('Expected', pattern, PLAIN), '', none]),
+      ...(earlier.size ? ['', 'These match, but earlier waits took them:', ...messageList([...earlier])] : []),
+    ];
+  };
+  return waitFor(user, options, {
+    name: 'waitForMessage',
+    noun: 'message',
+    ...received.taking(fits, takeFound),
+    whyOver: () => (socket.closeCode === undefined ? undefined : `the socket closed with code ${socket.closeCode}`),
+    resultOf: messageOf,
+    explain,
+  });
+}
