@@ -9,5 +9,7 @@ export default defineConfig({
     exclude: ['test/package/**'],
     server: { deps: { external: [/\/dist\/(?!vitest\.mjs)/] } },
     testTimeout: 60_000,
+    // Vitest leaves one core free, but much of this suite only waits for child processes.
+    maxWorkers: '100%',
   },
 });

@@ -1,3 +1,4 @@
+import { WebSocket as GlobalWebSocketTransport } from 'engine.io-client';
 import { createClient } from 'graphql-ws';
 import { server } from 'nearmiss';
 import PartySocket from 'partysocket/ws';
@@ -21,7 +22,8 @@ const CLIENTS = {
     closing(
       io(new URL(url).origin, {
         path: new URL(url).pathname,
-        transports: ['websocket'],
+        // Under Jest's jsdom the default transport loads the browser stub of ws, which cannot connect.
+        transports: [globalThis.window ? GlobalWebSocketTransport : 'websocket'],
         reconnectionDelay: 5,
         reconnectionDelayMax: 5,
         timeout: 150,
