@@ -13,6 +13,8 @@ import type { MockStream } from './types.ts';
 
 /** With more than this unread, `send` waits for the client, as a write to a socket does. */
 const HIGH_WATER_MARK = 2 ** 20;
+/** A client that is this many events behind gets them as one chunk, as it would from a socket's buffer. */
+const BATCH = 64;
 
 /** A response body that the test writes event by event. The transport reads it as `Chunks`. */
 export class EventStream implements Chunks {
@@ -20,7 +22,7 @@ export class EventStream implements Chunks {
   readonly call: CallRecord;
   readonly api: MockStream;
   private state: 'open' | 'closed' | 'terminated' | 'cancelled' = 'open';
-  private unread: Uint8Array[] = [];
+  private unread: string[] = [];
   private next = 0;
   private unreadSize = 0;
   private wakeReader: (() => void) | undefined;
@@ -57,21 +59,21 @@ export class EventStream implements Chunks {
   }
 
   private send(event: unknown): Promise<void> {
-    const bytes = copyBytes(encodeEvent(event));
+    const text = encodeEvent(event);
     if (this.hasEnded)
       throw new UsageError(
         `send() was called after the stream of ${requestLine(this.call.wire)} was ${this.state}. Send before that, stop on stream.closed, or get the reconnection with server.waitForStream().`,
       );
     // As on a real server, what is sent to a client that has gone is lost.
-    if (this.state === 'open') this.enqueue(bytes);
+    if (this.state === 'open') this.enqueue(text);
     this.delivery ??= this.whenDelivered();
     return this.delivery;
   }
 
-  private enqueue(bytes: Uint8Array): void {
+  private enqueue(text: string): void {
     const limit = this.scope.option('maxBodyBytes');
-    this.unread.push(bytes);
-    this.unreadSize += bytes.length + CHUNK_OVERHEAD;
+    this.unread.push(text);
+    this.unreadSize += platform.byteLength(text) + CHUNK_OVERHEAD;
     this.wakeReader?.();
     if (this.unreadSize <= limit) return;
     const message = `The stream of ${requestLine(this.call.wire)} has more unread events than maxBodyBytes allows (${limit} bytes). Await send(), so that it waits for the client, or raise the limit: configure({ maxBodyBytes }).`;
@@ -90,12 +92,15 @@ export class EventStream implements Chunks {
   async read(): Promise<Uint8Array | undefined> {
     while (this.state === 'open' && this.next === this.unread.length)
       await new Promise<void>((resolve) => (this.wakeReader = resolve));
-    const chunk = this.unread[this.next];
-    if (!chunk && this.state === 'terminated') throw faultOf('ECONNRESET', this.call.wire.url);
-    if (!chunk) return undefined;
-    this.unreadSize -= chunk.length + CHUNK_OVERHEAD;
+    const waiting = this.unread.length - this.next;
+    if (!waiting && this.state === 'terminated') throw faultOf('ECONNRESET', this.call.wire.url);
+    if (!waiting) return undefined;
+    const count = waiting >= BATCH ? BATCH : 1;
+    const chunk = copyBytes(this.unread.slice(this.next, this.next + count).join(''));
+    this.next += count;
+    this.unreadSize -= chunk.length + count * CHUNK_OVERHEAD;
     // Not `shift()`, which copies a long array each time.
-    if (++this.next * 2 >= this.unread.length) [this.unread, this.next] = [this.unread.slice(this.next), 0];
+    if (this.next * 2 >= this.unread.length) [this.unread, this.next] = [this.unread.slice(this.next), 0];
     if (this.unreadSize <= HIGH_WATER_MARK) this.wakeSenders?.();
     return chunk;
   }

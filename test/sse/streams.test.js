@@ -217,6 +217,18 @@ describe('an EventSource that a test leaves open', () => {
   });
 });
 
+test('a client that is far behind gets every event, in fewer chunks', async () => {
+  const events = Array.from({ length: 130 }, (_, at) => `é${at}`);
+  server.sse('/burst', (stream) => {
+    for (const event of events) stream.send(event);
+    stream.close();
+  });
+  const chunks = [];
+  for await (const chunk of (await fetch(`${API}/burst`)).body) chunks.push(Buffer.from(chunk).toString());
+  expect(chunks.join('')).toBe(events.map((event) => `data: ${event}\n\n`).join(''));
+  expect(chunks).toHaveLength(4);
+});
+
 describe('mistakes', () => {
   const failedWait = async (pattern) => plain((await rejection(server.waitForStream(pattern, { timeout: 1 }))).message);
 
