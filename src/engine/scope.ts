@@ -108,6 +108,11 @@ export class Scope {
     if (this.usage.usedUpPrefixes.size) this.usage.usedUpPrefixes.clear();
   }
 
+  /** False once the calls have been reset. */
+  hasCall(call: CallRecord): boolean {
+    return this.calls[call.number - 1] === call;
+  }
+
   /** The file's mocks, then the test's. */
   mocks(): Mock[] {
     return (this.parent?.table.all ?? []).concat(this.table.all);

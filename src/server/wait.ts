@@ -71,7 +71,7 @@ export function waitForStream(scope: Scope, source: unknown = '*', options: unkn
     name: 'waitForStream',
     noun: 'stream',
     // A reset of the calls also hides their streams.
-    ...streams.taking(({ call }) => scope.calls[call.number - 1] === call && test(call)),
+    ...streams.taking(({ call }) => scope.hasCall(call) && test(call)),
     resultOf: ({ api }) => api,
     explain,
   });

@@ -102,7 +102,7 @@ export class Socket {
 
   /** False once the calls have been reset. */
   get isInHistory(): boolean {
-    return this.isShared || this.scope.calls[this.call.number - 1] === this.call;
+    return this.isShared || this.scope.hasCall(this.call);
   }
 
   /** The scope that is using the socket: for one that belongs to the file, the running test. */
@@ -113,11 +113,13 @@ export class Socket {
     return current?.parent === scope && current.hooks.isReported ? current : scope;
   }
 
-  /** The messages that have arrived since `scope` began. */
+  /** Whether the message has arrived since `scope` began. */
+  arrivedIn(scope: Scope, { arrivedAt }: MessageRecord): boolean {
+    return scope === this.scope || arrivedAt > scope.firstId;
+  }
+
   receivedIn(scope: Scope): MessageRecord[] {
-    return scope === this.scope
-      ? this.received.items
-      : this.received.items.filter(({ arrivedAt }) => arrivedAt > scope.firstId);
+    return this.received.items.filter((record) => this.arrivedIn(scope, record));
   }
 
   private addListener(listener: Listener): void {

@@ -15,10 +15,10 @@ import {
 import type { SocketMessage } from './types.ts';
 
 interface Inbox {
-  readonly scope: Scope;
   readonly user: Scope;
   readonly received: Queue<MessageRecord>;
   readonly closeCode: number | undefined;
+  arrivedIn(scope: Scope, record: MessageRecord): boolean;
   receivedIn(scope: Scope): MessageRecord[];
 }
 
@@ -28,10 +28,9 @@ const takenParts = new WeakMap<MessageRecord, Set<number>>();
 export function waitForMessage(socket: Inbox, expected: unknown, options: unknown): Promise<SocketMessage> {
   const pattern = messagePattern(expected);
   const { user, received } = socket;
-  const isVisible = (record: MessageRecord): boolean => user === socket.scope || record.arrivedAt > user.firstId;
   let found = { part: -1, parts: 1 };
   const fits = (record: MessageRecord): boolean => {
-    if (!isVisible(record)) return false;
+    if (!socket.arrivedIn(user, record)) return false;
     if (expected === undefined) return true;
     const results = matchesByPart(pattern, record);
     const taken = results.length > 1 ? takenParts.get(record) : undefined;
