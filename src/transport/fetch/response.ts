@@ -67,14 +67,20 @@ function plainResponse(Base: typeof Response, body: BodyInit | null, parts: Resp
  * a mocked fetch, and `json()` and `text()` do not need it.
  */
 function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Response {
+  // Node appends headers faster than its constructor converts a list. A polyfill's constructor may also filter them.
+  const appendsHeaders = takesStreams(Base);
+
   class Response extends extendable(Base) {
     readonly #parts: ResponseParts;
     #stream: Stream | undefined;
     #isUsed = false;
 
     constructor(parts: ResponseParts) {
-      super(null, { status: parts.status, statusText: parts.statusText, headers: parts.headers as [string, string][] });
+      const { status, statusText } = parts;
+      const headers = parts.headers as [string, string][];
+      super(null, appendsHeaders ? { status, statusText } : { status, statusText, headers });
       this.#parts = parts;
+      if (appendsHeaders) for (const [name, value] of headers) this.headers.append(name, value);
     }
 
     // An inherited method, such as `textStream()` of Node 26, would read the empty body of the base class.
