@@ -1,7 +1,7 @@
 import { indent } from '../src/base/text.ts';
 import { invalid } from '../src/base/validation.ts';
 import type { CallRecord } from '../src/engine/call.ts';
-import type { CompiledPattern } from '../src/pattern/compiled.ts';
+import type { Scope } from '../src/engine/scope.ts';
 import type { CallPattern } from '../src/pattern/types.ts';
 import { callLine, callList } from '../src/report/call-line.ts';
 import { closestLines, noCallsLines } from '../src/report/closest.ts';
@@ -14,11 +14,11 @@ import type { MatcherResult } from './types.ts';
 
 const AROUND = 4;
 
-function steps(patterns: readonly CompiledPattern[], found: readonly CallRecord[], style: Style): string[] {
+function steps(scope: Scope, patterns: readonly CallPattern[], found: readonly CallRecord[], style: Style): string[] {
   const from = Math.max(0, found.length - AROUND);
   const shown = patterns.slice(from, found.length + AROUND).map((pattern, offset) => {
     const call = found[from + offset];
-    const label = `${from + offset + 1}. ${patternLabel(pattern)}`;
+    const label = `${from + offset + 1}. ${patternLabel(callPattern(scope, pattern))}`;
     if (call) return `${style.expected(`✓ ${label}`)}   ${style.dim(`call ${call.number}: ${callLine(call)}`)}`;
     return from + offset === found.length ? style.received(`✗ ${label}`) : style.dim(`  ${label}`);
   });
@@ -40,26 +40,29 @@ export function toHaveBeenCalledWithRequestsInOrder(
     throw invalid('The argument of toHaveBeenCalledWithRequestsInOrder', 'an array of one or more patterns', expected);
   }
   const { scope, calls, verdict } = begin(this, 'toHaveBeenCalledWithRequestsInOrder', subject, ['expected'], extra);
-  const patterns = Array.from(expected, (source) => callPattern(scope, source));
   const found: CallRecord[] = [];
-  for (const call of calls) {
-    const next = patterns[found.length];
-    if (next && callTest(scope, next)(call)) found.push(call);
+  let next = 0;
+  // Patterns are compiled one at a time, because keeping thousands makes each garbage collection slow.
+  // Those after a miss are compiled too, so that a mistake in them throws.
+  for (const source of expected) {
+    const test = callTest(scope, callPattern(scope, source));
+    while (next < calls.length && !test(calls[next] as CallRecord)) next++;
+    if (next < calls.length) found.push(calls[next++] as CallRecord);
   }
-  const missing = patterns[found.length];
-  if (!missing)
+  if (found.length === expected.length)
     return verdict(true, (style) => [
       'Expected the calls not to come in this order, but they did:',
-      ...steps(patterns, found, style),
+      ...steps(scope, expected, found, style),
     ]);
   return verdict(false, (style) => {
     const position = found.at(-1)?.number ?? 0;
     const lines = [
-      `No call${position ? ` after call ${position}` : ''} matched pattern ${found.length + 1} of ${patterns.length}:`,
-      ...steps(patterns, found, style),
+      `No call${position ? ` after call ${position}` : ''} matched pattern ${found.length + 1} of ${expected.length}:`,
+      ...steps(scope, expected, found, style),
       '',
     ];
     if (!calls.length) return [...lines, ...noCallsLines(scope, style)];
+    const missing = callPattern(scope, expected[found.length]);
     const used = new Set(found);
     const early = calls
       .slice(0, position)
