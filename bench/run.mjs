@@ -25,7 +25,7 @@ const PLAN = [
   ['xhr', INTERCEPTORS, [10], 'µs'],
   ['port', ['a bare server', 'nearmiss'], [10], 'µs'],
   ['port from a child', ['a bare server', 'nearmiss'], [10], 'µs'],
-  ['vitest', SETUPS, [1], 'ms a file'],
+  ['vitest', [...SETUPS, ...(values.node >= 22 ? ['msw 3 set-up'] : [])], [1], 'ms a file'],
   ['jest', SETUPS, [1], 'ms a file'],
   ['declare', ['fetch-mock', 'nearmiss'], [10], 'µs'],
   ['passing scan', ['nearmiss'], [10_000], 'µs'],
@@ -74,13 +74,13 @@ const of = (work, subject = 'nearmiss', size = undefined) =>
 const against = (work, size, ...peers) =>
   of(work, 'nearmiss', size) / Math.min(...peers.map((peer) => of(work, peer, size)));
 const growth = (work, small, large) => of(work, 'nearmiss', large) / of(work, 'nearmiss', small);
-const added = (runner) =>
-  (of(runner) - of(runner, 'no set-up')) / (of(runner, 'msw 2 set-up') - of(runner, 'no set-up'));
+const added = (runner, peer) =>
+  (of(runner) - of(runner, 'no set-up')) / (of(runner, `${peer} set-up`) - of(runner, 'no set-up'));
 const HTTP_PEERS = INTERCEPTORS.filter((name) => name !== 'nearmiss');
 
 const MARKS = [
-  ['fetch, 10 mocks, to a bare function', against('fetch', 10, 'a bare function'), 1.2],
-  ['fetch, 1,000 mocks, to a bare function', against('fetch', 1000, 'a bare function'), 1.3],
+  ['fetch, 10 mocks, to a bare function', against('fetch', 10, 'a bare function'), 1],
+  ['fetch, 1,000 mocks, to a bare function', against('fetch', 1000, 'a bare function'), 1.2],
   ['fetch, 10 mocks, to fetch-mock', against('fetch', 10, 'fetch-mock'), 0.8],
   ['fetch, 10 mocks, to msw 2', against('fetch', 10, 'msw 2'), 0.15],
   ['fetch, 1,000 mocks, to fetch-mock', against('fetch', 1000, 'fetch-mock'), 0.25],
@@ -96,8 +96,9 @@ const MARKS = [
   ],
   ['the port, to a bare server, client in the same process', against('port', 10, 'a bare server'), 1.3],
   ['the port, to a bare server, client in a child process', against('port from a child', 10, 'a bare server'), 1.3],
-  ["time added to a Vitest file, to msw 2's", added('vitest'), 0.15],
-  ["time added to a Jest file, to msw 2's", added('jest'), 0.15],
+  ["time added to a Vitest file, to msw 2's", added('vitest', 'msw 2'), 0.12],
+  ["time added to a Vitest file, to msw 3's", added('vitest', 'msw 3'), 0.12],
+  ["time added to a Jest file, to msw 2's", added('jest', 'msw 2'), 0.15],
   ['declaring 10 mocks and resetting, to fetch-mock', against('declare', 10, 'fetch-mock'), 1],
   [
     'a failing matcher over 10,000 calls, to a passing scan',

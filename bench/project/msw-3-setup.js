@@ -1,0 +1,7 @@
+import { HttpResponse, http } from 'msw-3';
+import { setupServer } from 'msw-3/node';
+
+const server = setupServer(http.get('http://127.0.0.9/user', () => HttpResponse.json({ id: 1 })));
+beforeAll(() => server.listen());
+afterEach(() => server.resetHandlers());
+afterAll(() => server.close());
