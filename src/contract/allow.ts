@@ -66,7 +66,7 @@ export class AllowList {
   private addFormat(name: string): void {
     if (!FORMATS.has(name))
       throw new UsageError(
-        `"allow" has the format ${quote(name)}, which is never checked. ${didYouMean(name, [...FORMATS.keys()])}`,
+        `"allow" has the format ${quote(name)}, which nearmiss does not validate. ${didYouMean(name, [...FORMATS.keys()])}`,
       );
     this.formats.add(name);
   }
@@ -82,7 +82,7 @@ export class AllowList {
     const keys = parent?.members().map(({ key }) => key.replaceAll('/', '~1')) ?? [];
     const hint = keys.length ? didYouMean(steps[wrong] as string, keys) : '';
     throw new UsageError(
-      `"allow" has the location ${quote(entry)}, which ${root.file.name} lacks.${hint && hint.length < 200 ? ` ${hint}` : ''}`,
+      `"allow" has the location ${quote(entry)}, which does not exist in ${root.file.name}.${hint && hint.length < 200 ? ` ${hint}` : ''}`,
     );
   }
 

@@ -62,17 +62,21 @@ export function breachOf(title: readonly string[], findings: readonly Finding[],
 /** `call` is the entry for the whole operation, which stands in where a rule has no location. */
 export function allowAdvice(findings: readonly Finding[], call: string): string {
   const entries = findings.map(({ rule }) => entryFor(rule) ?? call);
-  return `If the document is wrong, give contract() the option ${allowOption(entries.includes(call) ? [call] : entries)}`;
+  return `If the document is wrong, pass contract() the option ${allowOption(entries.includes(call) ? [call] : entries)}`;
 }
 
 /** One line for each flaw. With `call`, as for `allowAdvice`, it also says how to accept them. */
 export function flawError(flaws: readonly Flaw[], wire: WireRequest, call?: string): Error {
-  const [first, ...others] = new Set(flaws.map(({ rule, message }) => `at ${rule.location}: ${message}.`));
+  const [first, ...others] = new Set(
+    flaws.map(({ rule, message }) => `at ${rule.location}: ${message.replace(/(?<!\?)$/, '.')}`),
+  );
   const entries = call === undefined ? [] : flaws.map(({ rule }) => entryFor(rule) ?? call);
   const lines = [
-    `${requestLine(wire)} could not be checked, because the document has a flaw ${first}`,
-    ...others.map((line) => `It has another ${line}`),
-    ...(entries.length ? [`To check the rest, give contract() the option ${allowOption(entries)}`] : []),
+    `${requestLine(wire)} could not be validated, because the OpenAPI document is invalid ${first}`,
+    ...others.map((line) => `It is also invalid ${line}`),
+    ...(entries.length
+      ? [`To skip this and validate the rest, pass contract() the option ${allowOption(entries)}`]
+      : []),
   ];
   return new UsageError(lines.map(escapeText).join('\n'));
 }

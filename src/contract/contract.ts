@@ -45,10 +45,14 @@ function comparablePath(path: string): string {
   return path.includes(',') ? path.split(/%2c/i).map(canonical).join('%2C') : canonical(path);
 }
 
+function doesNotMatch({ label }: Operation): string {
+  return `does not match ${label} in the OpenAPI document.`;
+}
+
 function originOfReply({ mock, miss, capture }: CallRecord): string {
   if (mock?.reply || mock?.handler) return `the mock ${mockLine(mock, PLAIN)}`;
   if (miss?.handling?.includes('catch')) return 'catch()';
-  return mock || miss || capture ? 'the real server' : 'a handler of msw';
+  return mock || miss || capture ? 'the real server' : 'an msw handler';
 }
 
 /** One call of `contract()`. */
@@ -114,7 +118,7 @@ export class Contract implements Source {
     };
     if (!this.answerMocks.has(key)) {
       const pattern = { ...emptyPattern(path), method, target: path };
-      this.answerMocks.set(key, { id: -1, pattern, reply, site, place: `made from ${node.root.file.name}` });
+      this.answerMocks.set(key, { id: -1, pattern, reply, site, place: `generated from ${node.root.file.name}` });
     }
     return this.answerMocks.get(key);
   }
@@ -139,8 +143,8 @@ export class Contract implements Source {
     const problems = this.unaccepted(checkReply(this.replies, operation, call));
     if (!problems.length) return [];
     const title = [
-      `The reply ${response?.status} to ${requestLine(wire)} breaks ${operation.label}.`,
-      `It came from ${originOfReply(call)}.`,
+      `The ${response?.status} reply to ${requestLine(wire)} ${doesNotMatch(operation)}`,
+      `The reply came from ${originOfReply(call)}.`,
     ];
     return this.errorsOf(problems, wire, operation, title, mock && !mock.place ? mock.site : this.site);
   }
@@ -189,7 +193,7 @@ export class Contract implements Source {
           problems,
           wire,
           operation,
-          [`The request ${requestLine(wire)} breaks ${operation.label}.`],
+          [`The request ${requestLine(wire)} ${doesNotMatch(operation)}`],
           siteOf(),
         )
       : [];

@@ -34,5 +34,5 @@ export function meant(name: string, known: readonly string[]): string | undefine
 }
 
 export function inItsPlace(name: string | undefined): string | undefined {
-  return name && `There is ${JSON.stringify(name)} in its place.`;
+  return name && `Found ${JSON.stringify(name)} instead.`;
 }

@@ -57,9 +57,7 @@ function parse(path: string, name: string): unknown {
     throw new UsageError(`The document ${name} is not valid YAML or JSON${place}: ${reason ?? message}.`);
   }
   if (/[\s[,]&\w/.test(text) && expandedSize(root) > Math.max(MOST_VALUES, text.length))
-    throw new UsageError(
-      `The aliases of the document ${name} multiply to more than 5,000,000 values. Use $ref in their place.`,
-    );
+    throw new UsageError(`The YAML aliases in ${name} expand to more than 5,000,000 values. Use $ref instead.`);
   return root;
 }
 
@@ -69,7 +67,10 @@ function fileAt(path: string, first: string, opened: Map<string, DocumentFile>):
   if (known) return known;
   const name = shownPath(path);
   const stats = statSync(path, { throwIfNoEntry: false, bigint: true });
-  if (!stats?.isFile()) throw new UsageError(`There is no file ${name}. A path is relative to the file that names it.`);
+  if (!stats?.isFile())
+    throw new UsageError(
+      `The file ${name} does not exist. A relative path is resolved from the file that contains it.`,
+    );
   const version = `${stats.size} ${stats.mtimeNs} ${stats.ctimeNs}`;
   if (parsed.get(path)?.version !== version) parsed.set(path, { version, root: parse(path, name) });
   const file = {
@@ -84,6 +85,7 @@ function fileAt(path: string, first: string, opened: Map<string, DocumentFile>):
 
 export function openDocument(source: string, testFile: string | undefined): DocumentFile {
   const path = pathFrom(testFile, source);
-  if (!path) throw new UsageError('contract() takes a file, and downloads none. Save the document, and pass its path.');
+  if (!path)
+    throw new UsageError('contract() does not download documents. Save the document to a file, and pass its path.');
   return fileAt(path, path, new Map());
 }

@@ -45,7 +45,7 @@ export class UnmatchedCalls {
   judge(wire: WireRequest, lookup: Lookup | undefined, baseUrl: string | undefined): Verdict | undefined {
     const { operations, root } = this.api;
     if (!operations.length) {
-      const message = `${requestLine(wire)} was not checked, because ${root.file.name} has no operations under "paths".`;
+      const message = `${requestLine(wire)} was not validated, because ${root.file.name} has no operations under "paths".`;
       return { error: new UsageError(message) };
     }
     if (lookup && this.isAccepted(wire, lookup)) return undefined;
@@ -74,12 +74,12 @@ export class UnmatchedCalls {
       : { path: ['path'], expected: JSON.stringify(route.path), received: path, rule };
     const moved = lookup.route ? undefined : this.api.lookUpAnywhere(method, canonical(wholePath));
     const title = [
-      `The request ${requestLine(wire)} is no operation of ${rule.root.file.name}.`,
-      `Closest is ${label}.`,
+      `The request ${requestLine(wire)} matches no operation in ${rule.root.file.name}.`,
+      `The closest operation is ${label}.`,
     ];
     const advice = [
       ...(moved?.matches.length ? [baseUrlAdvice(origin + moved.basePath)] : []),
-      `If the document is wrong, give contract() the option ${allowOption([`${method} ${lookup.route?.path ?? path}`])}`,
+      `If the document is wrong, pass contract() the option ${allowOption([`${method} ${lookup.route?.path ?? path}`])}`,
     ];
     return { error: breachOf(title, [finding], advice), operation: moved?.matches[0]?.operation };
   }
@@ -110,17 +110,17 @@ export class UnmatchedCalls {
     const hasOtherBase = found.basePath && !servers.some(({ basePath }) => basePath === found.basePath);
     if (!isPlausible && (hasOtherBase || !found.route.hasWord || !found.matches.length)) return undefined;
     const title = [
-      `The request ${requestLine(wire)} was not checked against ${root.file.name}.`,
-      `Its path fits ${closestOperation(found.route, wire.method).label}, but it is not under ${found.server.url}.`,
+      `The request ${requestLine(wire)} was not validated against ${root.file.name}.`,
+      `Its path matches ${closestOperation(found.route, wire.method).label}, but its URL is not under the server ${found.server.url}.`,
     ];
     const advice = [
       baseUrlAdvice(origin + found.basePath),
-      `If the call is for another service, give it the option ${allowOption([`${wire.method} ${origin}${found.basePath}${found.route.path}`])}`,
+      `If the request is for another service, pass contract() the option ${allowOption([`${wire.method} ${origin}${found.basePath}${found.route.path}`])}`,
     ];
     return { error: breachOf(title, [], advice), operation: found.matches[0]?.operation };
   }
 }
 
 function baseUrlAdvice(baseUrl: string): string {
-  return `If the API is there in these tests, give contract() the option baseUrl: ${literalOf(baseUrl)}`;
+  return `If your tests call the API at this address, pass contract() the option baseUrl: ${literalOf(baseUrl)}`;
 }

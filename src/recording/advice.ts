@@ -14,7 +14,7 @@ export function optionsToTry(key: MatchKey, closest: Entry | undefined, ignored:
   if (!closest) return [];
   if (PLAIN_MASK.test(textOf(key)) && !PLAIN_MASK.test(closest.text))
     return [
-      'The request holds a mask from an earlier reply. If that value is no secret, list its name in the option "unmask", and record afresh.',
+      'The request contains a masked value from an earlier reply. If that value is not a secret, list its name in the option "unmask" and record again.',
     ];
   const isSameOperation = !(['method', 'origin', 'path', 'headers'] as const).some((field) =>
     closest.differenceIn(field, key),
@@ -23,5 +23,7 @@ export function optionsToTry(key: MatchKey, closest: Entry | undefined, ignored:
     ? (['query', 'body'] as const).flatMap((field) => namesIn(closest.differenceIn(field, key)))
     : [];
   const ignore = [...ignored, ...[...new Set(differing)].slice(0, 5)].map(literal).join(', ');
-  return differing.length ? [`If that varies between runs, give replay() the option { ignore: [${ignore}] }.`] : [];
+  return differing.length
+    ? [`If these values change between runs, pass replay() the option { ignore: [${ignore}] }.`]
+    : [];
 }

@@ -24,9 +24,9 @@ export interface Expectation {
   readonly received: Received | undefined;
 }
 
-const UNMASK = 'If the value is no secret, list its name in the option "unmask". Otherwise mock this request.';
+const UNMASK = 'If the value is not a secret, list its name in the option "unmask". Otherwise mock this request.';
 const SEPARATE =
-  'If tests or servers share the file, give each a file of its own. Otherwise run the test with NEARMISS_RECORD=all, or mock this request.';
+  'If tests or servers share the file, give each its own file. Otherwise run the test with NEARMISS_RECORD=all, or mock this request.';
 
 /** Formats with a checksum inside: ZIP, PNG and AWS's event streams. */
 const SEALED = /^(PK|.PNG)|amazon\.eventstream/;
@@ -50,10 +50,10 @@ function damageTo({ status, headers, body }: Received, entry: Entry): string | u
   if (sameBytes(body, replayed) || boundaryOf(type)) return undefined;
   const text = readableText(body, type);
   const isBinary = text === undefined;
-  if (isBinary && SEALED.test(utf8(body.subarray(0, 4)) + type)) return 'would break a checksum within its body';
+  if (isBinary && SEALED.test(utf8(body.subarray(0, 4)) + type)) return 'would invalidate a checksum inside the body';
   const isSameRange = headerValue(headers, 'content-range') === headerValue(plan.headers, 'content-range');
   const needsLength = status === 206 ? isSameRange : isBinary;
-  if (needsLength && body.length !== replayed.length) return 'would change the length of a body whose offsets matter';
+  if (needsLength && body.length !== replayed.length) return 'would change the length of a binary body or a byte range';
   const data = text && /^\s*[[{]/.test(text) ? tryJson(text) : undefined;
   const isIntact = data === undefined || hasSameShape(data, tryJson(readableText(replayed, type) ?? ''));
   return isIntact ? undefined : 'would change the structure of its JSON';
@@ -63,7 +63,7 @@ function problemOf({ entry: expected, received }: Expectation, entry: Entry | un
   if (!entry) return `would match no entry once its secrets are masked. ${UNMASK}`;
   const [got, wanted] = [entry.stored.response, expected.response];
   if (got !== wanted && JSON.stringify(got) !== JSON.stringify(wanted))
-    return `would get the reply to another request (status ${got.status}), and not its own (status ${wanted.status}). ${SEPARATE}`;
+    return `would get the reply to another request (status ${got.status}) instead of its own (status ${wanted.status}). ${SEPARATE}`;
   const damage = received && damageTo(received, entry);
   return damage && `would get a damaged reply, because masking a secret ${damage}. ${UNMASK}`;
 }

@@ -30,7 +30,7 @@ export function placeWithoutMask(
   // The entry's text lacks the fields that are ignored.
   const isChecked = (place: string): boolean => (place === URL_OR_BODY ? holdsMask(entry.text) : !isIgnored(place));
   const place = entry.stored._issuedIn?.find((name) => isChecked(name) && !holdsMaskIn(name, request));
-  return place && (place === URL_OR_BODY ? `its ${place}` : `the header ${quote(place)}`);
+  return place && (place === URL_OR_BODY ? `the ${place}` : `the header ${quote(place)}`);
 }
 
 export function isConditional(headers: HeaderList): boolean {

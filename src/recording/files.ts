@@ -12,7 +12,9 @@ export function digest(text: string): string {
 }
 
 function tooLarge(name: string): UsageError {
-  return new UsageError(`The recording ${name} is past the limit of 256 MiB. Split it, or narrow it with "only".`);
+  return new UsageError(
+    `The recording ${name} is larger than the limit of 256 MiB. Split it, or record fewer requests with the option "only".`,
+  );
 }
 
 /** One recording on disk. */
@@ -29,7 +31,8 @@ export class HarFile {
   /** Changes whenever the file does. Undefined if there is none. */
   version(): string | undefined {
     const stats = builtin('node:fs').statSync(this.path, { throwIfNoEntry: false, bigint: true });
-    if (stats && !stats.isFile()) throw new UsageError(`The recording ${this.name} is a folder. Name a HAR file.`);
+    if (stats && !stats.isFile())
+      throw new UsageError(`The recording ${this.name} is a folder. Pass the path of a HAR file.`);
     return stats && `${stats.ino} ${stats.size} ${stats.mtimeNs} ${stats.ctimeNs}`;
   }
 
@@ -38,7 +41,9 @@ export class HarFile {
     if (statSync(this.path).size > LARGEST_FILE) throw tooLarge(this.name);
     const bytes = readFileSync(this.path);
     if (/^(1f8b|504b)/.test(bytes.toString('hex', 0, 2)))
-      throw new UsageError(`The recording ${this.name} is an archive. Unpack it, and name the HAR file within.`);
+      throw new UsageError(
+        `The recording ${this.name} is an archive. Unpack it, and pass the path of the HAR file inside.`,
+      );
     const { text, valid } = decodeText(bytes, 'application/json');
     if (!valid) throw new UsageError(`The recording ${this.name} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
     return parseHar(text, this.name);
@@ -54,7 +59,7 @@ export class HarFile {
     const path = resolve(folder, name);
     if (existsSync(path) && realpathSync(path).startsWith(folder + sep)) return readFileSync(path);
     throw new UsageError(
-      `The recording ${this.name} keeps a body in ${JSON.stringify(name)}, which is not within its folder. Put it there.`,
+      `The recording ${this.name} refers to the body file ${JSON.stringify(name)}, which is not in the recording's folder. Put it there.`,
     );
   };
 

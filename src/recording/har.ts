@@ -64,7 +64,7 @@ export const FORMAT = 2;
 /** The `_error` of a request that the client gave up before any response. */
 export const UNANSWERED = 'UNANSWERED';
 
-export const RECORD_AFRESH = 'To record it afresh, run the test with NEARMISS_RECORD=all.';
+export const RECORD_AFRESH = 'To record it again, run the test with NEARMISS_RECORD=all.';
 
 function refusal(name: string, problem: string): UsageError {
   return new UsageError(`The recording ${name} ${problem}. ${RECORD_AFRESH}`);
@@ -101,11 +101,12 @@ export function parseHar(text: string, name: string): Har {
     value = JSON.parse(text);
   } catch {
     const marker = text.search(/^(<{7}|={7}|>{7})( |\r?$)/m);
-    if (marker >= 0) throw refusal(name, `holds a merge marker at ${placeOf(text, marker)}. Finish the merge`);
+    if (marker >= 0)
+      throw refusal(name, `contains a merge conflict marker at ${placeOf(text, marker)}. Resolve the conflict`);
     if (!text.trim()) throw refusal(name, 'is empty');
     const whole = text.trimEnd();
     const at = firstFault(whole);
-    throw refusal(name, `${at === whole.length ? 'is cut short' : 'is not JSON'} at ${placeOf(whole, at)}`);
+    throw refusal(name, `${at === whole.length ? 'is truncated' : 'is not valid JSON'} at ${placeOf(whole, at)}`);
   }
   return checkHar(value, name);
 }
@@ -114,16 +115,16 @@ function flawOf(entry: unknown): string | undefined {
   const { request, response, _nearmiss: format, _tests = [], _issued = [], _issuedIn = [] } = Object(entry);
   const isList = (list: unknown): boolean =>
     !list || (Array.isArray(list) && list.every((item) => typeof item?.name === 'string'));
-  if (format > FORMAT) return `is in format ${format}, which needs a later nearmiss`;
+  if (format > FORMAT) return `is in format ${format}, which needs a newer version of nearmiss`;
   if (typeof request?.method !== 'string' || typeof request.url !== 'string')
     return 'has no request with a method and a url';
   if (!Number.isInteger(response?.status)) return 'has no response with a status';
   if (![request.headers, response.headers, request.postData?.params].every(isList))
-    return 'has headers or params that are no list of names and values';
+    return 'has headers or params that are not a list of names and values';
   if (
     ![_tests, _issued, _issuedIn].every((list) => Array.isArray(list) && list.every((item) => typeof item === 'string'))
   )
-    return 'has a _tests, _issued or _issuedIn that is no list of strings';
+    return 'has a _tests, _issued or _issuedIn that is not a list of strings';
   const isText = (text: unknown): boolean => typeof (text ?? '') === 'string';
   return isText(response.content?.text) && isText(request.postData?.text) ? undefined : 'has a body that is not text';
 }
@@ -133,7 +134,7 @@ export function checkHar(value: unknown, name: string): Har {
   if (!Array.isArray(entries)) throw refusal(name, 'is not a HAR file: it has no list at log.entries');
   for (const [at, entry] of entries.entries()) {
     const flaw = flawOf(entry);
-    if (flaw) throw refusal(name, `is not usable: log.entries[${at}] ${flaw}`);
+    if (flaw) throw refusal(name, `is invalid: log.entries[${at}] ${flaw}`);
   }
   return value as unknown as Har;
 }

@@ -16,12 +16,14 @@ function pathOf(source: string | URL | undefined, location: TestLocation | undef
   if (source === undefined) {
     if (location) return builtin('node:path').join(folderOf(location.file), fileNameOf(location.test));
     throw new UsageError(
-      "This server belongs to no test that could name its recording. Give a path: replay('api.har').",
+      "replay() cannot name the recording, because this server does not belong to a test. Pass a path: replay('api.har').",
     );
   }
   const path = pathFrom(location?.file, String(source));
   if (!path)
-    throw new UsageError('replay() takes a file, and downloads none. To choose requests, use the option "only".');
+    throw new UsageError(
+      'replay() takes the path of a HAR file, not a URL. To choose which requests to record, use the option "only".',
+    );
   named.add(path);
   return path;
 }
@@ -33,6 +35,6 @@ export function openRecording(
 ): Recording {
   if (typeof source === 'object' && !isUrl(source)) return new Recording({ har: source }, settings);
   if (platform.isBrowser)
-    throw new UsageError('A browser has no files. Import the HAR as JSON, and pass that to replay().');
+    throw new UsageError('replay() cannot read files in a browser. Import the HAR as JSON, and pass that to replay().');
   return new Recording({ file: new HarFile(pathOf(source, location)) }, settings);
 }

@@ -37,6 +37,7 @@ export function orphanNotice(testFile: string, tests: readonly TestName[]): stri
     .filter((name) => name.endsWith('.har') && !owned.has(name))
     .map((name) => new HarFile(builtin('node:path').join(folder, name)))
     .filter(({ path }) => !named.has(path));
-  const title = 'nearmiss: these recordings belong to no test. Delete them, or give a test its old name:';
+  const title =
+    'nearmiss: these recordings are obsolete, because no test has their name. Delete them, or restore the names of their tests:';
   return orphans.length ? [title, ...orphans.map(({ name }) => `  ${name}`).sort()].join('\n') : undefined;
 }

@@ -12,7 +12,7 @@ import type { Keyed } from './match-key.ts';
 import { NO_TEST } from './owner.ts';
 import type { Series } from './series.ts';
 
-const IGNORE_IT = 'If the secret does not decide the reply, list its name in the option "ignore".';
+const IGNORE_IT = 'If the secret does not affect the reply, list its name in the option "ignore".';
 
 export interface Choice {
   readonly entry: Entry;
@@ -120,11 +120,11 @@ export class Player {
   replay(wire: WireRequest, print: (notice: string) => void): Entry | undefined {
     const choice = this.choose(wire, true);
     if (choice?.rivals)
-      throw new VerificationError(this.doubt(choice.rivals, 'made it once more, with another secret'));
+      throw new VerificationError(this.doubt(choice.rivals, 'sent the request again with another secret'));
     if (choice?.isBorrowed && !this.hasWarned && PLAIN_MASK.test(choice.entry.text) && !choice.entry.stored._issued) {
       this.hasWarned = true;
       print(
-        `${requestLine(wire)} got the reply that ${quote(choice.entry.stored._tests?.[0] ?? '')} recorded, although this test may send another secret. To record it for this test, run the test with NEARMISS_RECORD=new.`,
+        `${requestLine(wire)} got the reply that ${quote(choice.entry.stored._tests?.[0] ?? '')} recorded, but this test may be sending a different secret. To record it for this test, run the test with NEARMISS_RECORD=new.`,
       );
     }
     if (choice?.entry.isFormat2) this.checkDifferences(choice.entry, wire, print);
@@ -138,25 +138,25 @@ export class Player {
     const place = entry.stored._issuedIn && this.hasGivenMask && placeWithoutMask(entry, wire, isIgnored);
     if (place)
       throw new VerificationError(
-        `${requestLine(wire)} lacks a secret from an earlier reply, which ${entry.place} had in ${place}. Check that the client sends the token that it got. If it sends one of its own, list that name in the option "ignore".`,
+        `${requestLine(wire)} does not send back a secret from an earlier reply. When ${entry.place} was recorded, the secret was in ${place}. Check that the client sends the token that it received. If it sends its own token on purpose, list that name in the option "ignore".`,
       );
     if (entry.stored.response.status === 304 && isConditional(entry.wire.headers) && !isConditional(wire.headers))
       throw new VerificationError(
-        `${requestLine(wire)} has no if-none-match or if-modified-since, so the 304 of ${entry.place} cannot answer it. ${RECORD_AFRESH}`,
+        `${requestLine(wire)} has no if-none-match or if-modified-since header, so the 304 in ${entry.place} cannot answer it. ${RECORD_AFRESH}`,
       );
     this.hasGivenMask ||= entry.givesMask;
     for (const name of differingHeaders(entry.wire.headers, wire.headers)) {
       if (isIgnored(name) || this.differing.has(name)) continue;
       this.differing.add(name);
       print(
-        `${requestLine(wire)} got the reply of ${entry.place}, which was recorded with another ${quote(name)} header. If that header does not decide the reply, list it in the option "ignore". ${RECORD_AFRESH}`,
+        `${requestLine(wire)} got the reply of ${entry.place}, which was recorded with a different ${quote(name)} header. If that header does not affect the reply, list it in the option "ignore". ${RECORD_AFRESH}`,
       );
     }
   }
 
   private doubt(rivals: readonly Entry[], deed: string): string {
     const { wire, place } = rivals[0] as Entry;
-    return `${requestLine(wire)} was recorded ${rivals.length} times with different secrets, from ${place} on. Only their order tells these entries apart, and the test ${deed}, so a reply may be the wrong one. ${IGNORE_IT} ${RECORD_AFRESH}`;
+    return `${requestLine(wire)} was recorded ${rivals.length} times with different secrets, starting at ${place}. Secrets are not stored, so these entries are replayed in order. The test ${deed}, so it may have received the wrong reply. ${IGNORE_IT} ${RECORD_AFRESH}`;
   }
 
   /** The file holds no secret to compare with, so a test that leaves one out may have got the reply to another. */

@@ -137,7 +137,7 @@ function contentOf(entry: HarEntry, headers: HeaderList, readBeside: ReadBeside,
     return fromBase64(text) ?? (isOurs || !/[^\w+/=\r\n]/.test(text) ? refuse('is not valid base64') : text);
   // Firefox saves only the first megabyte of a body.
   const isCut = !isOurs && JSON_TYPE.test(mimeType) && size > sizeOf(text) + 3 && tryJson(text.trim()) === undefined;
-  return isCut ? refuse(`is cut short, at ${count(sizeOf(text))} of ${plural(size, 'byte')}`) : text;
+  return isCut ? refuse(`is truncated, at ${count(sizeOf(text))} of ${plural(size, 'byte')}`) : text;
 }
 
 function isKnownEmpty({ response }: HarEntry, headers: HeaderList): boolean {
@@ -162,7 +162,9 @@ export function planOf(entry: HarEntry, place: string, readBeside: ReadBeside): 
   if (stored < 200) return failingPlan(failureOf(_error));
   const given = headersOf(response.headers);
   const refuse: Refuse = (problem) => {
-    throw new UsageError(`The body of ${place} ${problem}. Export the file with its content. ${RECORD_AFRESH}`);
+    throw new UsageError(
+      `The body of ${place} ${problem}. Export the HAR file again with response bodies included. ${RECORD_AFRESH}`,
+    );
   };
   const body = contentOf(entry, given, readBeside, refuse);
   const isHead = request.method.toUpperCase() === 'HEAD';

@@ -42,7 +42,7 @@ const hasFetched = ({ steps }: TestRun): boolean => steps.some(({ entry }) => !e
 
 function nothingBeside(name: string): never {
   throw new UsageError(
-    `The recording keeps a body in the file ${quote(name)}. Pass the path of the HAR file, not its content.`,
+    `The recording refers to the body file ${quote(name)}. Pass the path of the HAR file, not its content.`,
   );
 }
 
@@ -84,7 +84,7 @@ export class Recording implements Source {
   }
 
   private absence(): string {
-    return `The recording ${this.file?.name} does not exist. To make it, run the test with NEARMISS_RECORD=new.`;
+    return `The recording ${this.file?.name} does not exist. To record it, run the test with NEARMISS_RECORD=new.`;
   }
 
   private covers(wire: WireRequest): boolean {
@@ -179,7 +179,7 @@ export class Recording implements Source {
       ? 'To get the real secret again, run the test with NEARMISS_RECORD=all.'
       : 'Record this request too, or mock it.';
     return new UsageError(
-      `${requestLine(call.wire)} was not sent, because it holds a mask from a replayed reply in place of a secret. ${fix}`,
+      `${requestLine(call.wire)} was not sent, because it contains a masked value from a replayed reply instead of the real secret. ${fix}`,
     );
   }
 
@@ -197,7 +197,9 @@ export class Recording implements Source {
   warnIfUnsaved(): void {
     const { file, settings } = this;
     if (this.isFinished || ![...this.runs.values()].some(hasFetched)) return;
-    const cause = settings.caller?.test ? 'the test did not pass' : 'a test of the file did not pass at its first try';
+    const cause = settings.caller?.test
+      ? 'the test did not pass'
+      : 'a test in the file did not pass on its first attempt';
     settings.print(`The recording ${file?.name} was not saved, because ${cause}.`);
   }
 

@@ -110,7 +110,7 @@ function noticeOf(file: HarFile, labels: ReadonlySet<string>): string | undefine
   const names = [...labels].sort().map((name) => escapeText(clip(name, 60)));
   const rest = names.length > LISTED_NAMES ? `, and ${names.length - LISTED_NAMES} more` : '';
   return names.length
-    ? `masked in ${file.name}: ${names.slice(0, LISTED_NAMES).join(', ')}${rest}. If one is no secret, list it in the option "unmask".`
+    ? `masked in ${file.name}: ${names.slice(0, LISTED_NAMES).join(', ')}${rest}. If one is not a secret, list it in the option "unmask".`
     : undefined;
 }
 
@@ -132,7 +132,7 @@ export async function save(job: SaveJob): Promise<void> {
   } catch (cause) {
     if (cause instanceof UsageError || cause instanceof VerificationError) throw cause;
     throw new UsageError(
-      `The recording ${file.name} could not be written, and is as it was: ${(cause as Error).message}`,
+      `The recording ${file.name} could not be written, and was left unchanged: ${(cause as Error).message}`,
       { cause },
     );
   }

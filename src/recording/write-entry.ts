@@ -57,7 +57,7 @@ export function capturedOf({ wire, response, error, capture }: CallRecord): Capt
   if (!response) return { request, response, fault };
   if (capture?.isCut)
     throw new BodyTooLargeError(
-      `The response to ${requestLine(wire)} is past maxBodyBytes, so it cannot be recorded whole. Raise the limit: configure({ maxBodyBytes }).`,
+      `The response to ${requestLine(wire)} is larger than maxBodyBytes, so it cannot be recorded. Raise the limit: configure({ maxBodyBytes }).`,
     );
   const { status, headers } = response;
   const sent = Array.isArray(response.body) ? joinBytes(response.body) : copyBytes(response.body);
@@ -95,7 +95,7 @@ function compressedCopy(
   const codings = codingsOf(headers, true) ?? [];
   if (sent === body || (status !== 206 && asksFor(codings, request.headers))) return undefined;
   if (sameBytes(body, stored)) return { _compressed: btoa(toBinary(sent)) };
-  if (status === 206) refuseCompressed(request, 'it is a range of a compressed body, and holds a secret');
+  if (status === 206) refuseCompressed(request, 'it is a byte range of a compressed body, and contains a secret');
   return { _compressed: btoa(toBinary(compressed(stored, codings))) };
 }
 

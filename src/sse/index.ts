@@ -36,14 +36,14 @@ export function otherStreamHint({ parent }: Scope, fits: (call: CallRecord) => b
   if (!call || !fits(call)) return [];
   return [
     '',
-    `The stream of ${requestLine(call.wire)} ended with an earlier test. If your tests share one stream, open it and wait for it in beforeAll.`,
+    `The stream of ${requestLine(call.wire)} was closed when an earlier test ended. If your tests share one stream, open it and wait for it in beforeAll.`,
   ];
 }
 
 export function declareStream(scope: Scope, site: Site, pattern: unknown, onOpen: unknown, given: unknown = {}): void {
   if (onOpen !== undefined && typeof onOpen !== 'function')
     throw new UsageError(
-      `${invalid('The second argument of sse()', 'a function of the stream', onOpen).message} Options come third. For a fixed list of events, use server.mock(pattern, { events }).`,
+      `${invalid('The second argument of sse()', 'a function that receives the stream', onOpen).message} Pass options as the third argument. For a fixed list of events, use server.mock(pattern, { events }).`,
     );
   const options = knownKeys('options of sse()', given, ['times', 'name']);
   const plan: StreamPlan = {

@@ -62,7 +62,7 @@ export class EventStream implements Chunks {
     const text = encodeEvent(event);
     if (this.hasEnded)
       throw new UsageError(
-        `send() was called after the stream of ${requestLine(this.call.wire)} was ${this.state}. Send before that, stop on stream.closed, or get the reconnection with server.waitForStream().`,
+        `send() was called after the stream of ${requestLine(this.call.wire)} was ${this.state}. Check stream.isOpen first. If the client reconnects, get the new stream with server.waitForStream().`,
       );
     // As on a real server, what is sent to a client that has gone is lost.
     if (this.state === 'open') this.enqueue(text);

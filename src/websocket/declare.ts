@@ -15,7 +15,8 @@ import { Socket } from './socket.ts';
 
 export const IS_HANDSHAKE: Check = {
   field: 'websocket',
-  compare: ({ wire }) => (isHandshake(wire) ? undefined : refusal('a handshake', 'The request opens no WebSocket.')),
+  compare: ({ wire }) =>
+    isHandshake(wire) ? undefined : refusal('a handshake', 'The request is not a WebSocket handshake.'),
 };
 
 interface Acceptance {
@@ -52,14 +53,14 @@ export function accepting(
 function assertOffered(protocol: string, wire: WireRequest, site: Site): void {
   const offered = offeredProtocols(wire);
   if (offered.includes(protocol)) return;
-  const message = `The mock answers with the protocol ${quote(protocol)}, but ${requestLine(wire)} offered ${offered.map(quote).join(', ') || 'none'}. Name one that the client offers, or leave "protocol" out.`;
+  const message = `The mock answers with the protocol ${quote(protocol)}, but ${requestLine(wire)} offered ${offered.map(quote).join(', ') || 'none'}. Use a protocol that the client offers, or remove the option "protocol".`;
   throw withSite(new UsageError(message), site);
 }
 
 export function declareSocket(scope: Scope, site: Site, pattern: unknown, onOpen: unknown, given: unknown = {}): void {
   if (onOpen !== undefined && typeof onOpen !== 'function')
     throw new UsageError(
-      `${invalid('The second argument of websocket()', 'a function of the socket', onOpen).message} Options come third. To refuse a handshake, use server.mock(pattern, reply).`,
+      `${invalid('The second argument of websocket()', 'a function that receives the socket', onOpen).message} Pass options as the third argument. To refuse a handshake, use server.mock(pattern, reply).`,
     );
   const { protocol, keepOpen, autoPong, ...options } = knownKeys('options of websocket()', given, [
     'times',

@@ -69,14 +69,14 @@ export function encodeMessage(data: unknown): string | Uint8Array {
   const bytes = asBytes(data);
   if (bytes) return copyBytes(bytes);
   const refusal = (fix: string, cause?: unknown): Error =>
-    new UsageError(`send() takes text, bytes or data for JSON, but got ${nameOf(data)}. ${fix}`, { cause });
+    new UsageError(`send() takes a string, bytes or a JSON value, but got ${nameOf(data)}. ${fix}`, { cause });
   if (isThenable(data)) throw refusal('Await it first.');
   if (/^(Blob|File|Map|Set|Error|Function|Symbol|Undefined)$/.test(typeTag(data)))
     throw refusal('Convert it to one of those.');
   try {
     return JSON.stringify(data);
   } catch (error) {
-    throw refusal(`JSON cannot carry it: ${String((error as Error).message).split('\n')[0]}.`, error);
+    throw refusal(`It cannot be serialized as JSON: ${String((error as Error).message).split('\n')[0]}.`, error);
   }
 }
 

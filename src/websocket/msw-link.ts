@@ -72,7 +72,7 @@ function clientOf(socket: Socket): object {
 
 function noRealServer(): never {
   throw new UsageError(
-    'A ws.link handler has no real server under nearmiss. To reach one, use server.passthrough(url).',
+    'Under nearmiss, a ws.link handler cannot connect to the real server. To reach it, use server.passthrough(url).',
   );
 }
 

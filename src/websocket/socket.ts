@@ -42,7 +42,7 @@ function assertClose(code: unknown, reason: unknown): void {
     throw new UsageError(invalid('A close code', '1000 to 1003, 1007 to 1014, or 3000 to 4999', code).message + fix);
   }
   if (reason !== undefined && (typeof reason !== 'string' || platform.byteLength(reason) > LONGEST_REASON))
-    throw invalid('The reason of close()', `text of at most ${LONGEST_REASON} bytes`, reason);
+    throw invalid('The reason of close()', `a string of at most ${LONGEST_REASON} bytes`, reason);
 }
 
 type Listener = (record: MessageRecord) => unknown;
@@ -169,7 +169,7 @@ export class Socket {
     return cause
       ? new VerificationError(`${subject} could not be read: ${escapeText(cause)}.`)
       : new BodyTooLargeError(
-          `${subject} is past maxBodyBytes (${this.scope.option('maxBodyBytes')} bytes). If it is meant to be this large, raise the limit: configure({ maxBodyBytes }).`,
+          `${subject} is larger than maxBodyBytes (${this.scope.option('maxBodyBytes')} bytes). If it is meant to be this large, raise the limit: configure({ maxBodyBytes }).`,
         );
   }
 
@@ -217,7 +217,7 @@ export class Socket {
     if (this.hasScopeEnded) return;
     if (!this.channel.isOpen)
       throw new UsageError(
-        `send() was called after the socket of ${requestLine(this.call.wire)} had closed. Send before close(), stop on socket.closed, or get the reconnection with server.waitForSocket().`,
+        `send() was called after the socket of ${requestLine(this.call.wire)} had closed. Check socket.isOpen first. If the client reconnects, get the new socket with server.waitForSocket().`,
       );
     this.channel.send(encoded);
   }

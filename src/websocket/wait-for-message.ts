@@ -47,12 +47,16 @@ export function waitForMessage(socket: Inbox, expected: unknown, options: unknow
     const items = socket.receivedIn(user);
     const earlier = new Set(items.filter((record) => expected === undefined || matchesMessage(pattern, record)));
     const free = items.filter((record) => !received.taken.has(record) && !earlier.has(record));
-    const none = items.length ? 'No message is left.' : 'The socket has received no message.';
+    const none = items.length
+      ? 'Earlier waits have already returned every message.'
+      : 'The socket has received no message.';
     return [
       ...(free.length
         ? explainNoMessage(pattern, free, PLAIN)
         : [...expectedLines('Expected', pattern, PLAIN), '', none]),
-      ...(earlier.size ? ['', 'These match, but earlier waits took them:', ...messageList([...earlier])] : []),
+      ...(earlier.size
+        ? ['', 'These messages match, but earlier waits already returned them:', ...messageList([...earlier])]
+        : []),
     ];
   };
   return waitFor(user, options, {

@@ -20,11 +20,11 @@ async function call(api, url, init) {
 
 test('a call that misses the servers', async () => {
   expect(await verdict(shop(), ['http://localhost:3000/v1/orders/1'], { reply: WRONG })).toMatchInlineSnapshot(`
-    "The request GET http://localhost:3000/v1/orders/1 was not checked against the document.
-    Its path fits GET /orders/{id} (getOrder), but it is not under https://api.shop.test/v1.
+    "The request GET http://localhost:3000/v1/orders/1 was not validated against the document.
+    Its path matches GET /orders/{id} (getOrder), but its URL is not under the server https://api.shop.test/v1.
 
-    If the API is there in these tests, give contract() the option baseUrl: 'http://localhost:3000/v1'
-    If the call is for another service, give it the option allow: ['GET http://localhost:3000/v1/orders/{id}']"
+    If your tests call the API at this address, pass contract() the option baseUrl: 'http://localhost:3000/v1'
+    If the request is for another service, pass contract() the option allow: ['GET http://localhost:3000/v1/orders/{id}']"
   `);
 });
 
@@ -68,13 +68,13 @@ test('to allow a call for another service leaves the API itself checked', async 
 test('two names under one public suffix are unrelated', async () => {
   const document = shop({ servers: [{ url: 'https://api.shop.co.zz' }] });
   expect(await verdict(document, ['https://api.bank.co.zz/orders/1'])).toBe('');
-  expect(await verdict(document, ['https://www.shop.co.zz/orders/1'])).toContain('was not checked');
+  expect(await verdict(document, ['https://www.shop.co.zz/orders/1'])).toContain('was not validated');
 });
 
 test('a path with no word of its own proves nothing under another base path', async () => {
   const document = documentOf({}, { path: '/{id}', method: 'get', servers: [{ url: 'https://api.shop.test/v1' }] });
   expect(await verdict(document, ['http://localhost/images/1'])).toBe('');
-  expect(await verdict(document, ['http://localhost/v1/1'])).toContain('was not checked');
+  expect(await verdict(document, ['http://localhost/v1/1'])).toContain('was not validated');
 });
 
 test('a relative URL, wherever it leads', async () => {
@@ -86,7 +86,7 @@ test('a relative URL, wherever it leads', async () => {
 
 test("the document's own host, once baseUrl has taken its place", async () => {
   expect(await verdict(shop(), ['https://api.shop.test/v1/orders/1'], { options: { baseUrl: API } })).toContain(
-    `it is not under ${API}.`,
+    `its URL is not under the server ${API}.`,
   );
 });
 
@@ -126,7 +126,7 @@ test('two contracts do not leave an unknown call to each other', async () => {
   const api = createServer()
     .contract(documentOf({}))
     .contract(documentOf({}, { path: '/b' }));
-  expect((await call(api.mock('*'), `${API}/c`)).verify).toThrow('is no operation');
+  expect((await call(api.mock('*'), `${API}/c`)).verify).toThrow('matches no operation');
 });
 
 test.each([
@@ -149,6 +149,6 @@ test('a parameter may hold slashes where the document says so', async () => {
 
 test('a document with no operations says that it checks nothing', async () => {
   expect(await verdict({ openapi: '3.1.0', webhooks: {} }, ['/a'])).toBe(
-    `GET ${API}/a was not checked, because the document has no operations under "paths".`,
+    `GET ${API}/a was not validated, because the document has no operations under "paths".`,
   );
 });

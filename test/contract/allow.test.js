@@ -85,14 +85,14 @@ test('a date-time with no offset', async () => {
   const document = giving({ properties: { at: { type: 'string', format: 'date-time' } } });
   const said = (at, allow) => verdict(document, ['/a', POST], { reply: { body: { at } }, options: { allow } });
   expect((await said('2024-01-01T10:00:00.123456')).split('\n').slice(3).join('\n')).toMatchInlineSnapshot(`
-    "- body.at: text in the format "date-time"
+    "- body.at: a string in the format "date-time"
     + body.at: "2024-01-01T10:00:00.123456"
-      The offset is missing. Add "Z" or one such as "+01:00".
+      The time zone offset is missing. Add "Z", or an offset such as "+01:00".
       The rule is at the document#/paths/~1a/post/responses/200/content/application~1json/schema/properties/at/format
 
-    If the document is wrong, give contract() the option allow: ['format:date-time']"
+    If the document is wrong, pass contract() the option allow: ['format:date-time']"
   `);
-  expect(await said('2024-01-01T10:00:00+0100')).toContain('The offset must have the form "+01:00".');
+  expect(await said('2024-01-01T10:00:00+0100')).toContain('The time zone offset must have the form "+01:00".');
   expect(await said('2024-01-01T10:00:00.123456', ['format:date-time'])).toBe('');
   expect(blamed(await said(7, ['format:date-time']))).toEqual(['body.at']);
 });
@@ -117,7 +117,9 @@ test('a parent and a child that are both closed, as Swashbuckle writes them', as
   const closed = (name) => ({ required: [name], properties: { [name]: INTEGER }, additionalProperties: false });
   const document = giving(ref('Child'), { Parent: closed('a'), Child: { allOf: [ref('Parent')], ...closed('b') } });
   const message = await verdict(document, ['/a', POST], { options: { answer: true } });
-  expect(message).toContain('Another part of "allOf" names it, but "additionalProperties" sees only its own part.');
+  expect(message).toContain(
+    'Another schema in "allOf" declares this field, but "additionalProperties" only looks at its own schema.',
+  );
   expect(await answered(document, { allow: offered(message) })).toEqual({ a: 1, b: 1 });
 });
 
@@ -135,10 +137,10 @@ test('mistakes', () => {
   );
   expect(messages.join('\n')).toMatchInlineSnapshot(`
     ""allow" must be a list, such as ['format:date-time'], but got "format:uuid".
-    "allow" has the location "#/components/schemas/Itme/oneOf", which the document lacks. Did you mean "Item"?
-    "allow" has the location "#/components/schemas/Item/anyOf", which the document lacks. Did you mean "oneOf"?
-    "allow" has the location "a.yaml#/b", which the document lacks.
-    "allow" has the format "datetime", which is never checked. Did you mean "date-time"?
+    "allow" has the location "#/components/schemas/Itme/oneOf", which does not exist in the document. Did you mean "Item"?
+    "allow" has the location "#/components/schemas/Item/anyOf", which does not exist in the document. Did you mean "oneOf"?
+    "allow" has the location "a.yaml#/b", which does not exist in the document.
+    "allow" has the format "datetime", which nearmiss does not validate. Did you mean "date-time"?
     An entry of "allow" must be a location ('#/components/schemas/Item/oneOf'), a format ('format:date-time') or an operation ('POST /graphql'), but got "/a".
     An entry of "allow" must be a string, but got 7."
   `);

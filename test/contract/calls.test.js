@@ -95,7 +95,7 @@ test('default covers no other success than the declared one', async () => {
   expect(findings(await said(both, { body: {} }))).toMatchInlineSnapshot(`
     "- status: 201
     + status: 200
-      Beside a declared success, "default" covers no other 2xx."
+      "default" does not cover a 2xx status when the operation declares another 2xx."
   `);
   expect([await said(both, 404), await said({ default: asJson(ORDER) }, { body: { id: 1 } })]).toEqual(['', '']);
 });
@@ -169,14 +169,14 @@ test('a part of an operation that cannot be enforced is reported', async () => {
   for (const own of cases)
     lines.push((await verdict(documentOf(...own), ['/a', json({})])).split('\n')[0].replace(/.*document#/, ''));
   expect(lines.join('\n')).toMatchInlineSnapshot(`
-    "/paths/~1a/post/parameters/0: a parameter cannot be "in" "Query".
+    "/paths/~1a/post/parameters/0: "Query" is not a valid value for the parameter's "in".
     /paths/~1a/post/parameters/0: the parameter has no name.
-    /paths/~1a/post/parameters/0/style: "comma" is no style of OpenAPI.
+    /paths/~1a/post/parameters/0/style: "comma" is not an OpenAPI parameter style.
     /paths/~1a/post/parameters/0: the path "/a" has no "{id}".
-    /paths/~1a/post/requestBody: its schema must stand under a media type in "content".
-    /paths/~1a/post/requestBody/content/application~1json: its schema must stand under the key "schema".
+    /paths/~1a/post/requestBody: its schema must be under a media type in "content".
+    /paths/~1a/post/requestBody/content/application~1json: its schema must be under the key "schema".
     /paths/~1a/post/security: it must be a list of objects, such as [{ bearer: [] }].
-    /components/securitySchemes/s: "token" is no type of security scheme.
+    /components/securitySchemes/s: "token" is not a security scheme type.
     /components/securitySchemes/s: it has no "scheme".
     /components/securitySchemes/s: an API key needs a "name", and "in" must be header, query or cookie."
   `);

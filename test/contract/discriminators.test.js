@@ -101,6 +101,6 @@ test('a child that is named directly is answered with its own tag', async () => 
 
 test('a mapping that leads nowhere is a flaw', async () => {
   expect(await sending(taking(EITHER, pets(mapped({ c: '#/none' }))), { type: 'c' })).toContain(
-    'flaw at the document#/components/schemas/Pet/discriminator/mapping/c: it refers to "#/none"',
+    'is invalid at the document#/components/schemas/Pet/discriminator/mapping/c: it refers to "#/none"',
   );
 });

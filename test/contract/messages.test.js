@@ -27,9 +27,9 @@ test('a call that keeps the contract, found by its operation', async () => {
 
 test('a wrong request', async () => {
   expect(await order({ id: 1, quantity: '2', password: 'short' })).toMatchInlineSnapshot(`
-    "The request POST http://127.0.0.9:4010/v1/orders breaks POST /orders (createOrder).
+    "The request POST http://127.0.0.9:4010/v1/orders does not match POST /orders (createOrder) in the OpenAPI document.
 
-    - body.id: nothing, as it is readOnly
+    - body.id: absent (readOnly)
     + body.id: 1
       The rule is at shop.yaml#/components/schemas/Order/properties/id/readOnly
 
@@ -41,62 +41,62 @@ test('a wrong request', async () => {
     + body.password: <masked>
       The rule is at shop.yaml#/components/schemas/Order/properties/password/minLength
 
-    If the document is wrong, give contract() the option allow: ['#/components/schemas/Order/properties/id/readOnly', '#/components/schemas/Order/properties/quantity/type', '#/components/schemas/Order/properties/password/minLength']"
+    If the document is wrong, pass contract() the option allow: ['#/components/schemas/Order/properties/id/readOnly', '#/components/schemas/Order/properties/quantity/type', '#/components/schemas/Order/properties/password/minLength']"
   `);
   expect(await order({ quantiy: 2, payment: { kind: 'card', last4: 4242 } })).toMatchInlineSnapshot(`
-    "The request POST http://127.0.0.9:4010/v1/orders breaks POST /orders (createOrder).
+    "The request POST http://127.0.0.9:4010/v1/orders does not match POST /orders (createOrder) in the OpenAPI document.
 
     - body.quantity: an integer
     + body.quantity: (absent)
-      There is "quantiy" in its place.
+      Found "quantiy" instead.
       The rule is at shop.yaml#/components/schemas/Order/required
 
     - body.payment.last4: a string
     + body.payment.last4: 4242
       The rule is at parts/payment.yaml#/Card/allOf/1/properties/last4/type
 
-    If the document is wrong, give contract() the option allow: ['#/components/schemas/Order/required', 'parts/payment.yaml#/Card/allOf/1/properties/last4/type']"
+    If the document is wrong, pass contract() the option allow: ['#/components/schemas/Order/required', 'parts/payment.yaml#/Card/allOf/1/properties/last4/type']"
   `);
   expect(
     await said([`${V1}/orders`, { method: 'POST', body: '{}', headers: { authorization: 'Bearer undefined' } }], {
       reply: MADE,
     }),
   ).toMatchInlineSnapshot(`
-    "The request POST http://127.0.0.9:4010/v1/orders breaks POST /orders (createOrder).
+    "The request POST http://127.0.0.9:4010/v1/orders does not match POST /orders (createOrder) in the OpenAPI document.
 
-    - headers.authorization: the bearer credential "bearer"
+    - headers.authorization: bearer credentials for the security scheme "bearer"
     + headers.authorization: <masked>
-      What follows the scheme is undefined.
+      The value after "Bearer" is "undefined".
       The rule is at shop.yaml#/components/securitySchemes/bearer
 
     - headers.content-type: "application/json"
     + headers.content-type: "text/plain;charset=UTF-8"
       The rule is at shop.yaml#/paths/~1orders/post/requestBody/content
 
-    If the document is wrong, give contract() the option allow: ['#/components/securitySchemes/bearer', '#/paths/~1orders/post/requestBody/content']"
+    If the document is wrong, pass contract() the option allow: ['#/components/securitySchemes/bearer', '#/paths/~1orders/post/requestBody/content']"
   `);
 });
 
 test('no such operation', async () => {
   expect(await said([`${V1}/order/7`])).toMatchInlineSnapshot(`
-    "The request GET http://127.0.0.9:4010/v1/order/7 is no operation of shop.yaml.
-    Closest is GET /orders/{id} (getOrder).
+    "The request GET http://127.0.0.9:4010/v1/order/7 matches no operation in shop.yaml.
+    The closest operation is GET /orders/{id} (getOrder).
 
     - path: "/orders/{id}"
     + path: "/order/7"
       The rule is at shop.yaml#/paths/~1orders~1{id}
 
-    If the document is wrong, give contract() the option allow: ['GET /order/7']"
+    If the document is wrong, pass contract() the option allow: ['GET /order/7']"
   `);
   expect(await said([`${V1}/orders/7`, { method: 'DELETE' }])).toMatchInlineSnapshot(`
-    "The request DELETE http://127.0.0.9:4010/v1/orders/7 is no operation of shop.yaml.
-    Closest is GET /orders/{id} (getOrder).
+    "The request DELETE http://127.0.0.9:4010/v1/orders/7 matches no operation in shop.yaml.
+    The closest operation is GET /orders/{id} (getOrder).
 
     - method: GET
     + method: "DELETE"
       The rule is at shop.yaml#/paths/~1orders~1{id}
 
-    If the document is wrong, give contract() the option allow: ['DELETE /orders/{id}']"
+    If the document is wrong, pass contract() the option allow: ['DELETE /orders/{id}']"
   `);
 });
 
@@ -104,8 +104,8 @@ test('a wrong reply', async () => {
   expect(
     await said([`${V1}/orders`], { reply: { body: [MADE.body, { quantity: 1, password: 'longenough' }] } }),
   ).toMatchInlineSnapshot(`
-    "The reply 200 to GET http://127.0.0.9:4010/v1/orders breaks GET /orders (listOrders).
-    It came from the mock *, declared at <here>.
+    "The 200 reply to GET http://127.0.0.9:4010/v1/orders does not match GET /orders (listOrders) in the OpenAPI document.
+    The reply came from the mock *, declared at <here>.
 
     - headers.x-total: a value
     + headers.x-total: (absent)
@@ -115,21 +115,21 @@ test('a wrong reply', async () => {
     + body[1].id: (absent)
       The rule is at shop.yaml#/components/schemas/Order/required
 
-    - body[1].password: nothing, as it is writeOnly
+    - body[1].password: absent (writeOnly)
     + body[1].password: <masked>
       The rule is at shop.yaml#/components/schemas/Order/properties/password/writeOnly
 
-    If the document is wrong, give contract() the option allow: ['#/paths/~1orders/get/responses/200/headers/X-Total/required', '#/components/schemas/Order/required', '#/components/schemas/Order/properties/password/writeOnly']"
+    If the document is wrong, pass contract() the option allow: ['#/paths/~1orders/get/responses/200/headers/X-Total/required', '#/components/schemas/Order/required', '#/components/schemas/Order/properties/password/writeOnly']"
   `);
   expect(await order({ quantity: 1 }, { reply: 200 })).toMatchInlineSnapshot(`
-    "The reply 200 to POST http://127.0.0.9:4010/v1/orders breaks POST /orders (createOrder).
-    It came from the mock *, declared at <here>.
+    "The 200 reply to POST http://127.0.0.9:4010/v1/orders does not match POST /orders (createOrder) in the OpenAPI document.
+    The reply came from the mock *, declared at <here>.
 
     - status: one of 201, 4XX
     + status: 200
       The rule is at shop.yaml#/paths/~1orders/post/responses
 
-    If the document is wrong, give contract() the option allow: ['#/paths/~1orders/post/responses']"
+    If the document is wrong, pass contract() the option allow: ['#/paths/~1orders/post/responses']"
   `);
   expect(await order({ quantity: 1 }, { reply: { status: 422, body: {} } })).toContain('- body.message: a value');
 });
@@ -139,24 +139,24 @@ test('strict and partial', async () => {
   const reply = { body: [{ id: 1, nots: 'a' }] };
   expect(await said(request, { reply, options: { partial: true } })).toBe('');
   expect(await said(request, { reply, options: { partial: true, strict: true } })).toMatchInlineSnapshot(`
-    "The request GET http://127.0.0.9:4010/v1/orders?limt=5 breaks GET /orders (listOrders).
+    "The request GET http://127.0.0.9:4010/v1/orders?limt=5 does not match GET /orders (listOrders) in the OpenAPI document.
 
-    - query.limt: no such key
+    - query.limt: absent (not in the document)
     + query.limt: "5"
       Did you mean "limit"?
       The rule is at shop.yaml#/paths/~1orders/get/parameters
 
-    If the document is wrong, give contract() the option allow: ['#/paths/~1orders/get/parameters']
+    If the document is wrong, pass contract() the option allow: ['#/paths/~1orders/get/parameters']
 
-    The reply 200 to GET http://127.0.0.9:4010/v1/orders?limt=5 breaks GET /orders (listOrders).
-    It came from the mock *, declared at <here>.
+    The 200 reply to GET http://127.0.0.9:4010/v1/orders?limt=5 does not match GET /orders (listOrders) in the OpenAPI document.
+    The reply came from the mock *, declared at <here>.
 
-    - body[0].nots: no such field
+    - body[0].nots: absent (not allowed by the schema)
     + body[0].nots: "a"
       Did you mean "note"?
       The rule is at shop.yaml#/components/schemas/Order/properties
 
-    If the document is wrong, give contract() the option allow: ['#/components/schemas/Order/properties']"
+    If the document is wrong, pass contract() the option allow: ['#/components/schemas/Order/properties']"
   `);
 });
 
@@ -213,7 +213,7 @@ test('it answers last: with an example that is valid, and else with the same dat
       options: { answer: true },
     }),
   ).toMatchInlineSnapshot(
-    `"No reply could be made for GET /a: no application/json was found that meets the document#/paths/~1a/get/responses/2XX/content/application~1json/schema. Mock it, or add an example to the document."`,
+    `"No reply could be generated for GET /a: nearmiss found no application/json body that is valid against the document#/paths/~1a/get/responses/2XX/content/application~1json/schema. Mock it, or add an example to the document."`,
   );
 });
 
@@ -251,12 +251,12 @@ test('mistakes', () => {
     () => api.contract(SHOP).called({ operationId: 'getOrders' }),
   ];
   expect(stable(mistakes.map(messageOf).join('\n'))).toMatchInlineSnapshot(`
-    "There is no file /n.har. A path is relative to the file that names it.
+    "The file /n.har does not exist. A relative path is resolved from the file that contains it.
     The document /n.har is not valid YAML or JSON at line 3, column 1: unexpected end of the stream within a flow collection.
     /n.har is not Swagger 2.0 or OpenAPI 3.0 to 3.2: it has no "openapi" or "swagger" field.
-    The aliases of the document /n.har multiply to more than 5,000,000 values. Use $ref in their place.
+    The YAML aliases in /n.har expand to more than 5,000,000 values. Use $ref instead.
     the document is not Swagger 2.0 or OpenAPI 3.0 to 3.2: its version is 4.0.0.
-    contract() takes a file, and downloads none. Save the document, and pass its path.
+    contract() does not download documents. Save the document to a file, and pass its path.
     The source of contract() must be a path, a file URL or a parsed document, but got undefined.
     "strict" must be true or false, but got "yes".
     "baseUrl" of contract() must be a URL or a path, such as 'http://localhost:8080/v1', but got "localhost".

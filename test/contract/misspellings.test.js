@@ -7,28 +7,31 @@ const said = (document, options) => verdict(document, ['/a?p=1', json(1)], { rep
 
 test('a misspelt key of the document', async () => {
   expect(await said(documentOf({ responses: undefined, response: { 200: { content } } }))).toMatchInlineSnapshot(`
-    "POST http://127.0.0.9:4010/a?p=1 could not be checked, because the document has a flaw at the document#/paths/~1a/post/response: "response" is no key of an operation, but "responses" is.
-    To check the rest, give contract() the option allow: ['#/paths/~1a/post/response']"
+    "POST http://127.0.0.9:4010/a?p=1 could not be validated, because the OpenAPI document is invalid at the document#/paths/~1a/post/response: "response" is not a key of an operation. Did you mean "responses"?
+    To skip this and validate the rest, pass contract() the option allow: ['#/paths/~1a/post/response']"
   `);
 });
 
 test.each([
-  ['"requestbody" is no key of an operation', documentOf({ requestbody: { content } })],
-  ['"parameter" is no key of a path', documentOf({}, { paths: { '/a': { parameter: [], post: {} } } })],
+  ['"requestbody" is not a key of an operation', documentOf({ requestbody: { content } })],
+  ['"parameter" is not a key of a path', documentOf({}, { paths: { '/a': { parameter: [], post: {} } } })],
   [
-    '"requried" is no key of a parameter',
+    '"requried" is not a key of a parameter',
     documentOf({ parameters: [{ name: 'q', in: 'query', requried: true, schema: INTEGER }] }),
   ],
-  ['"shema" is no key of a parameter', documentOf({ parameters: [{ name: 'p', in: 'query', shema: {} }] })],
-  ['"contents" is no key of a request body', documentOf({ requestBody: { contents: content } })],
-  ['"contents" is no key of a response', documentOf({ responses: { 200: { contents: content } } })],
+  ['"shema" is not a key of a parameter', documentOf({ parameters: [{ name: 'p', in: 'query', shema: {} }] })],
+  ['"contents" is not a key of a request body', documentOf({ requestBody: { contents: content } })],
+  ['"contents" is not a key of a response', documentOf({ responses: { 200: { contents: content } } })],
   [
-    '"schemas" is no key of a media type',
+    '"schemas" is not a key of a media type',
     documentOf({ responses: { 200: { content: { 'application/json': { schemas: INTEGER } } } } }),
   ],
-  ['"id" is no keyword of JSON Schema. A field must stand under "properties"', giving({ id: INTEGER })],
-  ['"name" is no keyword of JSON Schema. A field', giving({ type: 'object', name: INTEGER })],
-  ['it is an object of a validation library. Convert it to JSON Schema', giving({ type: 'object', parse() {} })],
+  ['"id" is not a JSON Schema keyword. If it is a field, move it under "properties"', giving({ id: INTEGER })],
+  ['"name" is not a JSON Schema keyword. If it is a field', giving({ type: 'object', name: INTEGER })],
+  [
+    'it is a schema object from a validation library such as zod. Convert it to JSON Schema',
+    giving({ type: 'object', parse() {} }),
+  ],
 ])('%s', async (words, document) => {
   const message = await said(document);
   expect(message).toContain(words);

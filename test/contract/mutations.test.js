@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { mutate } from '../support/mutations.js';
 
-test('each thing that is broken in a valid call is named in a breach', async () => {
+test('each thing that is broken in a valid call is named in the failure', async () => {
   expect(await mutate(join(import.meta.dirname, 'shop.yaml'))).toMatchInlineSnapshot(`
     {
       "caught": {

@@ -30,5 +30,5 @@ test.each([
 test.each([String.raw`^\h+$`, String.raw`\Qa.b\E`, String.raw`^\p{InGreek}+$`])(
   '%s is a flaw, and the value is not blamed',
   async (pattern) =>
-    expect(await sending(taking(text(pattern)), 'a')).toContain('is no regular expression of JavaScript'),
+    expect(await sending(taking(text(pattern)), 'a')).toContain('is not a valid JavaScript regular expression'),
 );

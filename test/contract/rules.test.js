@@ -202,18 +202,18 @@ test('a flaw matters only where a value reaches it', async () => {
   expect(messages.join('\n')).toMatchInlineSnapshot(`
     "
     /properties/a: it refers to "#/none", which does not exist.
-    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/a']
-    /properties/b: it refers to "http://127.0.0.9:4010/s.json", and a URL is never fetched. Save that file beside the document, and refer to it by its path.
-    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/b']
-    /properties/c/type: "int" is no type of JSON Schema.
-    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/c/type']
-    /properties/d/pattern: "(" is no regular expression of JavaScript.
-    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/d/pattern']
-    /properties/e: its references lead in a circle.
-    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/e']
+    To skip this and validate the rest, pass contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/a']
+    /properties/b: it refers to "http://127.0.0.9:4010/s.json", but nearmiss does not download references. Save that file next to the document, and refer to it by its path.
+    To skip this and validate the rest, pass contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/b']
+    /properties/c/type: "int" is not a JSON Schema type.
+    To skip this and validate the rest, pass contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/c/type']
+    /properties/d/pattern: "(" is not a valid JavaScript regular expression.
+    To skip this and validate the rest, pass contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/d/pattern']
+    /properties/e: its $ref is circular.
+    To skip this and validate the rest, pass contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/e']
 
     /properties/g: it refers to the file other.yaml. Pass the path of the document, not its content.
-    To check the rest, give contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/g']"
+    To skip this and validate the rest, pass contract() the option allow: ['#/paths/~1a/post/requestBody/content/application~1json/schema/properties/g']"
   `);
 });
 

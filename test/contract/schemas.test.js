@@ -72,29 +72,29 @@ test('a rule that cannot be enforced is reported', async () => {
     );
   expect(lines.join('\n')).toMatchInlineSnapshot(`
     "/maximum: it must be a number, but is "many".
-    /exclusiveMinimum: it needs a "minimum" beside it.
+    /exclusiveMinimum: it needs a "minimum" in the same schema.
     /multipleOf: it must be more than 0, but is 0.
     /enum: it must be a list, but is "a".
     /required: it must be a list, but is "a".
-    /oneOf: it has no branches.
+    /oneOf: it must list at least one schema.
     /allOf: it must be a list, but is an object.
     /properties: it must be an object, but is an array.
     /properties/a: it must be a schema, but is "string".
-    /requierd: "requierd" is no keyword of JSON Schema, but "required" is.
-    /maxlength: "maxlength" is no keyword of JSON Schema, but "maxLength" is.
-    /readonly: "readonly" is no keyword of JSON Schema, but "readOnly" is.
+    /requierd: "requierd" is not a JSON Schema keyword. Did you mean "required"?
+    /maxlength: "maxlength" is not a JSON Schema keyword. Did you mean "maxLength"?
+    /readonly: "readonly" is not a JSON Schema keyword. Did you mean "readOnly"?
     /discriminator: it has no "propertyName".
     /$recursiveRef: the keyword "$recursiveRef" is not supported.
-    /$dynamicRef: a $dynamicRef is supported only where one schema has its anchor.
+    /$dynamicRef: a $dynamicRef is supported only if exactly one schema has its anchor.
     /not: it refers to "#/components/schemas/None", which does not exist.
     /oneOf/1: it refers to "#/components/schemas/None", which does not exist.
-    : its schemas hold each other without end, or the value is too deep."
+    : its schemas include each other in an endless loop, or the value is nested too deeply."
   `);
 });
 
 test('a flaw does not hide the breach beside it', async () => {
   const document = taking({ properties: { a: { type: 'int' }, b: INTEGER } });
-  expect(await sending(document, { a: 1, b: '' })).toMatch(/"int" is no type.*- body\.b: an integer/s);
+  expect(await sending(document, { a: 1, b: '' })).toMatch(/"int" is not a JSON Schema type.*- body\.b: an integer/s);
 });
 
 test('before OpenAPI 3.1, only the flags beside a $ref count', async () => {
@@ -155,30 +155,30 @@ test('what is said of unions and of the rarer keywords', async () => {
     - body.kind: one of "card", "bank"
     + body.kind: "cash"
 
-    - body: a value that fits one branch, and not 2
+    - body: a value that matches exactly one schema in "oneOf"
     + body: 1
-      It fits Id and oneOf/2 (Small).
+      It matches Id and oneOf/2 (Small).
 
-    - body.nmae: no such field
+    - body.nmae: absent (not allowed by the schema)
     + body.nmae: ""
       Did you mean "name"?
 
-    - body[1]: no such item
+    - body[1]: absent (not allowed by the schema)
     + body[1]: 1
 
-    - body: items that all differ
+    - body: unique items
     + body: [1, 2, 1]
       Items 0 and 2 are equal.
 
-    - body.b: a field whose name is text that matches "^a"
+    - body.b: a field whose name is a string that matches "^a"
     + body.b: 1
 
-    - body: at least 2 of its items to meet "contains"
+    - body: at least 2 of its items to match the "contains" schema
     + body: [""]
 
     - body.b: a value
     + body.b: (absent)
-      It is required beside "a"."
+      It is required when "a" is present."
   `);
 });
 
@@ -249,7 +249,7 @@ test('a part of allOf that is only "nullable" adds null', async () => {
 test('a URI is told which character it must not have', async () => {
   const said = async (value) => findings(await sending(taking({ format: 'uri' }), value));
   expect(await said('https://a.test/?a[]=1')).toBe(
-    '- body: text in the format "uri"\n+ body: "https://a.test/?a[]=1"\n  "[" must be percent-encoded.',
+    '- body: a string in the format "uri"\n+ body: "https://a.test/?a[]=1"\n  "[" must be percent-encoded.',
   );
   expect(await said('a b')).not.toContain('percent');
 });

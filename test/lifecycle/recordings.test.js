@@ -74,12 +74,10 @@ test.each([
   const output = launch(second, { FAIL: '1' }, '-u');
   expect(output).toMatch(/3 failed(,| \|) 13 passed/);
   expect(output).toContain(
-    'cases/__recordings__/own.test.js/fails.har does not exist. To make it, run the test with NEARMISS_RECORD=new.',
+    'cases/__recordings__/own.test.js/fails.har does not exist. To record it, run the test with NEARMISS_RECORD=new.',
   );
   expect(output).toMatch(/Recorded, but never asked for:\s+GET \S+\/one, entry 1 of cases\/shared.har/);
-  expect(output.match(/belong to no test.*\s+(\S+)\s+(?!cases)/)[1]).toBe(
-    'cases/__recordings__/own.test.js/renamed.har',
-  );
+  expect(output.match(/are obsolete.*\s+(\S+)\s+(?!cases)/)[1]).toBe('cases/__recordings__/own.test.js/renamed.har');
   expect(own()).toContain('renamed.har');
 });
 
@@ -99,7 +97,7 @@ test("a green run says so if a retry has kept the file's recording from being sa
   expect([status, output.match(/The recording .*/g)]).toEqual([
     0,
     [
-      'The recording cases/__recordings__/retried.test.js/_file.har was not saved, because a test of the file did not pass at its first try.',
+      'The recording cases/__recordings__/retried.test.js/_file.har was not saved, because a test in the file did not pass on its first attempt.',
     ],
   ]);
 });

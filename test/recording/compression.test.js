@@ -65,7 +65,7 @@ describe('an object that is stored compressed', () => {
     const { service, get } = await roundTrip(LOG);
     writeFileSync(service.file, textOf(service.file).replace('one line', 'a line'));
     expect(stable((await rejection(service.replay(get))).message)).toBe(
-      'The body of entry 1 of /n.har differs from its copy in "_compressed", so one of them was edited. To record it afresh, run the test with NEARMISS_RECORD=all.',
+      'The body of entry 1 of /n.har differs from its copy in "_compressed", so one of them was edited. To record it again, run the test with NEARMISS_RECORD=all.',
     );
   });
 });
@@ -81,7 +81,7 @@ test.each([
 
 test.each([
   [gzipSync(LOG).subarray(10), 'its body cannot be decompressed, so it cannot be searched for secrets'],
-  [gzipSync('{"password":"swordfish"}'), 'it is a range of a compressed body, and holds a secret'],
+  [gzipSync('{"password":"swordfish"}'), 'it is a byte range of a compressed body, and contains a secret'],
 ])('a compressed range that cannot be masked is not recorded (%#)', async (bytes, problem) => {
   const service = await startService(() => reply(bytes, { 'content-encoding': 'gzip' }, 206));
   expect(stable((await rejection(service.record(raw(service.url)))).message)).toBe(

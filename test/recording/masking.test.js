@@ -263,7 +263,7 @@ test('"mask" and "unmask" overrule the judgement, and the run prints the names',
   const masked = { address: { street: '<masked>', number: 0 }, password: '<masked>', note: '<masked>' };
   expect([JSON.parse(text), headers.getSetCookie()]).toEqual([{ ...data, ...masked }, ['lang=en', 'sid=<masked>']]);
   expect(warn.mock.calls.flat().map(stable)).toEqual([
-    'nearmiss: masked in /n.har: (listed in "mask"), address, password, sid. If one is no secret, list it in the option "unmask".',
+    'nearmiss: masked in /n.har: (listed in "mask"), address, password, sid. If one is not a secret, list it in the option "unmask".',
   ]);
 });
 
@@ -316,21 +316,21 @@ describe('a run that fails its check leaves the old file', () => {
 
   test('a secret within an archive', async () => {
     expect(await refusal(() => Buffer.from(`PK\x03\x04\0${key}`), withKey)).toMatchInlineSnapshot(
-      `"The recording /n.har was not saved. On replay, GET http://service/ would get a damaged reply, because masking a secret would break a checksum within its body. If the value is no secret, list its name in the option "unmask". Otherwise mock this request."`,
+      `"The recording /n.har was not saved. On replay, GET http://service/ would get a damaged reply, because masking a secret would invalidate a checksum inside the body. If the value is not a secret, list its name in the option "unmask". Otherwise mock this request."`,
     );
   });
 
   test('a range whose length would change', async () => {
     const answer = () => reply('pwd=abc&', { 'content-range': 'bytes 0-7/90' }, 206);
     expect(await refusal(answer, withKey)).toMatchInlineSnapshot(
-      `"The recording /n.har was not saved. On replay, GET http://service/ would get a damaged reply, because masking a secret would change the length of a body whose offsets matter. If the value is no secret, list its name in the option "unmask". Otherwise mock this request."`,
+      `"The recording /n.har was not saved. On replay, GET http://service/ would get a damaged reply, because masking a secret would change the length of a binary body or a byte range. If the value is not a secret, list its name in the option "unmask". Otherwise mock this request."`,
     );
   });
 
   test("a secret of the client's own as a key", async () => {
     const send = (url) => fetch(url, json({ api_key: key, limits: { [key]: 1 } }));
     expect(await refusal(() => 'ok', send)).toMatchInlineSnapshot(
-      `"The recording /n.har was not saved. On replay, POST http://service/ would match no entry once its secrets are masked. If the value is no secret, list its name in the option "unmask". Otherwise mock this request."`,
+      `"The recording /n.har was not saved. On replay, POST http://service/ would match no entry once its secrets are masked. If the value is not a secret, list its name in the option "unmask". Otherwise mock this request."`,
     );
   });
 });

@@ -36,7 +36,7 @@ describe('"new"', () => {
     await service.record(() => login(service.url));
     const before = textOf(service.file);
     expect(await failure(service.add(async () => send(service.url, await login(service.url))))).toMatch(
-      /^\w+ http:\/\/service\/b\S* was not sent, because it holds a mask from a replayed reply in place of a secret\. To get the real secret again, run the test with NEARMISS_RECORD=all\.$/,
+      /^\w+ http:\/\/service\/b\S* was not sent, because it contains a masked value from a replayed reply instead of the real secret\. To get the real secret again, run the test with NEARMISS_RECORD=all\.$/,
     );
     expect([service.seen.length, textOf(service.file)]).toEqual([1, before]);
   });
@@ -47,7 +47,9 @@ describe('"new"', () => {
   ])('never sends a masked number in a %s', async (_, send) => {
     const { url, record, add, seen } = await startService(() => ({ otp: 482193 }));
     await record(() => data(url));
-    expect(await failure(add(async () => send(url, (await data(url)).otp)))).toContain('because it holds a mask');
+    expect(await failure(add(async () => send(url, (await data(url)).otp)))).toContain(
+      'because it contains a masked value',
+    );
     await add(async () => [await data(url), await text(`${url}/?page=0`)]);
     expect(seen.map((request) => request.url)).toEqual(['/', '/?page=0']);
   });
@@ -62,7 +64,7 @@ describe('"new"', () => {
         .fetch(`${API}/b`, bearer(token))
         .catch(() => {});
       expect(messageOf(api.verify)).toBe(
-        `GET ${API}/b was not sent, because it holds a mask from a replayed reply in place of a secret. Record this request too, or mock it.`,
+        `GET ${API}/b was not sent, because it contains a masked value from a replayed reply instead of the real secret. Record this request too, or mock it.`,
       );
     });
   });
@@ -76,7 +78,7 @@ describe('"new"', () => {
       const request = http.request(other.url, { method: 'POST' });
       request.write('first ', () => request.end(token));
       await once(request, 'error');
-      expect([messageOf(api.verify).includes('holds a mask'), other.seen]).toEqual([true, []]);
+      expect([messageOf(api.verify).includes('contains a masked value'), other.seen]).toEqual([true, []]);
     });
   });
 
@@ -240,10 +242,10 @@ describe('several secrets', () => {
     expect(await service.replay(logIn(['right', 'wrong', 'right']))).toEqual([200, 401, 200]);
     expect(await service.replay(logIn(['dummy', 'dummy']))).toEqual([200, 401]);
     expect(await failure(service.replay(logIn(['wrong'])))).toMatchInlineSnapshot(
-      `"POST http://service/ was recorded 2 times with different secrets, from entry 1 of /n.har on. Only their order tells these entries apart, and the test made only some of these requests, so a reply may be the wrong one. If the secret does not decide the reply, list its name in the option "ignore". To record it afresh, run the test with NEARMISS_RECORD=all."`,
+      `"POST http://service/ was recorded 2 times with different secrets, starting at entry 1 of /n.har. Secrets are not stored, so these entries are replayed in order. The test made only some of these requests, so it may have received the wrong reply. If the secret does not affect the reply, list its name in the option "ignore". To record it again, run the test with NEARMISS_RECORD=all."`,
     );
     expect(await failure(service.replay(logIn(['right', 'right', 'wrong'])))).toMatchInlineSnapshot(
-      `"POST http://service/ was recorded 2 times with different secrets, from entry 1 of /n.har on. Only their order tells these entries apart, and the test made it once more, with another secret, so a reply may be the wrong one. If the secret does not decide the reply, list its name in the option "ignore". To record it afresh, run the test with NEARMISS_RECORD=all."`,
+      `"POST http://service/ was recorded 2 times with different secrets, starting at entry 1 of /n.har. Secrets are not stored, so these entries are replayed in order. The test sent the request again with another secret, so it may have received the wrong reply. If the secret does not affect the reply, list its name in the option "ignore". To record it again, run the test with NEARMISS_RECORD=all."`,
     );
   });
 });
@@ -281,7 +283,7 @@ describe('headers', () => {
     expect(warn).not.toHaveBeenCalled();
     expect(await service.replay(ask([{ 'x-shop': 'c' }, { 'x-shop': 'c' }]))).toEqual(real.slice(0, 2));
     expect(warn.mock.calls.flat().map(stable)).toEqual([
-      'nearmiss: GET http://service/ got the reply of entry 1 of /n.har, which was recorded with another "x-shop" header. If that header does not decide the reply, list it in the option "ignore". To record it afresh, run the test with NEARMISS_RECORD=all.',
+      'nearmiss: GET http://service/ got the reply of entry 1 of /n.har, which was recorded with a different "x-shop" header. If that header does not affect the reply, list it in the option "ignore". To record it again, run the test with NEARMISS_RECORD=all.',
     ]);
   });
 
@@ -291,7 +293,7 @@ describe('headers', () => {
     await service.record(ask({ 'if-none-match': '"a"' }));
     expect(await service.replay(ask({ 'if-none-match': '"a"' }))).toBe(304);
     expect(await failure(service.replay(ask({})))).toBe(
-      'GET http://service/ has no if-none-match or if-modified-since, so the 304 of entry 1 of /n.har cannot answer it. To record it afresh, run the test with NEARMISS_RECORD=all.',
+      'GET http://service/ has no if-none-match or if-modified-since header, so the 304 in entry 1 of /n.har cannot answer it. To record it again, run the test with NEARMISS_RECORD=all.',
     );
   });
 });
@@ -300,8 +302,8 @@ describe('a token from a reply must come back', () => {
   test.each([
     ['the header "authorization"', (url, token) => text(`${url}/me`, bearer(token))],
     ['the header "cookie"', (url, token) => text(`${url}/me`, { headers: token && { cookie: `sid=${token}` } })],
-    ['its URL or body', (url, token) => text(`${url}/me?access_token=${token}`)],
-    ['its URL or body', (url, token) => text(`${url}/me`, json({ token: String(token) }))],
+    ['the URL or body', (url, token) => text(`${url}/me?access_token=${token}`)],
+    ['the URL or body', (url, token) => text(`${url}/me`, json({ token: String(token) }))],
   ])('in %s', async (place, ask) => {
     const { url, record, replay } = await startService(({ url }) => (url === '/login' ? { token: madeUp() } : 'Ada'));
     const traffic = (field) => async () => ask(url, (await data(`${url}/login`))[field]);
@@ -310,7 +312,7 @@ describe('a token from a reply must come back', () => {
     expect(await replay(() => ask(url, 'no-login'))).toBe('Ada');
     expect(await replay(traffic('typo'), { ignore: ['authorization', 'cookie', 'access_token', 'token'] })).toBe('Ada');
     expect((await failure(replay(traffic('typo')))).replace(/^\S+ \S+ /, '')).toBe(
-      `lacks a secret from an earlier reply, which entry 2 of /n.har had in ${place}. Check that the client sends the token that it got. If it sends one of its own, list that name in the option "ignore".`,
+      `does not send back a secret from an earlier reply. When entry 2 of /n.har was recorded, the secret was in ${place}. Check that the client sends the token that it received. If it sends its own token on purpose, list that name in the option "ignore".`,
     );
   });
 
@@ -369,7 +371,7 @@ describe('a test that has recorded nothing gets the replies of another', () => {
   test('with a warning where a secret may differ', async () => {
     expect(await service.replay(logIn)).toBe('welcome');
     expect(stable(console.warn.mock.lastCall[0])).toMatchInlineSnapshot(
-      `"nearmiss: POST http://service/ got the reply that "test/recording/matching.test.js > a test that has recorded nothing gets the replies of another > which records" recorded, although this test may send another secret. To record it for this test, run the test with NEARMISS_RECORD=new."`,
+      `"nearmiss: POST http://service/ got the reply that "test/recording/matching.test.js > a test that has recorded nothing gets the replies of another > which records" recorded, but this test may be sending a different secret. To record it for this test, run the test with NEARMISS_RECORD=new."`,
     );
   });
 });
@@ -383,7 +385,7 @@ test('two servers that get different replies to one request cannot share a file'
   await first.close();
   const before = textOf(service.file);
   expect(await failure(second.close())).toMatchInlineSnapshot(
-    `"The recording /n.har was not saved. On replay, GET http://service/ would get the reply to another request (status 201), and not its own (status 202). If tests or servers share the file, give each a file of its own. Otherwise run the test with NEARMISS_RECORD=all, or mock this request."`,
+    `"The recording /n.har was not saved. On replay, GET http://service/ would get the reply to another request (status 201) instead of its own (status 202). If tests or servers share the file, give each its own file. Otherwise run the test with NEARMISS_RECORD=all, or mock this request."`,
   );
   expect(textOf(service.file)).toBe(before);
 });
@@ -402,7 +404,7 @@ test('a miss that a mask has caused says so', async () => {
   const traffic = async () => fetch(`${service.url}/rooms/${(await data(service.url)).secret}`);
   await service.record(traffic);
   expect(await failure(service.replay(traffic))).toContain(
-    'The request holds a mask from an earlier reply. If that value is no secret, list its name in the option "unmask", and record afresh.',
+    'The request contains a masked value from an earlier reply. If that value is not a secret, list its name in the option "unmask" and record again.',
   );
 });
 

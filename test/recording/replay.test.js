@@ -135,7 +135,7 @@ describe('what other tools write', () => {
     );
     const api = createServer().replay(newFile(JSON.stringify(har)));
     expect((await rejection(createServer().replay(har).fetch(`${A}/a`, json({})))).message).toBe(
-      'The recording keeps a body in the file "sent.json". Pass the path of the HAR file, not its content.',
+      'The recording refers to the body file "sent.json". Pass the path of the HAR file, not its content.',
     );
     expect(await (await api.fetch(`${A}/a`, json({ qty: 2 }))).text()).toBe(list);
     expect((await rejection(api.fetch(`${A}/a`, json({ qty: 3 })))).name).toBe('UnmatchedRequestError');
@@ -154,11 +154,11 @@ describe('what other tools write', () => {
     const api = createServer().replay(harOf(...responses.map((response, at) => [{ url: `${A}/${at}` }, response])));
     const refusals = await Promise.all(responses.map((_, at) => rejection(api.fetch(`${A}/${at}`))));
     expect(refusals.map(({ message }) => message).join('\n')).toMatchInlineSnapshot(`
-      "The body of entry 1 of the HAR that was passed was not saved. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all.
-      The body of entry 2 of the HAR that was passed was not saved. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all.
-      The body of entry 3 of the HAR that was passed is cut short, at 8 of 2,000 bytes. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all.
-      The body of entry 4 of the HAR that was passed is not valid base64. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all.
-      The body of entry 5 of the HAR that was passed is marked as binary, but is not hex. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all."
+      "The body of entry 1 of the HAR that was passed was not saved. Export the HAR file again with response bodies included. To record it again, run the test with NEARMISS_RECORD=all.
+      The body of entry 2 of the HAR that was passed was not saved. Export the HAR file again with response bodies included. To record it again, run the test with NEARMISS_RECORD=all.
+      The body of entry 3 of the HAR that was passed is truncated, at 8 of 2,000 bytes. Export the HAR file again with response bodies included. To record it again, run the test with NEARMISS_RECORD=all.
+      The body of entry 4 of the HAR that was passed is not valid base64. Export the HAR file again with response bodies included. To record it again, run the test with NEARMISS_RECORD=all.
+      The body of entry 5 of the HAR that was passed is marked as binary, but is not hex. Export the HAR file again with response bodies included. To record it again, run the test with NEARMISS_RECORD=all."
     `);
   });
 
@@ -172,9 +172,9 @@ describe('what other tools write', () => {
       contents.map(async (_, at) => stable((await rejection(api.fetch(`${A}/${at}`))).message)),
     );
     expect(messages.join('\n').replace(JSON.stringify(process.execPath), '"/node"')).toMatchInlineSnapshot(`
-      "The body of entry 1 of /n.har was not saved. Export the file with its content. To record it afresh, run the test with NEARMISS_RECORD=all.
-      The recording /n.har keeps a body in "/node", which is not within its folder. Put it there.
-      The recording /n.har keeps a body in "link", which is not within its folder. Put it there."
+      "The body of entry 1 of /n.har was not saved. Export the HAR file again with response bodies included. To record it again, run the test with NEARMISS_RECORD=all.
+      The recording /n.har refers to the body file "/node", which is not in the recording's folder. Put it there.
+      The recording /n.har refers to the body file "link", which is not in the recording's folder. Put it there."
     `);
   });
 });
@@ -195,7 +195,7 @@ test('a miss shows the closest entry and both fixes', async () => {
         +     "at": 2,
             },
           }
-      If that varies between runs, give replay() the option { ignore: ['at'] }.
+      If these values change between runs, pass replay() the option { ignore: ['at'] }.
       To add it to /n.har, run the test with NEARMISS_RECORD=new.
       To mock it: server.post('http://127.0.0.9:4010/orders?v=1&api_key=*', { status: 200 });
 
@@ -233,14 +233,14 @@ test('a bad file names itself and the place, and only "all" overwrites it', asyn
   const files = contents.map(newFile);
   const refusals = files.map((file) => stable(messageOf(() => createServer().replay(file, { record: 'new' }))));
   expect(refusals.join('\n')).toMatchInlineSnapshot(`
-    "The recording /n.har is cut short at line 6, column 28. To record it afresh, run the test with NEARMISS_RECORD=all.
-    The recording /n.har holds a merge marker at line 4, column 1. Finish the merge. To record it afresh, run the test with NEARMISS_RECORD=all.
-    The recording /n.har is not JSON at line 2, column 3. To record it afresh, run the test with NEARMISS_RECORD=all.
-    The recording /n.har is not JSON at line 1, column 1. To record it afresh, run the test with NEARMISS_RECORD=all.
-    The recording /n.har is empty. To record it afresh, run the test with NEARMISS_RECORD=all.
-    The recording /n.har is not a HAR file: it has no list at log.entries. To record it afresh, run the test with NEARMISS_RECORD=all.
-    The recording /n.har is not usable: log.entries[0] has no request with a method and a url. To record it afresh, run the test with NEARMISS_RECORD=all.
-    The recording /n.har is not usable: log.entries[0] is in format 3, which needs a later nearmiss. To record it afresh, run the test with NEARMISS_RECORD=all."
+    "The recording /n.har is truncated at line 6, column 28. To record it again, run the test with NEARMISS_RECORD=all.
+    The recording /n.har contains a merge conflict marker at line 4, column 1. Resolve the conflict. To record it again, run the test with NEARMISS_RECORD=all.
+    The recording /n.har is not valid JSON at line 2, column 3. To record it again, run the test with NEARMISS_RECORD=all.
+    The recording /n.har is not valid JSON at line 1, column 1. To record it again, run the test with NEARMISS_RECORD=all.
+    The recording /n.har is empty. To record it again, run the test with NEARMISS_RECORD=all.
+    The recording /n.har is not a HAR file: it has no list at log.entries. To record it again, run the test with NEARMISS_RECORD=all.
+    The recording /n.har is invalid: log.entries[0] has no request with a method and a url. To record it again, run the test with NEARMISS_RECORD=all.
+    The recording /n.har is invalid: log.entries[0] is in format 3, which needs a newer version of nearmiss. To record it again, run the test with NEARMISS_RECORD=all."
   `);
   expect(files.map(textOf)).toEqual(contents);
   await using(files[0], { record: 'all' }, () => {});
@@ -251,7 +251,7 @@ test('a write that fails leaves the old file whole', async () => {
   const file = newFile(JSON.stringify(ORDER));
   mkdirSync(join(`${file}.tmp`, 'in the way'), { recursive: true });
   expect(stable((await rejection(using(file, { record: 'all' }, () => {}))).message)).toMatch(
-    /^The recording \/n.har could not be written, and is as it was: /,
+    /^The recording \/n.har could not be written, and was left unchanged: /,
   );
   expect(JSON.parse(textOf(file))).toEqual(ORDER);
 });
@@ -270,9 +270,9 @@ test('mistakes', () => {
     () => api.replay(ORDER, { mask: ['Key'], unmask: ['key'] }),
   ];
   expect(stable(mistakes.map(messageOf).join('\n'))).toMatchInlineSnapshot(`
-    "The recording /n.har does not exist. To make it, run the test with NEARMISS_RECORD=new.
-    This server belongs to no test that could name its recording. Give a path: replay('api.har').
-    replay() takes a file, and downloads none. To choose requests, use the option "only".
+    "The recording /n.har does not exist. To record it, run the test with NEARMISS_RECORD=new.
+    replay() cannot name the recording, because this server does not belong to a test. Pass a path: replay('api.har').
+    replay() takes the path of a HAR file, not a URL. To choose which requests to record, use the option "only".
     The source of replay() must be a path, a file URL or a parsed HAR, but got 7.
     A parsed HAR has no file to record into. Pass its path.
     "record" must be 'none' or 'new' or 'all', but got true.

@@ -245,7 +245,7 @@ describe('mistakes', () => {
 
     test('or that of an earlier test', async () => {
       expect((await failedWait('/of-test')).split('\n').at(-1)).toBe(
-        `The stream of GET ${API}/of-test ended with an earlier test. If your tests share one stream, open it and wait for it in beforeAll.`,
+        `The stream of GET ${API}/of-test was closed when an earlier test ended. If your tests share one stream, open it and wait for it in beforeAll.`,
       );
     });
   });
@@ -284,10 +284,10 @@ describe('mistakes', () => {
     const stream = await server.waitForStream();
     stream.close();
     expect(messageOf(() => stream.send('a'))).toBe(
-      `send() was called after the stream of GET ${API}/x was closed. Send before that, stop on stream.closed, or get the reconnection with server.waitForStream().`,
+      `send() was called after the stream of GET ${API}/x was closed. Check stream.isOpen first. If the client reconnects, get the new stream with server.waitForStream().`,
     );
     expect(messageOf(() => server.sse('/x', ['a']))).toBe(
-      'The second argument of sse() must be a function of the stream, but got an array. Options come third. For a fixed list of events, use server.mock(pattern, { events }).',
+      'The second argument of sse() must be a function that receives the stream, but got an array. Pass options as the third argument. For a fixed list of events, use server.mock(pattern, { events }).',
     );
   });
 

@@ -198,10 +198,10 @@ export async function mutate(file, { most = Infinity, only = () => true } = {}) 
       }
       api.resetCalls();
       const told = message
-        .split(/^(?=The request |The reply |No reply |\w+ http)/m)
-        .filter((part) => !part.startsWith(side === 'request' ? 'The reply' : 'The request'))
+        .split(/^(?=The request |The \d+ reply |No reply |\w+ http)/m)
+        .filter((part) => !(side === 'request' ? /^The \d+ reply/ : /^The request/).test(part))
         .flatMap((part) => part.match(/^- .*/gm) ?? part.match(/.+/) ?? []);
-      return { response, told: told.filter((line) => !line.includes('credential "')) };
+      return { response, told: told.filter((line) => !line.includes('for the security scheme "')) };
     };
     const judge = ({ told }, side, kind, field) => {
       // A long name is cut in the middle.

@@ -195,10 +195,10 @@ test('each message in a SignalR frame is taken by one wait', async () => {
   const socket = await server.waitForSocket();
   for (const target of 'AA') await socket.waitForMessage({ target });
   const { message } = await rejection(socket.waitForMessage({ target: 'A' }, { timeout: 1 }));
-  expect(plain(message)).toContain('These match, but earlier waits took them:');
+  expect(plain(message)).toContain('These messages match, but earlier waits already returned them:');
   await socket.waitForMessage({ target: 'B' });
   expect(plain((await rejection(socket.waitForMessage(undefined, { timeout: 1 }))).message)).toContain(
-    'No message is left.',
+    'Earlier waits have already returned every message.',
   );
 });
 

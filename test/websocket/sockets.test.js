@@ -251,7 +251,7 @@ describe('messages', () => {
       +   "n": 2,
         }
 
-      These match, but earlier waits took them:
+      These messages match, but earlier waits already returned them:
         call 1, message 1: {"n": 1}"
     `);
     await socket.waitForMessage();
@@ -262,7 +262,7 @@ describe('messages', () => {
 
       Expected: "late"
 
-      No message is left."
+      Earlier waits have already returned every message."
     `);
   });
 
@@ -286,17 +286,17 @@ describe('messages', () => {
     expect(mistakes.map(messageOf).join('\n')).toMatchInlineSnapshot(`
       "A close code must be 1000 to 1003, 1007 to 1014, or 3000 to 4999, but got 1006. For 1006, use terminate().
       A close code must be 1000 to 1003, 1007 to 1014, or 3000 to 4999, but got 200.
-      The reason of close() must be text of at most 123 bytes, but got "éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé".
-      send() takes text, bytes or data for JSON, but got undefined. Convert it to one of those.
-      send() takes text, bytes or data for JSON, but got a Promise. Await it first.
-      send() takes text, bytes or data for JSON, but got an object. JSON cannot carry it: Do not know how to serialize a BigInt.
+      The reason of close() must be a string of at most 123 bytes, but got "éééééééééééééééééééééééééééééééééééééééééééééééééééééééééééééé".
+      send() takes a string, bytes or a JSON value, but got undefined. Convert it to one of those.
+      send() takes a string, bytes or a JSON value, but got a Promise. Await it first.
+      send() takes a string, bytes or a JSON value, but got an object. It cannot be serialized as JSON: Do not know how to serialize a BigInt.
       The argument of onMessage() must be a function, but got "ping".
       Unknown key "timout" in the options of waitForMessage. Did you mean "timeout"?
-      The second argument of websocket() must be a function of the socket, but got an object. Options come third. To refuse a handshake, use server.mock(pattern, reply).
+      The second argument of websocket() must be a function that receives the socket, but got an object. Pass options as the third argument. To refuse a handshake, use server.mock(pattern, reply).
       Unknown key "protocols" in the options of websocket(). Did you mean "protocol"?
       toHaveReceivedMessage takes one argument, the message. For any message, use expect.anything().
       toHaveReceivedMessage needs a nearmiss server or socket in expect(…), but got a function. Pass the server fixture, or \`server\` from 'nearmiss'.
-      send() was called after the socket of GET wss://127.0.0.9:4010/chat had closed. Send before close(), stop on socket.closed, or get the reconnection with server.waitForSocket()."
+      send() was called after the socket of GET wss://127.0.0.9:4010/chat had closed. Check socket.isOpen first. If the client reconnects, get the new socket with server.waitForSocket()."
     `);
   });
 });

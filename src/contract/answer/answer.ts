@@ -78,12 +78,12 @@ export function answerOf(validator: MessageValidator, operation: Operation, acce
   if (operation.flaw) throw operation.flaw;
   const refuse = (reason: string): never => {
     throw new UsageError(
-      `No reply could be made for ${operation.label}: ${reason}. Mock it, or add an example to the document.`,
+      `No reply could be generated for ${operation.label}: ${reason}. Mock it, or add an example to the document.`,
     );
   };
   const refuseFor = (what: string, { location }: DocumentNode): never =>
-    refuse(`no ${what} was found that meets ${location}`);
-  const status = firstSuccess(operation) || refuse('it declares no success');
+    refuse(`nearmiss found no ${what} that is valid against ${location}`);
+  const status = firstSuccess(operation) || refuse('it declares no success response');
   const response = operation.responseFor(status);
   const required = (response ? headersIn(response) : []).map(headerOf).filter(({ isRequired }) => isRequired);
   const headers = required.map(({ name, isJson, explode, schema, node }): [string, string] => {
@@ -104,5 +104,5 @@ export function answerOf(validator: MessageValidator, operation: Operation, acce
     const body = bodyFor(validator, own, type);
     if (body !== undefined) return withBody({ ...head, headers: [...headers, ['content-type', type]] }, body);
   }
-  return media[0] ? refuseFor(media[0].type, media[0].schema) : withBody(head, undefined);
+  return media[0] ? refuseFor(`${media[0].type} body`, media[0].schema) : withBody(head, undefined);
 }

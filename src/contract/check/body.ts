@@ -121,7 +121,7 @@ export function checkBody(validator: MessageValidator, content: Content, message
   // A form with no fields is empty, and may be all that a required body needs.
   if (isEmpty && !(media && requiredBy && FORM_TYPE.test(type ?? ''))) {
     if (!requiredBy) return [];
-    const expected = `a body of the type ${listOf(types()).replace('one of ', '')}`;
+    const expected = `a body of type ${listOf(types()).replace('one of ', '')}`;
     return [{ path: BODY, expected, received: undefined, rule: requiredBy }];
   }
   if (!media) return [wrongType(types(), type, node)];

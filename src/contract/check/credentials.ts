@@ -25,7 +25,12 @@ function checkApiKey(name: string, rule: DocumentNode, reading: Reading, seesCoo
   if (location === 'cookie' && received === undefined && !seesCookies) return [];
   if (!NO_VALUE.test(String(received))) return [];
   return [
-    { path: [FIELD_OF[location] as string, key], expected: `the credential "${name}"`, received: undefined, rule },
+    {
+      path: [FIELD_OF[location] as string, key],
+      expected: `an API key for the security scheme "${name}"`,
+      received: undefined,
+      rule,
+    },
   ];
 }
 
@@ -35,8 +40,19 @@ function checkAuthorization(name: string, scheme: string, rule: DocumentNode, re
   const hasScheme = given.toLowerCase() === scheme.toLowerCase();
   if (hasScheme && !NO_VALUE.test(value)) return [];
   const note =
-    received && (hasScheme ? `What follows the scheme is ${value || 'empty'}.` : 'It does not start with that scheme.');
-  return [{ path: ['headers', 'authorization'], expected: `the ${scheme} credential "${name}"`, received, rule, note }];
+    received &&
+    (hasScheme
+      ? `The value after "${given}" is ${value ? quote(value) : 'empty'}.`
+      : `The header does not start with "${scheme}".`);
+  return [
+    {
+      path: ['headers', 'authorization'],
+      expected: `${scheme} credentials for the security scheme "${name}"`,
+      received,
+      rule,
+      note,
+    },
+  ];
 }
 
 /** `use` is the place where a requirement names the scheme. */
@@ -54,7 +70,7 @@ function checkScheme(use: DocumentNode, reading: Reading, seesCookies: boolean):
   if (type === 'apiKey') return checkApiKey(name, rule, reading, seesCookies);
   const scheme = { http: rule.text('scheme'), basic: 'basic', oauth2: 'bearer', openIdConnect: 'bearer' }[type];
   if (scheme) return checkAuthorization(name, scheme, rule, reading);
-  throw new Flaw(rule, type === 'http' ? 'it has no "scheme"' : `${quote(type)} is no type of security scheme`);
+  throw new Flaw(rule, type === 'http' ? 'it has no "scheme"' : `${quote(type)} is not a security scheme type`);
 }
 
 /** What is lacking for the requirement that comes closest to being met. */
@@ -77,6 +93,6 @@ export function checkCredentials(
   );
   const [least = []] = lacking.sort((a, b) => a.length - b.length);
   if (choices.length < 2 || !least.length) return least;
-  const note = `Any of these will do: ${choices.map(({ value }) => Object.keys(Object(value)).join(' with ')).join(', ')}.`;
+  const note = `The operation accepts any of these security schemes: ${choices.map(({ value }) => Object.keys(Object(value)).join(' with ')).join(', ')}.`;
   return least.map((problem) => (problem instanceof Flaw ? problem : { ...problem, note: problem.note ?? note }));
 }

@@ -20,7 +20,7 @@ export function asFlaw(error: unknown, node: DocumentNode): Flaw {
   if (error instanceof Flaw) return error;
   // Firefox has a name of its own for a full stack.
   if (!/^(Range|Internal)Error$/.test((error as Error).name)) throw error;
-  return new Flaw(node, 'its schemas hold each other without end, or the value is too deep');
+  return new Flaw(node, 'its schemas include each other in an endless loop, or the value is nested too deeply');
 }
 
 /** Runs one check of many, so that a flaw in it does not stop the others. */

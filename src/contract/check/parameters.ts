@@ -155,7 +155,7 @@ export class ParameterCheck {
       .filter(([key]) => !known.includes(key))
       .map(([key, received]) => ({
         path: [FIELD_OF[location] as string, key],
-        expected: 'no such key',
+        expected: 'absent (not in the document)',
         received,
         rule: member(node, 'parameters'),
         note: meant(key.replace('[]', ''), names) ?? meant(key, names),

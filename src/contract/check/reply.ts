@@ -17,7 +17,9 @@ function checkStatus({ statuses, responses }: Operation, status: number): Findin
   if (status >= 400 || !statuses.length) return [];
   const declared = statuses.filter((own) => own !== 'default');
   const note =
-    declared.length < statuses.length ? 'Beside a declared success, "default" covers no other 2xx.' : undefined;
+    declared.length < statuses.length
+      ? '"default" does not cover a 2xx status when the operation declares another 2xx.'
+      : undefined;
   const expected = `${declared.length > 1 ? 'one of ' : ''}${declared.join(', ')}`;
   return [{ path: ['status'], expected, received: status, rule: responses, note }];
 }

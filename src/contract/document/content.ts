@@ -39,7 +39,7 @@ export function mediaOf(content: DocumentNode): Media[] {
     const { key: type } = given;
     const node = follow(given);
     if (!node.has('schema') && (node.has('type') || node.has('properties')))
-      throw new Flaw(given, 'its schema must stand under the key "schema"');
+      throw new Flaw(given, 'its schema must be under the key "schema"');
     return { type, essence: essenceOf(type), node, schema: node.at('schema'), examples: () => examplesIn(node) };
   });
 }

@@ -11,7 +11,7 @@ export function misspelling(owner: DocumentNode, key: string, known: Iterable<st
     [...known].filter((own) => isAlike(own, key)),
   );
   if (!intended || intended === key || owner.has(intended)) return undefined;
-  return new Flaw(owner.at(key), `${quote(key)} is no ${what}, but ${quote(intended)} is`);
+  return new Flaw(owner.at(key), `${quote(key)} is not ${what}. Did you mean ${quote(intended)}?`);
 }
 
 /** `known` has only the keys that hold rules. */
@@ -19,7 +19,7 @@ function finder(kind: string, known: readonly string[]): (node: DocumentNode) =>
   return perNode((node) =>
     Object.keys(node.isObject ? (node.value as object) : {})
       .filter((key) => !key.startsWith('x-'))
-      .flatMap((key) => misspelling(node, key, known, `key of ${kind}`) ?? []),
+      .flatMap((key) => misspelling(node, key, known, `a key of ${kind}`) ?? []),
   );
 }
 

@@ -83,8 +83,7 @@ export class Operation {
     if (this.accepted) return this.accepted;
     const parameter = this.parameters.find((own) => own.in === 'body');
     const owner = parameter?.node ?? section(this.node, 'requestBody');
-    if (!parameter && owner.has('schema'))
-      throw new Flaw(owner, 'its schema must stand under a media type in "content"');
+    if (!parameter && owner.has('schema')) throw new Flaw(owner, 'its schema must be under a media type in "content"');
     const node = parameter ? this.inherited('consumes') : section(owner, 'content');
     this.accepted = {
       requiredBy: owner.flag('required') ? owner.at('required') : undefined,

@@ -35,11 +35,11 @@ export function styleOf(node: DocumentNode, location: string): Style {
   if (node.root.has('swagger')) {
     const format = node.text('collectionFormat') ?? 'csv';
     const style = OF_COLLECTION.get(format);
-    if (!style) throw new Flaw(node.at('collectionFormat'), `${quote(format)} is no collection format of Swagger`);
+    if (!style) throw new Flaw(node.at('collectionFormat'), `${quote(format)} is not a Swagger collection format`);
     return { style, explode: format === 'multi' };
   }
   const style = node.text('style') ?? (/^(path|header)$/.test(location) ? 'simple' : 'form');
-  if (!STYLES.test(style)) throw new Flaw(node.at('style'), `${quote(style)} is no style of OpenAPI`);
+  if (!STYLES.test(style)) throw new Flaw(node.at('style'), `${quote(style)} is not an OpenAPI parameter style`);
   return { style, explode: node.has('explode') ? node.flag('explode') : /^(form|cookie)$/.test(style) };
 }
 
@@ -61,7 +61,8 @@ function read(node: DocumentNode, name: string, location: string): Parameter {
 export function parameterOf(given: DocumentNode): Parameter {
   const node = follow(given);
   const location = node.text('in') ?? '';
-  if (!LOCATIONS.test(location)) throw new Flaw(node, `a parameter cannot be "in" ${quote(location)}`);
+  if (!LOCATIONS.test(location))
+    throw new Flaw(node, `${quote(location)} is not a valid value for the parameter's "in"`);
   if (!node.has('name') && location !== 'body') throw new Flaw(node, 'the parameter has no name');
   return read(node, String(node.get('name')), location);
 }

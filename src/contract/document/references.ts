@@ -62,7 +62,7 @@ function resourceAt(from: DocumentNode, address: string): DocumentNode {
   if (/^([a-z][a-z\d+.-]+:|\/\/)/i.test(address))
     throw new Flaw(
       from,
-      `it refers to ${quote(address)}, and a URL is never fetched. Save that file beside the document, and refer to it by its path`,
+      `it refers to ${quote(address)}, but nearmiss does not download references. Save that file next to the document, and refer to it by its path`,
     );
   try {
     return topOf(from.file.beside(decodeLeniently(address)), from.root);
@@ -79,7 +79,7 @@ function atPointer(start: DocumentNode, pointer: string, hops: number): Document
 
 /** What a reference that is written at `from` names. */
 export function resolve(from: DocumentNode, reference: string, hops = 0): DocumentNode {
-  if (hops > MAX_HOPS) throw new Flaw(from, 'its references lead in a circle');
+  if (hops > MAX_HOPS) throw new Flaw(from, 'its $ref is circular');
   const [address = '', ...rest] = reference.split('#');
   const fragment = decodeLeniently(rest.join('#'));
   const resource = address ? resourceAt(from, address) : resourceOf(from);

@@ -66,7 +66,7 @@ function bound(rule: DocumentNode, owner: DocumentNode): Assertion | undefined {
   const isFlag = keyword.startsWith('exclusive') && /^(true|false)$/.test(String(rule.value));
   if (isFlag && !owner.flag(keyword)) return undefined;
   const source = isFlag ? owner.at(keyword.replace('exclusiveM', 'm')) : rule;
-  if (!source.exists) throw new Flaw(rule, `it needs a "${source.key}" beside it`);
+  if (!source.exists) throw new Flaw(rule, `it needs a "${source.key}" in the same schema`);
   const limit = numberAt(source);
   if (keyword === 'multipleOf' && limit <= 0) throw malformed(rule, 'more than 0');
   return { keyword, argument: limit, rule, kind, holds: (value) => test(value, limit) };

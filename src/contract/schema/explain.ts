@@ -23,13 +23,14 @@ const TEMPLATES: Record<string, string> = {
   maxItems: 'at most % items',
   minProperties: 'at least % fields',
   maxProperties: 'at most % fields',
-  pattern: 'text that matches %',
-  readOnly: 'nothing, as it is readOnly',
-  writeOnly: 'nothing, as it is writeOnly',
-  not: 'a value that does not meet "not"',
+  pattern: 'a string that matches %',
+  readOnly: 'absent (readOnly)',
+  writeOnly: 'absent (writeOnly)',
+  not: 'a value that does not match the "not" schema',
 };
 
-const ADDITIONAL_IN_ALL_OF = 'Another part of "allOf" names it, but "additionalProperties" sees only its own part.';
+const ADDITIONAL_IN_ALL_OF =
+  'Another schema in "allOf" declares this field, but "additionalProperties" only looks at its own schema.';
 
 function typeWords(types: readonly string[]): string[] {
   return [...new Set(types)].map((type) => (type === 'null' ? type : `${/^[aio]/.test(type) ? 'an' : 'a'} ${type}`));
@@ -43,7 +44,8 @@ function branchWords(branches: readonly Schema[]): string {
   const constants = variants.flatMap(constantsOf);
   const types = variants.filter((variant) => !constantsOf(variant).length).flatMap(typesOf);
   return (
-    [...(constants.length ? [listOf(constants)] : []), ...typeWords(types)].join(' or ') || 'a value that fits a branch'
+    [...(constants.length ? [listOf(constants)] : []), ...typeWords(types)].join(' or ') ||
+    'a value that matches one of the schemas'
   );
 }
 
@@ -73,12 +75,12 @@ function wordsFor(violation: Violation): Words {
       };
     }
     case 'format': {
-      const expected = `${typeof value === 'string' ? 'text' : 'a number'} in the format "${argument}"`;
+      const expected = `${typeof value === 'string' ? 'a string' : 'a number'} in the format "${argument}"`;
       return { expected, note: formatHint(String(argument), value) };
     }
     case 'uniqueItems':
       return {
-        expected: 'items that all differ',
+        expected: 'unique items',
         note: `Items ${new ValueKeys().firstRepeat(value as unknown[])?.join(' and ')} are equal.`,
       };
     case 'required':
@@ -86,26 +88,26 @@ function wordsFor(violation: Violation): Words {
         expected: typeWords(variantsOf(membersOf(parts, key)).flatMap(typesOf)).join(' or ') || 'a value',
         note:
           inItsPlace(misspellingFor(violation)) ??
-          (argument === undefined ? undefined : `It is required beside ${JSON.stringify(argument)}.`),
+          (argument === undefined ? undefined : `It is required when ${JSON.stringify(argument)} is present.`),
       };
     case 'false': {
-      if (typeof key === 'number') return { expected: 'no such item' };
+      if (typeof key === 'number') return { expected: 'absent (not allowed by the schema)' };
       // Swashbuckle and NSwag close both a parent and its child, which no value can meet.
       const isNamedElsewhere = rule.key === 'additionalProperties' && namesOf(parts).includes(key);
       const note = isNamedElsewhere ? ADDITIONAL_IN_ALL_OF : meant(key, namesOf(parts));
-      return { expected: 'no such field', note };
+      return { expected: 'absent (not allowed by the schema)', note };
     }
     case 'propertyNames':
       return { expected: `a field whose name is ${wordsFor(argument as Violation).expected}` };
     case 'contains':
-      return { expected: `${argument} of its items to meet "contains"` };
+      return { expected: `${argument} of its items to match the "contains" schema` };
     case 'branches':
       return { expected: branchWords(argument as Schema[]) };
     case 'oneOf': {
       const names = (argument as DocumentNode[]).map(branchName);
       return {
-        expected: `a value that fits one branch, and not ${names.length}`,
-        note: `It fits ${names.slice(0, -1).join(', ')} and ${names.at(-1)}.`,
+        expected: 'a value that matches exactly one schema in "oneOf"',
+        note: `It matches ${names.slice(0, -1).join(', ')} and ${names.at(-1)}.`,
       };
     }
     default:

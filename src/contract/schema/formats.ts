@@ -42,6 +42,8 @@ export function formatHint(name: string, value: unknown): string | undefined {
   if (name.startsWith('uri') && passes(value.replace(NOT_IN_URI, '%20')))
     return `${JSON.stringify(value.match(NOT_IN_URI)?.[0])} must be percent-encoded.`;
   if (!name.endsWith('time')) return undefined;
-  if (passes(`${value}Z`)) return 'The offset is missing. Add "Z" or one such as "+01:00".';
-  return passes(value.replace(/([+-]\d\d)(\d\d)?$/, '$1:00')) ? 'The offset must have the form "+01:00".' : undefined;
+  if (passes(`${value}Z`)) return 'The time zone offset is missing. Add "Z", or an offset such as "+01:00".';
+  return passes(value.replace(/([+-]\d\d)(\d\d)?$/, '$1:00'))
+    ? 'The time zone offset must have the form "+01:00".'
+    : undefined;
 }

@@ -78,6 +78,6 @@ export function regExpOf(pattern: string, rule: DocumentNode): RegExp {
   const { source, flags } = inJavaScript(pattern);
   // The u flag is needed for \p{…}, and refuses such as a brace that stands for itself.
   const regExp = compiled(source, `${flags}u`) ?? (FOREIGN_ESCAPE.test(source) ? undefined : compiled(source, flags));
-  if (!regExp) throw new Flaw(rule, `${quote(pattern)} is no regular expression of JavaScript`);
+  if (!regExp) throw new Flaw(rule, `${quote(pattern)} is not a valid JavaScript regular expression`);
   return regExp;
 }

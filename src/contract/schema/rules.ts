@@ -80,7 +80,7 @@ const readCount: Reader = (rules, rule) => {
 };
 
 const readUnion: Reader = (rules, rule) => {
-  if (!listAt(rule).length) throw new Flaw(rule, 'it has no branches');
+  if (!listAt(rule).length) throw new Flaw(rule, 'it must list at least one schema');
   rules.unions.push(rule);
 };
 
@@ -91,13 +91,13 @@ const refuse: Reader = (_, rule) => {
 const READERS = new Map(
   Object.entries<Reader>({
     $ref(rules, rule) {
-      if (typeof rule.value !== 'string') throw malformed(rule, 'text');
+      if (typeof rule.value !== 'string') throw malformed(rule, 'a string');
       rules.includes.unshift(resolve(rules.node, rule.value));
     },
     $dynamicRef(rules, rule) {
       const reference = String(rule.value);
       if (anchorsOf(rule, reference.replace(/.*#/, '')).length > 1)
-        throw new Flaw(rule, 'a $dynamicRef is supported only where one schema has its anchor');
+        throw new Flaw(rule, 'a $dynamicRef is supported only if exactly one schema has its anchor');
       rules.includes.unshift(resolve(rules.node, reference));
     },
     allOf: (rules, rule) => rules.includes.push(...listAt(rule)),
@@ -106,7 +106,7 @@ const READERS = new Map(
     type(rules, rule) {
       const types = [rule.value].flat().map(String);
       const unknown = types.find((type) => !TYPES.test(type) && type !== 'file');
-      if (unknown !== undefined) throw new Flaw(rule, `${quote(unknown)} is no type of JSON Schema`);
+      if (unknown !== undefined) throw new Flaw(rule, `${quote(unknown)} is not a JSON Schema type`);
       if (types.length && !types.includes('file')) rules.types = types;
     },
     required(rules, rule) {
@@ -170,7 +170,7 @@ for (const keyword of ['readOnly', 'writeOnly', 'nullable', 'additionalItems']) 
 const COMMON_ANNOTATIONS = /^(x-|(description|title|examples?|default|deprecated|\$defs|\$id|name|in|content)$)/;
 
 const refuseMisspelling: Reader = ({ node }, rule) => {
-  const flaw = misspelling(node, rule.key, READERS.keys(), 'keyword of JSON Schema');
+  const flaw = misspelling(node, rule.key, READERS.keys(), 'a JSON Schema keyword');
   if (flaw) throw flaw;
 };
 
@@ -186,7 +186,10 @@ function strayField(node: DocumentNode): Flaw | undefined {
     TYPES.test(node.at(key).text('type') ?? '');
   const key = Object.keys(node.value as object).find(isField);
   if (key === undefined) return undefined;
-  return new Flaw(node.at(key), `${quote(key)} is no keyword of JSON Schema. A field must stand under "properties"`);
+  return new Flaw(
+    node.at(key),
+    `${quote(key)} is not a JSON Schema keyword. If it is a field, move it under "properties"`,
+  );
 }
 
 /** Of zod, Joi, Yup, Valibot and ArkType. Their objects have none of the keywords, and so would take any value. */
@@ -212,7 +215,9 @@ export const rulesOf: (node: DocumentNode) => Rules = perNode((node) => {
     return rules;
   }
   if (LIBRARY_METHODS.some((name) => typeof Reflect.get(node.value as object, name) === 'function')) {
-    rules.flaws.push(new Flaw(node, 'it is an object of a validation library. Convert it to JSON Schema'));
+    rules.flaws.push(
+      new Flaw(node, 'it is a schema object from a validation library such as zod. Convert it to JSON Schema'),
+    );
     return rules;
   }
   // Before OpenAPI 3.1, what stands beside a `$ref` does not count (OpenAPI 3.0.4, Reference Object).

@@ -60,7 +60,7 @@ export class Schema {
     this.outer = outer;
     this.parts = partsOf(node);
     const flaws = this.parts.flatMap((part) => part.flaws);
-    this.flaws = flaws.length || targetOf(node) ? flaws : [new Flaw(node, 'its references lead in a circle')];
+    this.flaws = flaws.length || targetOf(node) ? flaws : [new Flaw(node, 'its $ref is circular')];
   }
 
   /** What it refers to, if it is nothing but a `$ref`, and otherwise itself. All references then share their outcomes. */

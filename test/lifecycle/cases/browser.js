@@ -32,7 +32,7 @@ test('a parsed HAR', async ({ server }) => {
   };
   server.replay({ log: { entries: [entry] } });
   expect(await (await fetch('/a')).text()).toBe('kept');
-  expect(() => server.replay('a.har')).toThrow('A browser has no files.');
+  expect(() => server.replay('a.har')).toThrow('replay() cannot read files in a browser.');
 });
 
 test('XMLHttpRequest, under fake timers', async ({ server }) => {

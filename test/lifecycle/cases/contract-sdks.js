@@ -50,7 +50,7 @@ describe("Octokit with GitHub's document", () => {
     await rest.issues.update({ ...repo, issue_number: 1, state: 'done' });
   });
 
-  test(`no baseUrl => was not checked against & baseUrl: '${API}'`, async () => {
+  test(`no baseUrl => was not validated against & baseUrl: '${API}'`, async () => {
     server.contract(document).get('/repos/octo/hello', { body: {} });
     await rest.repos.get(repo);
   });

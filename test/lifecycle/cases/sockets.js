@@ -42,7 +42,7 @@ test('a protocol that was not offered => answers with the protocol "b" & offered
   await next(connect(URL, ['a']), 'close');
 });
 
-test('a message past the limit => past maxBodyBytes (4 bytes)', async () => {
+test('a message past the limit => larger than maxBodyBytes (4 bytes)', async () => {
   server.configure({ maxBodyBytes: 4 }).websocket(URL);
   expect((await next(await say('12345'), 'close')).code).toBe(1009);
 });

@@ -66,7 +66,7 @@ test('one diff, pointing here => ONCE - Expected & Closest is call 2 & +   "qty"
   expect(server).toHaveBeenCalledWithRequest({ path: '/b', body: { qty: 2 } });
 });
 
-test('too large a body => past maxBodyBytes (4 bytes', async () => {
+test('too large a body => larger than maxBodyBytes (4 bytes', async () => {
   server.configure({ maxBodyBytes: 4 }).post('*');
   await quietly('/x', { method: 'POST', body: '12345' });
 });
@@ -182,7 +182,7 @@ test('tolerated misses and unused standing mocks pass', async () => {
   await expect(fetch(`${API}/x`)).rejects.toThrow('No mock matched');
 });
 
-test('a breach of a contract, before a reset => FIRST is no operation of the document & trust.test & breaks GET /a', async () => {
+test('a breach of a contract, before a reset => FIRST matches no operation in the document & trust.test & does not match GET /a', async () => {
   server
     .contract({ openapi: '3.1.0', servers: [{ url: API }], paths: { '/a': { get: { responses: { 204: {} } } } } })
     .get('*', 200);
