@@ -42,7 +42,7 @@ export function begin(
       ? `${plural(parameters.length, 'argument')} (${parameters.join(', ')})`
       : 'no arguments';
     throw new UsageError(
-      `${name} takes ${takes}, but got ${parameters.length + extra.length}.${parameters.length ? ' Put all that you expect of a request into one pattern: { url, method, body }.' : ''}`,
+      `${name} takes ${takes}, but got ${parameters.length + extra.length}.${parameters.length ? ' Combine the conditions into one pattern: { url, method, body }.' : ''}`,
     );
   }
   return beginOn(context, name, scope, parameters, 'server');

@@ -30,7 +30,7 @@ export function checkCallAt(
   }
   if (test(call))
     return verdict(true, (style) => [
-      ...patternLines('Expected no call like', pattern, style),
+      ...patternLines('Expected no call matching', pattern, style),
       '',
       `${title} matched: ${style.bold(callLine(call))}`,
     ]);

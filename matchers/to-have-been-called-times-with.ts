@@ -1,4 +1,4 @@
-import { count, plural } from '../src/base/text.ts';
+import { plural } from '../src/base/text.ts';
 import { wholeNumber } from '../src/base/validation.ts';
 import type { CallPattern } from '../src/pattern/types.ts';
 import { callList } from '../src/report/call-line.ts';
@@ -30,13 +30,13 @@ export function toHaveBeenCalledTimesWith(
       const lines = [
         ...patternLines('Pattern', pattern, style),
         `Expected: ${style.expected(`${pass ? 'not ' : ''}${plural(times, 'matching call')}`)}`,
-        `Received: ${style.received(count(matching.length))}, of ${plural(calls.length, 'call')} in all`,
+        `Received: ${style.received(plural(matching.length, 'matching call'))} (${plural(calls.length, 'call')} in total)`,
       ];
       if (!calls.length) return pass ? lines : [...lines, '', ...noCallsLines(scope, style)];
       if (matching.length) lines.push('', 'Matching calls:', ...callList(matching, style));
       if (matching.length >= times || matching.length === calls.length) return lines;
       const matched = new Set(matching);
-      const lead = matching.length ? 'Closest of the others is' : 'Closest is';
+      const lead = matching.length ? 'Closest of the other calls is' : 'Closest is';
       return [
         ...lines,
         '',

@@ -24,7 +24,7 @@ export function toHaveBeenCalledWithRequest(
   return verdict(true, (style) => {
     const matching = calls.filter(test);
     return [
-      ...patternLines('Expected no call like', pattern, style),
+      ...patternLines('Expected no call matching', pattern, style),
       '',
       `${count(matching.length)} of ${plural(calls.length, 'call')} matched:`,
       ...callList(matching, style),

@@ -51,7 +51,7 @@ export function toHaveBeenCalledWithRequestsInOrder(
   }
   if (found.length === expected.length)
     return verdict(true, (style) => [
-      'Expected the calls not to come in this order, but they did:',
+      'Expected the calls not to be made in this order, but they were:',
       ...steps(scope, expected, found, style),
     ]);
   return verdict(false, (style) => {
@@ -67,8 +67,9 @@ export function toHaveBeenCalledWithRequestsInOrder(
     const early = calls
       .slice(0, position)
       .filter((call) => !used.has(call) && assess(missing, scope.read(call)).cost === 0);
-    if (early.length) return [...lines, 'It matches these calls, which came too early:', ...callList(early, style)];
-    if (position === calls.length) return [...lines, `Call ${position} was the last.`];
+    if (early.length)
+      return [...lines, 'These calls match that pattern, but were made too early:', ...callList(early, style)];
+    if (position === calls.length) return [...lines, `No call was made after call ${position}.`];
     return [...lines, ...closestLines('Closest is', scope, missing, calls.slice(position), style)];
   });
 }

@@ -16,5 +16,5 @@ export function toHaveBeenLastCalledWithRequest(
 ): MatcherResult {
   const assertion = begin(this, 'toHaveBeenLastCalledWithRequest', subject, ['expected'], extra);
   const last = assertion.calls.length;
-  return checkCallAt(assertion, last, `The last call, call ${last},`, expected);
+  return checkCallAt(assertion, last, `The last call (call ${last})`, expected);
 }

@@ -13,7 +13,9 @@ export function toHaveNoUnmatchedCalls(this: unknown, subject: unknown, ...extra
   const { calls, result } = begin(this, 'toHaveNoUnmatchedCalls', subject, [], extra);
   const misses = calls.flatMap(({ miss }) => miss ?? []);
   if (!misses.length)
-    return result(true, () => [`Expected an unmatched call, but there is none among ${plural(calls.length, 'call')}.`]);
+    return result(true, () => [
+      `Expected at least one unmatched call, but found none (${plural(calls.length, 'call')} in total).`,
+    ]);
   return result(false, (style) => [
     noteExplained(misses, `${misses.length} of ${plural(calls.length, 'call')} matched no mock.`),
     '',

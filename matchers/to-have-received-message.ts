@@ -45,13 +45,13 @@ export function toHaveReceivedMessage(
   if (written.length && !isFound && Object(this).isNot)
     throw new UsageError(
       [
-        'nearmiss cannot tell that no such message was sent: this test wrote to a socket that it does not read.',
+        'nearmiss cannot confirm that no matching message was sent, because this test wrote to a socket whose messages it cannot see.',
         ...written,
       ].join('\n'),
     );
   if (isUnread && !isFound && Object(this).isNot)
     throw new UsageError(
-      'nearmiss cannot tell that no such message was sent: it does not read a socket that was passed through. Assert on a mock socket, which server.waitForSocket() gives.',
+      'nearmiss cannot confirm that no matching message was sent, because it does not record the messages of a socket that was passed through. Assert on a mock socket from server.waitForSocket() instead.',
     );
   const explainNone = (style: Style): string[] => [
     ...expectedLines('Expected', pattern, style),
@@ -59,12 +59,12 @@ export function toHaveReceivedMessage(
     ...(handshakes.length
       ? ['No message was received on:', ...callList(handshakes, style)]
       : ['No WebSocket was opened.', ...leftoverHint(scope.parent)]),
-    style.dim('A message takes a moment to arrive: await socket.waitForMessage(expected).'),
+    style.dim('Messages arrive asynchronously. To wait for one, use await socket.waitForMessage(expected).'),
   ];
   return (only ? result : verdict)(isFound, (style) => {
     if (!isFound) return records.length ? explainNoMessage(pattern, records, style) : explainNone(style);
     const matching = records.filter(test);
     const title = `${count(matching.length)} of ${plural(records.length, 'message')} matched:`;
-    return [...expectedLines('Expected no message like', pattern, style), '', title, ...messageList(matching)];
+    return [...expectedLines('Expected no message matching', pattern, style), '', title, ...messageList(matching)];
   });
 }

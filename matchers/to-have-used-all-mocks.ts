@@ -13,9 +13,11 @@ export function toHaveUsedAllMocks(this: unknown, subject: unknown, ...extra: un
   const mocks = scope.mocks();
   const pending = mocks.filter((mock) => scope.isPending(mock));
   if (!pending.length)
-    return result(true, () => [`Expected an unused mock, but there is none among ${plural(mocks.length, 'mock')}.`]);
+    return result(true, () => [
+      `Expected at least one unused mock, but found none (${plural(mocks.length, 'mock')} in total).`,
+    ]);
   return result(false, (style) => [
-    `${pending.length} of ${plural(mocks.length, 'mock')} ${pending.length === 1 ? 'was' : 'were'} not used as declared.`,
+    `${pending.length} of ${plural(mocks.length, 'mock')} ${pending.length === 1 ? 'was' : 'were'} used fewer times than expected.`,
     '',
     ...unusedLines(scope, pending, style, true),
   ]);

@@ -23,7 +23,7 @@ export function declareMock(scope: Scope, { pattern, reply, options, method, onc
   const { times, name, contract } =
     options === undefined ? NO_OPTIONS : knownKeys('options of the mock', options, ['times', 'name', 'contract']);
   if (once && times !== undefined)
-    throw new UsageError('once() answers one request. For another count use mock(pattern, reply, { times }).');
+    throw new UsageError('once() answers exactly one request. To answer more, use mock(pattern, reply, { times }).');
   if (name !== undefined && (typeof name !== 'string' || !name))
     throw invalid('The name of a mock', 'a non-empty string', name);
   if (contract !== undefined && typeof contract !== 'boolean') throw invalid('"contract"', 'true or false', contract);

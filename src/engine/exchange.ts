@@ -83,7 +83,7 @@ export class Exchange implements Caller {
 
   refuseAsTooLarge(head: Omit<WireRequest, 'body'>): Error {
     const limit = this.scope.option('maxBodyBytes');
-    const message = `The body of ${this.scope.wording.requestLine(head)} is past maxBodyBytes (${limit} bytes, counted after decompression), or never ends. If it is meant to be this large, raise the limit: configure({ maxBodyBytes }).`;
+    const message = `The body of ${this.scope.wording.requestLine(head)} is larger than maxBodyBytes (${limit} bytes, counted after decompression), or never ends. If it is meant to be this large, raise the limit: configure({ maxBodyBytes }).`;
     return this.refuse(head, new BodyTooLargeError(message));
   }
 

@@ -62,7 +62,7 @@ const READERS: { [Name in keyof Settings]: (value: unknown) => Settings[Name] } 
     if (typeof value !== 'boolean') throw invalid('"nativeFetch"', 'true or false', value);
     if (value && (platform.isBrowser || 'happyDOM' in globalThis))
       throw new UsageError(
-        `"nativeFetch" runs Node's own fetch, and ${platform.isBrowser ? 'a browser' : 'happy-dom'} has another. Leave the option out, or run this file in the node or jsdom environment.`,
+        `"nativeFetch" runs Node's own fetch, which is not available in ${platform.isBrowser ? 'a browser' : 'happy-dom'}. Remove the option, or run this file in the node or jsdom environment.`,
       );
     return value;
   },

@@ -11,7 +11,7 @@ import { UNFINISHED } from './unfinished.ts';
 // What happens to a request once its body is there. `site` is where it was made, if the caller's stack is gone.
 
 const CUT_BODY = {
-  'too large': 'it is past maxBodyBytes, and only its start was kept',
+  'too large': 'it is larger than maxBodyBytes, and only its start was kept',
   unfinished: UNFINISHED,
 };
 

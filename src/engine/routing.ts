@@ -132,7 +132,9 @@ function unmatched(
   const { requestLine } = scope.wording;
   // To find the closest mock, all are read, so a flood of misses is left to the report.
   const explainMiss = (miss: Miss): string =>
-    scope.misses.length > EXPLAINED_AT_ONCE ? '  verify() explains it.' : scope.wording.explainMiss(miss);
+    scope.misses.length > EXPLAINED_AT_ONCE
+      ? '  Call verify() to see the closest mock.'
+      : scope.wording.explainMiss(miss);
   const fallback = scope.fallback ?? scope.parent?.fallback;
   const custom = fallback ? { reply: fallback, handling: 'answered by catch()' } : scope.routing.unmatched?.(wire);
   if (custom) {
@@ -141,7 +143,9 @@ function unmatched(
   }
   const option = scope.option('onUnmatched');
   const policy =
-    typeof option === 'function' ? readPolicy('What "onUnmatched" returns', option(viewOf(wire, params))) : option;
+    typeof option === 'function'
+      ? readPolicy('The return value of "onUnmatched"', option(viewOf(wire, params)))
+      : option;
   if (policy === 'warn' || policy === 'passthrough') {
     const miss = recordMiss(scope, call, 'sent to the network');
     if (policy === 'warn')

@@ -58,12 +58,12 @@ export function waitFor<Item, Result>(scope: Scope, options: unknown, wait: Wait
   };
   const assertGoesOn = (): void => {
     const reason = wait.whyOver?.();
-    if (reason) throw failure(`${name} got no such ${noun} before ${reason}.`);
+    if (reason) throw failure(`${name} received no matching ${noun} before ${reason}.`);
   };
   const forgotten = (): Error | undefined =>
     result.isAwaited
       ? undefined
-      : failure(`${name} was not awaited, and its ${noun} had not come when the test ended. Await it.`);
+      : failure(`${name} was not awaited, and the test ended with no matching ${noun}. Add await before it.`);
   const found = new Promise<NonNullable<Item>>((resolve, reject) => {
     const made = wait.findMade();
     if (made) return resolve(made);

@@ -31,7 +31,7 @@ function assertKeys(description: Record<string, unknown>): void {
   for (const key in description) {
     if (KEYS.includes(key)) continue;
     const guess = key === 'statusCode' ? 'status' : closestWord(key, KEYS);
-    const hint = guess ? `Did you mean "${guess}"?` : `A reply object is a description (${KEYS.join(', ')}).`;
+    const hint = guess ? `Did you mean "${guess}"?` : `The keys of a reply are: ${KEYS.join(', ')}.`;
     throw new UsageError(`Unknown key ${quote(key)} in the reply. ${hint} ${AS_DATA}`);
   }
 }
@@ -69,7 +69,7 @@ export function readHeaders(source: unknown, kind: 'header' | 'trailer' = 'heade
       if (!['string', 'number', 'boolean'].includes(typeof value) || !HEADER_VALUE.test(String(value))) {
         throw invalid(
           `The ${kind} ${quote(name)}`,
-          'one line of Latin-1 text (encode other characters), or an array of such',
+          'one line of Latin-1 text (encode other characters), or an array of such lines',
           value,
         );
       }
@@ -82,7 +82,7 @@ export function readHeaders(source: unknown, kind: 'header' | 'trailer' = 'heade
 function asJson(body: unknown): WebBody {
   if (typeof body === 'function' || isThenable(body)) {
     throw new UsageError(
-      '"body" cannot be a function or a promise. Make the whole reply one: async (request) => ({ body: … }).',
+      '"body" cannot be a function or a promise. Use a reply function instead: async (request) => ({ body: … }).',
     );
   }
   let content: string | undefined;
@@ -133,7 +133,9 @@ export function planOfDescription(description: Record<string, unknown>): Plan | 
     );
   }
   if (base.trailers?.length && isBodiless(status))
-    throw new UsageError(`A ${status} response has no body for trailers to follow. Remove them, or use status 200.`);
+    throw new UsageError(
+      `A ${status} response cannot have trailers, because it has no body. Remove them, or use status 200.`,
+    );
   if (events !== undefined) {
     if (body !== undefined)
       throw new UsageError(`"events" is the body of the reply, so it cannot have "body" too. ${AS_DATA}`);

@@ -34,6 +34,6 @@ function describe(reply: unknown): Record<string, unknown> {
   if (isRecord(reply) && !(Symbol.asyncIterator in reply)) return reply;
   const key = typeof reply === 'object' && reply !== null && 'stack' in reply ? 'error' : 'body';
   throw new UsageError(
-    `A reply must be a status, a text, a Response, a description or a function, but got ${nameOf(reply)}. Put it under "${key}": { ${key}: … }.`,
+    `A reply must be a status, a string, a Response, a reply object or a function, but got ${nameOf(reply)}. Put it under "${key}": { ${key}: … }.`,
   );
 }

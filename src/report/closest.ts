@@ -26,7 +26,9 @@ export function patternLines(title: string, { source }: CompiledPattern, style: 
 
 /** The words before the closest of `total` calls or messages. */
 export function leadOf(total: number, noun: string): string {
-  return total === 1 ? `The only ${noun} did not match. It is` : `None of ${plural(total, noun)} matched. Closest is`;
+  return total === 1
+    ? `The only ${noun} did not match. Received`
+    : `None of ${plural(total, noun)} matched. Closest is`;
 }
 
 /** The checklist and the diff of one call. */
@@ -68,9 +70,9 @@ export function noCallsLines(scope: Scope, style: Style): string[] {
   const outside = scope.parent?.calls ?? [];
   if (!outside.length) return ['No calls were made.', style.dim(hint)];
   return [
-    `No calls were made in this test. ${plural(outside.length, 'call was', 'calls were')} made outside any test, as in beforeAll, where a test does not see them:`,
+    `No calls were made in this test. ${plural(outside.length, 'call was', 'calls were')} made outside any test (for example in beforeAll), and tests do not see those:`,
     ...callList(outside, style),
-    style.dim('Assert there, or make the request in the test or in beforeEach.'),
+    style.dim('Assert where the request was made, or move it into the test or beforeEach.'),
   ];
 }
 

@@ -25,7 +25,7 @@ export function messageOf(error: unknown): unknown {
 function stillSending(scope: Scope): Error[] {
   return scope.exchanges.all.slice(0, MAX_ERRORS).flatMap(({ call, unfinished }) => {
     if (call || !unfinished) return [];
-    const message = `${requestLine(unfinished())} was still sending its body when the test ended, and so got no reply. A mock, an onUnmatched function and a recording all wait for the whole body. End the request first, or for a stream in both directions, use a passthrough whose pattern has only the method and URL.`;
+    const message = `${requestLine(unfinished())} got no reply, because it was still sending its body when the test ended. Mocks, onUnmatched functions and recordings wait for the whole body. End the request before you wait for its response. To stream in both directions, use a passthrough whose pattern has only a method and a URL.`;
     return [withSite(new VerificationError(message), null)];
   });
 }

@@ -21,7 +21,7 @@ const DIFF_LINES = 12;
 function whyPassedOver(miss: Miss, mock: Mock): string {
   if (mock.id >= miss.nextId) return 'It matches, but was declared after the request was made.';
   if (mock.times && (!mock.handler || miss.scope.isUsedUp(mock)))
-    return `It matches, but was already used (it answers ${plural(mock.times, 'request')}).`;
+    return `It matches, but is used up (it answers only ${plural(mock.times, 'request')}).`;
   return mock.handler ? 'This msw handler did not match, or returned nothing.' : 'It matches, but was not chosen.';
 }
 
@@ -107,23 +107,28 @@ export function describeProblems(
   const sections: string[][] = [];
   if (owed.length) {
     sections.push(
-      [`${plural(owed.length, 'mock was', 'mocks were')} not used as declared.`],
+      [`${plural(owed.length, 'mock was', 'mocks were')} used fewer times than expected.`],
       unusedLines(scope, owed, style, true),
     );
     sections.push([style.dim("To allow unused mocks: server.configure({ mustUse: 'none' })")]);
   }
   if (misses.length) {
     const where = scope.hooks.isReported && !scope.parent ? ' outside any test' : '';
-    sections.push([`${plural(misses.length, 'request')}${where} matched no mock.`], missLines(misses, style));
+    const summary = `${plural(misses.length, 'request')}${where} matched no mock.`;
+    const areAllowed = misses.every((miss) => miss.handling);
+    sections.push(
+      [areAllowed ? `Note: ${summary} That is allowed here, but it may explain the failure.` : summary],
+      missLines(misses, style),
+    );
     const unused = scope.table.all.filter((mock) => scope.isPending(mock) && !scope.used(mock) && !owed.includes(mock));
     if (unused.length) sections.push(['Mocks never used:', ...unusedLines(scope, unused, style, false)]);
   }
   const unplayed = scope.unusedOfSources().filter((mock) => !owed.includes(mock));
-  if (unplayed.length) sections.push(['Recorded, but never asked for:', ...unusedLines(scope, unplayed, style, false)]);
+  if (unplayed.length) sections.push(['Recorded, but never requested:', ...unusedLines(scope, unplayed, style, false)]);
   const untold = shadowed.filter((mock) => !misses.length || !scope.table.all.includes(mock));
   if (untold.length)
     sections.push([
-      `${plural(untold.length, 'mock was', 'mocks were')} shadowed. The latest declared answers first, so declare the more general one before it.`,
+      `${plural(untold.length, 'mock was', 'mocks were')} shadowed by a more general mock. The mock that is declared last answers first, so declare the general mock first.`,
       ...unusedLines(scope, untold, style, false),
     ]);
   const hidden = scope.hooks.whyCallsAreHidden?.();

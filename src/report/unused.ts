@@ -23,7 +23,7 @@ function whyUnused(scope: Scope, mock: Mock, calls: readonly CallRecord[], style
   const { item: call } = best;
   if (best.cost === 0)
     return call.mock
-      ? [`Shadowed: call ${call.number} matches it, but was answered by ${mockLine(call.mock, style)}`]
+      ? [`Shadowed: call ${call.number} matches this mock, but was answered by ${mockLine(call.mock, style)}`]
       : [];
   if (!withDiff || scope.used(mock)) return [];
   return [`Closest is call ${call.number}: ${callLine(call)}`, ...indent(diffLines(best, style, DIFF_LINES))];

@@ -28,7 +28,9 @@ function hooksAfterEnd({ owner, file, settings, reconnections, reportLate }: End
       if (!handling)
         report(
           withSite(
-            new VerificationError(`No mock matched ${requestLine(call.wire)}, which ${owner} did not wait for.`),
+            new VerificationError(
+              `No mock matched ${requestLine(call.wire)}. It was sent by ${owner}, which ended without awaiting it.`,
+            ),
             site,
           ),
         );
@@ -42,7 +44,7 @@ function hooksAfterEnd({ owner, file, settings, reconnections, reportLate }: End
       );
     },
     refuse(request, site) {
-      const message = `${requestLine(request)} was sent by ${owner} after it had ended. Await the code that sends it, or stop that code before the end.`;
+      const message = `${requestLine(request)} was sent by ${owner} after it had ended. Await the code that sends it, or stop that code earlier.`;
       const error = withSite(new VerificationError(message), site);
       const policy = settings.onUnmatched ?? file?.option('onUnmatched') ?? 'fail';
       if (policy === 'fail' || typeof policy === 'function') report(error);
@@ -90,7 +92,7 @@ export function afterFile(file: Scope, reportLate: EndedScope['reportLate']): ()
       passthroughs.some(({ pattern }) => matches(pattern, reading))
     )
       return undefined;
-    const message = `${requestLine(request)} was not sent. The test file has ended. Await the code that sends it, or name it in a passthrough of the file.`;
+    const message = `${requestLine(request)} was not sent. The test file has ended. Await the code that sends it, or allow it with server.passthrough() at the top level of the file.`;
     const error = withSite(new UsageError(message), site);
     reportLate(error);
     return error;

@@ -186,7 +186,7 @@ export class Lifecycle implements RunningTests {
     const fix = platform.isBrowser
       ? "A browser cannot tell concurrent tests apart: use the fixture's server and its server.fetch, or run these tests one at a time."
       : "Start that code within the test, use the fixture's server with server.fetch or server.listen(), or run these tests one at a time.";
-    return `${what} while ${this.running.size} tests were running (${names}${this.running.size > 3 ? ', …' : ''}), from code that belongs to none of them. ${fix}`;
+    return `${what} while ${this.running.size} tests were running (${names}${this.running.size > 3 ? ', …' : ''}), from code that none of them started. ${fix}`;
   }
 
   private refusingScope(explain: (request: string) => string, report: (error: Error) => void): Scope {

@@ -1,7 +1,7 @@
 import { UsageError } from '../base/errors.ts';
 import { plural } from '../base/text.ts';
 
-const IN_ONE_PATTERN = 'Put all that you mean into one pattern: { url, method, body }.';
+const IN_ONE_PATTERN = 'Combine the conditions into one pattern: { url, method, body }.';
 
 const FIXES: Record<string, string> = {
   calls: IN_ONE_PATTERN,
@@ -11,13 +11,13 @@ const FIXES: Record<string, string> = {
   waitForCall: IN_ONE_PATTERN,
   waitForSocket: IN_ONE_PATTERN,
   waitForStream: IN_ONE_PATTERN,
-  catch: 'It answers whatever no mock matches. For a pattern, use mock(pattern, reply).',
-  done: 'Ask for one name at a time.',
+  catch: 'It answers every request that no mock matches. To answer a pattern, use mock(pattern, reply).',
+  done: 'Pass one name at a time.',
   configure: 'Put all options into one object.',
   contract: 'Put all options into one object.',
   replay: 'Put all options into one object.',
-  mocks: 'Filter what it returns.',
-  pending: 'Filter what it returns, or use done(name).',
+  mocks: 'Filter the array that it returns.',
+  pending: 'Filter the array that it returns, or use done(name).',
 };
 
 /** Throws for an argument that would be dropped. `names.map(server.called)` passes two that nobody means. */
@@ -40,5 +40,7 @@ export function assertNoExtra(method: string, takes: number, args: ArrayLike<unk
 /** These serve as hooks and callbacks, which are passed all sorts of things, so only a pattern is refused. */
 export function assertNoPattern(method: string, given: unknown): void {
   if (given instanceof RegExp || (typeof given === 'string' && /^([A-Z]+ )?(\/|https?:\/\/)\S*$/.test(given)))
-    throw new UsageError(`${method}() takes no pattern, and is about all mocks or calls. Remove the argument.`);
+    throw new UsageError(
+      `${method}() takes no pattern, because it applies to all mocks or calls. Remove the argument.`,
+    );
 }

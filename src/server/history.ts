@@ -19,7 +19,7 @@ export function callPattern(scope: Scope, source: unknown): CompiledPattern {
 /** To find no call proves nothing where another mock may have hidden it. */
 export function assertNothingHidden(scope: Scope): void {
   const hidden = scope.hooks.whyCallsAreHidden?.();
-  if (hidden) throw new UsageError(`nearmiss cannot tell that no such call was made. ${hidden}`);
+  if (hidden) throw new UsageError(`nearmiss cannot confirm that no matching call was made. ${hidden}`);
 }
 
 /** What `find` gives for the calls and the test of a pattern. */

@@ -41,7 +41,9 @@ export function waitForSocket(scope: Scope, source: unknown = '*', options: unkn
     const matching = handshakes.filter(test);
     if (!matching.length) return explainNoMatch(scope, pattern, handshakes, PLAIN);
     const remark = (call: CallRecord): string =>
-      sockets.items.some((socket) => socket.call === call) ? 'taken by an earlier wait' : 'opened no mock socket';
+      sockets.items.some((socket) => socket.call === call)
+        ? 'already returned by an earlier wait'
+        : 'opened no mock socket';
     return ['These handshakes match:', ...callList(matching, PLAIN, remark)];
   };
   return waitFor(scope, options, {
@@ -63,7 +65,7 @@ export function waitForStream(scope: Scope, source: unknown = '*', options: unkn
       return [...explainNoMatch(scope, pattern, scope.calls, PLAIN), ...loadSse().otherStreamHint(scope, test)];
     const remark = (call: CallRecord): string =>
       streams.items.some((stream) => stream.call === call)
-        ? 'taken by an earlier wait'
+        ? 'already returned by an earlier wait'
         : 'not answered by server.sse()';
     return ['These calls match:', ...callList(matching, PLAIN, remark)];
   };

@@ -67,14 +67,14 @@ export class Interception {
   whyCallsAreHidden(scope: Scope): string | undefined {
     const other = mockAhead(scope);
     if (other?.name === 'msw')
-      return 'An msw server is intercepting too, and nearmiss does not see what it answers. Pass it to nearmiss: configure({ msw: mswServer }).';
+      return 'An msw server is intercepting too, so nearmiss does not see the requests that it answers. Pass it to nearmiss: configure({ msw: mswServer }).';
     if (other)
-      return 'nock is intercepting too, and nearmiss does not see what it answers. Keep nock out of this file, or call nock.restore().';
+      return 'nock is intercepting too, so nearmiss does not see the requests that it answers. Keep nock out of this file, or call nock.restore().';
     const stub = scope.option('msw') && otherMock() ? undefined : this.fetch?.stubFor(scope);
     const { XMLHttpRequest: Xhr } = globalThis;
     const isXhrOurs = !this.Xhr || Xhr?.prototype === this.Xhr.prototype || Xhr?.prototype instanceof this.Xhr;
     if (!stub && isXhrOurs) return undefined;
-    return `${stub ? 'Global fetch' : 'XMLHttpRequest'} has been replaced by ${stub ?? 'a stub'}, and nearmiss does not see what that answers. Remove it from this test, and declare its replies as mocks.`;
+    return `${stub ? 'Global fetch' : 'XMLHttpRequest'} has been replaced by ${stub ?? 'a stub'}, so nearmiss does not see the requests that it answers. Remove it from this test, and declare its replies as mocks.`;
   }
 
   endFile(): void {

@@ -35,6 +35,6 @@ test('the option must be a boolean, and needs the fetch of Node', () => {
   vi.stubGlobal('happyDOM', {});
   onTestFinished(() => vi.unstubAllGlobals());
   expect(messageOf(() => createServer({ nativeFetch: true }))).toBe(
-    `"nativeFetch" runs Node's own fetch, and happy-dom has another. Leave the option out, or run this file in the node or jsdom environment.`,
+    `"nativeFetch" runs Node's own fetch, which is not available in happy-dom. Remove the option, or run this file in the node or jsdom environment.`,
   );
 });

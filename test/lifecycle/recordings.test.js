@@ -76,7 +76,7 @@ test.each([
   expect(output).toContain(
     'cases/__recordings__/own.test.js/fails.har does not exist. To record it, run the test with NEARMISS_RECORD=new.',
   );
-  expect(output).toMatch(/Recorded, but never asked for:\s+GET \S+\/one, entry 1 of cases\/shared.har/);
+  expect(output).toMatch(/Recorded, but never requested:\s+GET \S+\/one, entry 1 of cases\/shared.har/);
   expect(output.match(/are obsolete.*\s+(\S+)\s+(?!cases)/)[1]).toBe('cases/__recordings__/own.test.js/renamed.har');
   expect(own()).toContain('renamed.har');
 });

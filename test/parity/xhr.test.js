@@ -84,7 +84,7 @@ test('a synchronous request whose reply is not ready at once is refused, and fai
   server.get('/x', { delay: 5 });
   const xhr = new XMLHttpRequest();
   xhr.open('GET', `${API}/x`, false);
-  const message = `A synchronous XMLHttpRequest (GET ${API}/x) needs a reply that is ready at once. Use no delay, promise, stream, Response or msw handler, or open it with async set to true.`;
+  const message = `A synchronous XMLHttpRequest (GET ${API}/x) needs a synchronous reply. Remove the delay, promise, stream, Response or msw handler, or open it with async set to true.`;
   expect([messageOf(() => xhr.send()), messageOf(server.verify)]).toEqual([message, message]);
   server.reset();
 });

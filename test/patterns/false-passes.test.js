@@ -291,12 +291,12 @@ describe('a mistake throws, under .not too', () => {
       () => api.reset('/a'),
     ];
     expect(mistakes.map(messageOf)).toEqual([
-      'called() takes 1 argument, but got 2. Put all that you mean into one pattern: { url, method, body }.',
-      'catch() takes 1 argument, but got 2. It answers whatever no mock matches. For a pattern, use mock(pattern, reply).',
+      'called() takes 1 argument, but got 2. Combine the conditions into one pattern: { url, method, body }.',
+      'catch() takes 1 argument, but got 2. It answers every request that no mock matches. To answer a pattern, use mock(pattern, reply).',
       'get() takes 3 arguments, but got 4. A mock has a pattern, one reply, and options. For a series of replies, declare each with once().',
-      'passthrough() takes 1 argument, but got 2. Put all that you mean into one pattern: { url, method, body }.',
-      'pending() takes no arguments, but got 1. Filter what it returns, or use done(name).',
-      'reset() takes no pattern, and is about all mocks or calls. Remove the argument.',
+      'passthrough() takes 1 argument, but got 2. Combine the conditions into one pattern: { url, method, body }.',
+      'pending() takes no arguments, but got 1. Filter the array that it returns, or use done(name).',
+      'reset() takes no pattern, because it applies to all mocks or calls. Remove the argument.',
     ]);
     expect([api.mocks(), ['/a', '/b'].map(api.called)]).toEqual([[], [false, false]]);
   });

@@ -199,7 +199,7 @@ test('a miss shows the closest entry and both fixes', async () => {
       To add it to /n.har, run the test with NEARMISS_RECORD=new.
       To mock it: server.post('http://127.0.0.9:4010/orders?v=1&api_key=*', { status: 200 });
 
-    Recorded, but never asked for:
+    Recorded, but never requested:
       POST http://127.0.0.9:4010/orders?v=1&api_key=<masked>, entry 1 of /n.har
       GET http://127.0.0.9:4010/stock, entry 2 of /n.har"
   `);
@@ -208,7 +208,7 @@ test('a miss shows the closest entry and both fixes', async () => {
 test("unused entries fail under mustUse: 'all'", async () => {
   const api = createServer({ mustUse: 'all' }).replay(ORDER, { only: 'GET *' });
   expect(messageOf(api.verify)).toMatchInlineSnapshot(`
-    "1 mock was not used as declared.
+    "1 mock was used fewer times than expected.
 
       GET http://127.0.0.9:4010/stock, entry 2 of the HAR that was passed
 

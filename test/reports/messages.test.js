@@ -68,7 +68,7 @@ describe('toHaveBeenCalledWithRequest', () => {
     expect(messageOf(() => expect(api).not.toHaveBeenCalledWithRequest('/orders'))).toMatchInlineSnapshot(`
       "expect(server).not.toHaveBeenCalledWithRequest(expected)
 
-      Expected no call like: "/orders"
+      Expected no call matching: "/orders"
 
       2 of 6 calls matched:
         5: POST https://shop.test/orders → 200
@@ -112,7 +112,7 @@ describe('toHaveBeenCalledWithRequest', () => {
     expect(failure(api, `PUT ${SHOP}/files/upload`)).toMatchInlineSnapshot(`
       "expect(server).toHaveBeenCalledWithRequest(expected)
 
-      The only call did not match. It is call 1: PUT https://shop.test/files//upload → 200
+      The only call did not match. Received call 1: PUT https://shop.test/files//upload → 200
         ✓ method  ✓ origin  ✗ path
 
       - Expected
@@ -327,12 +327,12 @@ describe('the other matchers', () => {
 
       Pattern: "POST /orders"
       Expected: 2 matching calls
-      Received: 1, of 6 calls in all
+      Received: 1 matching call (6 calls in total)
 
       Matching calls:
         5: POST https://shop.test/orders → 200
 
-      Closest of the others is call 6: GET https://shop.test/orders → 200
+      Closest of the other calls is call 6: GET https://shop.test/orders → 200
         ✗ method  ✓ path
 
       - Expected
@@ -351,7 +351,7 @@ describe('the other matchers', () => {
 
       Pattern: "/products/:id"
       Expected: not 3 matching calls
-      Received: 3, of 6 calls in all
+      Received: 3 matching calls (6 calls in total)
 
       Matching calls:
         1: GET https://shop.test/products/1 → 200
@@ -370,7 +370,7 @@ describe('the other matchers', () => {
     ).toMatchInlineSnapshot(`
       "expect(server).toHaveBeenLastCalledWithRequest(expected)
 
-      The last call, call 6, did not match: GET https://shop.test/orders → 200
+      The last call (call 6) did not match: GET https://shop.test/orders → 200
         ✗ method  ✓ path
 
       - Expected
@@ -384,9 +384,9 @@ describe('the other matchers', () => {
       =====
       expect(server).not.toHaveBeenLastCalledWithRequest(expected)
 
-      Expected no call like: "GET /orders"
+      Expected no call matching: "GET /orders"
 
-      The last call, call 6, matched: GET https://shop.test/orders → 200"
+      The last call (call 6) matched: GET https://shop.test/orders → 200"
     `);
   });
 
@@ -412,7 +412,7 @@ describe('the other matchers', () => {
       =====
       expect(server).not.toHaveBeenNthCalledWithRequest(n, expected)
 
-      Expected no call like: "/products/2"
+      Expected no call matching: "/products/2"
 
       Call 2 of 6 matched: GET https://shop.test/products/2 → 200"
     `);
@@ -432,12 +432,12 @@ describe('the other matchers', () => {
         ✗ 2. /products/2
           3. *
 
-      It matches these calls, which came too early:
+      These calls match that pattern, but were made too early:
         2: GET https://shop.test/products/2 → 200
       =====
       expect(server).not.toHaveBeenCalledWithRequestsInOrder(expected)
 
-      Expected the calls not to come in this order, but they did:
+      Expected the calls not to be made in this order, but they were:
         ✓ 1. /products/1   call 1: GET https://shop.test/products/1 → 200
         ✓ 2. POST /orders   call 5: POST https://shop.test/orders → 200"
     `);
@@ -461,7 +461,7 @@ describe('the other matchers', () => {
       =====
       expect(server).not.toHaveNoUnmatchedCalls()
 
-      Expected an unmatched call, but there is none among 0 calls."
+      Expected at least one unmatched call, but found none (0 calls in total)."
     `);
   });
 
@@ -477,10 +477,10 @@ describe('the other matchers', () => {
     ).toMatchInlineSnapshot(`
       "expect(server).toHaveUsedAllMocks()
 
-      2 of 3 mocks were not used as declared.
+      2 of 3 mocks were used fewer times than expected.
 
         GET /u/1, declared at <here>
-          Shadowed: call 1 matches it, but was answered by /u/:id named "any", declared at <here>
+          Shadowed: call 1 matches this mock, but was answered by /u/:id named "any", declared at <here>
         POST /u/1 (+ body), declared at <here>
           Closest is call 2: POST http://localhost/u/1 → 200
               body: {
@@ -490,7 +490,7 @@ describe('the other matchers', () => {
       =====
       expect(server).not.toHaveUsedAllMocks()
 
-      Expected an unused mock, but there is none among 0 mocks."
+      Expected at least one unused mock, but found none (0 mocks in total)."
     `);
   });
 
@@ -508,7 +508,7 @@ describe('the other matchers', () => {
     expect(mistakes.map(messageOf).join('\n')).toMatchInlineSnapshot(`
       "toHaveBeenCalledWithRequest needs a nearmiss server in expect(…), but got an empty array. Pass the server itself, not its calls.
       toHaveUsedAllMocks needs a nearmiss server in expect(…), but got undefined. Pass the server fixture, or \`server\` from 'nearmiss'.
-      toHaveBeenCalledWithRequest takes 1 argument (expected), but got 2. Put all that you expect of a request into one pattern: { url, method, body }.
+      toHaveBeenCalledWithRequest takes 1 argument (expected), but got 2. Combine the conditions into one pattern: { url, method, body }.
       The first argument of toHaveBeenCalledTimesWith(times, pattern) must be a whole number of 0 or more, but got -1.
       The first argument of toHaveBeenCalledTimesWith(times, pattern) must be a whole number of 0 or more, but got "/a".
       The first argument of toHaveBeenNthCalledWithRequest(n, pattern) must be a whole number of 1 or more, but got 0.
@@ -545,7 +545,7 @@ test('the snapshot of unmatched calls', async () => {
 
     Call 3: GET http://localhost/me (2 times)
       Closest mock: GET /me, declared at <here>
-        It matches, but was already used (it answers 1 request).
+        It matches, but is used up (it answers only 1 request).
       To mock it: server.get('http://localhost/me', { status: 200 });
 
     Call 5: GET http://localhost/early

@@ -131,7 +131,7 @@ describe('createServer', () => {
     ['all', '2 mocks were'],
   ])('mustUse: %s', (mustUse, start) => {
     expect(messageOf(createServer({ mustUse }).get('/a').once('/b').verify)).toContain(
-      `${start} not used as declared.`,
+      `${start} used fewer times than expected.`,
     );
   });
 
@@ -149,7 +149,7 @@ describe('createServer', () => {
     api.verify();
     await rejection(api.fetch('/other'));
     expect(messageOf(api.verify)).toContain(
-      `What "onUnmatched" returns must be 'fail' or 'reject' or 'warn' or 'passthrough', but got "ignore".`,
+      `The return value of "onUnmatched" must be 'fail' or 'reject' or 'warn' or 'passthrough', but got "ignore".`,
     );
   });
 });

@@ -204,14 +204,14 @@ const AS_DATA = 'To answer with this object as JSON, put it under "body": { body
 test.each([
   [
     [{ id: 1 }],
-    `Unknown key "id" in the reply. A reply object is a description (status, statusText, headers, trailers, body, events, delay, bodyDelay, error, bodyError). ${AS_DATA}`,
+    `Unknown key "id" in the reply. The keys of a reply are: status, statusText, headers, trailers, body, events, delay, bodyDelay, error, bodyError. ${AS_DATA}`,
   ],
   [[{ statusCode: 200 }], `Unknown key "statusCode" in the reply. Did you mean "status"? ${AS_DATA}`],
   [[{ status: 'ok' }], `The status of a reply must be a number, but got "ok". ${AS_DATA}`],
   [[1000], 'The status of a reply must be a whole number from 200 to 599, but got 1000.'],
   [
     [[1]],
-    'A reply must be a status, a text, a Response, a description or a function, but got an array. Put it under "body": { body: … }.',
+    'A reply must be a status, a string, a Response, a reply object or a function, but got an array. Put it under "body": { body: … }.',
   ],
   [[{ status: 204, body: 'x' }], 'A 204 response cannot have a body. Remove it, or use status 200.'],
   [[{ delay: -1 }], '"delay" must be milliseconds from 0 to 2147483647, or Infinity, but got -1.'],
@@ -221,14 +221,14 @@ test.each([
   ],
   [
     [{ headers: { a: 'b\nc' } }],
-    'The header "a" must be one line of Latin-1 text (encode other characters), or an array of such, but got "b\\nc".',
+    'The header "a" must be one line of Latin-1 text (encode other characters), or an array of such lines, but got "b\\nc".',
   ],
   [[200, { times: -1 }], '"times" (leave it out for no limit) must be a whole number of 1 or more, but got -1.'],
   [[200, { time: 1 }], 'Unknown key "time" in the options of the mock. Did you mean "times"?'],
   [[{ trailers: 'a' }], 'The trailers of a reply must be an object or Headers, but got "a".'],
   [
     [{ status: 204, trailers: { a: 1 } }],
-    'A 204 response has no body for trailers to follow. Remove them, or use status 200.',
+    'A 204 response cannot have trailers, because it has no body. Remove them, or use status 200.',
   ],
 ])('bad reply or option %j', (args, message) => {
   const api = createServer();

@@ -274,7 +274,7 @@ describe('mistakes', () => {
       "waitForStream timed out after 1 ms.
 
       These calls match:
-        1: GET http://127.0.0.9:4010/prices → 200   taken by an earlier wait
+        1: GET http://127.0.0.9:4010/prices → 200   already returned by an earlier wait
         2: GET http://127.0.0.9:4010/list → 200     not answered by server.sse()"
     `);
   });

@@ -9,7 +9,7 @@ import { API, httpRequest, json, sleep } from './helpers.js';
 
 // Each runs in a process of its own, under a cap on memory and time: see test/limits/limits.test.js.
 
-const TOO_LARGE = /past maxBodyBytes/;
+const TOO_LARGE = /larger than maxBodyBytes/;
 
 async function* endless(size) {
   for (;;) yield Buffer.alloc(size, 'a');

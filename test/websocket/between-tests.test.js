@@ -49,7 +49,7 @@ describe('keepOpen', () => {
     await server.waitForCall(`/${name}`);
     expect(server).not.toHaveReceivedMessage(name === 'a' ? 'b' : 'a');
     expect(plain((await rejection(server.waitForSocket('/shared', { timeout: 1 }))).message)).toContain(
-      'taken by an earlier wait',
+      'already returned by an earlier wait',
     );
   });
 
@@ -127,7 +127,7 @@ If your tests share one connection, declare its mock outside them, with the opti
     expect(plain((await rejection(server.waitForSocket('/other', { timeout: 1 }))).message)).not.toContain('keepOpen');
     expect(plain((await rejection(server.waitForSocket(`${ORIGIN}/app`, { timeout: 1 }))).message)).toContain(HINT);
     expect(messageOf(() => expect(server).not.toHaveReceivedMessage('unread'))).toBe(
-      `nearmiss cannot tell that no such message was sent: this test wrote to a socket that it does not read.\n${HINT}`,
+      `nearmiss cannot confirm that no matching message was sent, because this test wrote to a socket whose messages it cannot see.\n${HINT}`,
     );
   });
 });

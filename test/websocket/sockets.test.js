@@ -123,7 +123,7 @@ test('a server in this process is left alone, mocked when named, or passed throu
     [101, 101],
   ]);
   expect(messageOf(() => expect(server).not.toHaveReceivedMessage('a'))).toBe(
-    'nearmiss cannot tell that no such message was sent: it does not read a socket that was passed through. Assert on a mock socket, which server.waitForSocket() gives.',
+    'nearmiss cannot confirm that no matching message was sent, because it does not record the messages of a socket that was passed through. Assert on a mock socket from server.waitForSocket() instead.',
   );
 });
 
@@ -191,7 +191,7 @@ describe('messages', () => {
     expect(messageOf(() => expect(server).not.toHaveReceivedMessage(/auth/))).toMatchInlineSnapshot(`
       "expect(server).not.toHaveReceivedMessage(expected)
 
-      Expected no message like: /auth/
+      Expected no message matching: /auth/
 
       1 of 3 messages matched:
         call 1, message 1: {"type": "auth", "token": <masked>}"
@@ -212,18 +212,18 @@ describe('messages', () => {
 
       No message was received on:
         1: GET wss://127.0.0.9:4010/chat → 101
-      A message takes a moment to arrive: await socket.waitForMessage(expected)."
+      Messages arrive asynchronously. To wait for one, use await socket.waitForMessage(expected)."
     `);
     expect((await rejection(server.waitForSocket('/chat', { timeout: 0 }))).message).toMatchInlineSnapshot(`
       "waitForSocket timed out after 0 ms.
 
       These handshakes match:
-        1: GET wss://127.0.0.9:4010/chat → 101   taken by an earlier wait"
+        1: GET wss://127.0.0.9:4010/chat → 101   already returned by an earlier wait"
     `);
     expect((await rejection(server.waitForSocket(`${W}/chats`, { timeout: 0 }))).message).toMatchInlineSnapshot(`
       "waitForSocket timed out after 0 ms.
 
-      The only call did not match. It is call 1: GET wss://127.0.0.9:4010/chat → 101
+      The only call did not match. Received call 1: GET wss://127.0.0.9:4010/chat → 101
         ✓ origin  ✗ path
 
       - Expected
@@ -241,7 +241,7 @@ describe('messages', () => {
     expect((await rejection(socket.waitForMessage({ n: 1 }, { timeout: 1 }))).message).toMatchInlineSnapshot(`
       "waitForMessage timed out after 1 ms.
 
-      The only message did not match. It is message 2 of call 1: GET wss://127.0.0.9:4010/chat
+      The only message did not match. Received message 2 of call 1: GET wss://127.0.0.9:4010/chat
 
       - Expected
       + Received
@@ -258,7 +258,7 @@ describe('messages', () => {
     const waiting = socket.waitForMessage('late', { timeout: 30_000 });
     client.close(1000);
     expect((await rejection(waiting)).message).toMatchInlineSnapshot(`
-      "waitForMessage got no such message before the socket closed with code 1000.
+      "waitForMessage received no matching message before the socket closed with code 1000.
 
       Expected: "late"
 

@@ -13,7 +13,7 @@ const SLICE = 4096;
 let context: unknown;
 
 function inflate(bytes: Uint8Array, coding: Coding, limit: number): Uint8Array | undefined {
-  if (coding === 'br') throw new Error('a browser cannot undo br; run this test in Node');
+  if (coding === 'br') throw new Error('a browser cannot decompress br (Brotli); run this test in Node');
   const parts: Uint8Array[] = [];
   let size = 0;
   const inflater = new Decompress((part) => {

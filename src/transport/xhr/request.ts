@@ -150,7 +150,7 @@ export class XhrRequest {
       for (let chunk = await step(transfer.read()); chunk; chunk = await step(transfer.read())) {
         if (!chunk.length) continue;
         incoming.add(chunk);
-        if (incoming.size > limit) throw new Error('The response is past maxBodyBytes.');
+        if (incoming.size > limit) throw new Error('The response is larger than maxBodyBytes.');
         this.enter(LOADING);
         if (this.transfer === transfer) fire(this.xhr, 'progress', incoming.size, incoming.total);
       }

@@ -35,7 +35,7 @@ export function sendNow(
   if (skipsInterception(scope, head.url)) return NETWORK;
   const content = body && contentNow(body);
   if (body && content === undefined)
-    refuse(scope, head, 'has a Blob, which cannot be read at once. Send text or bytes');
+    refuse(scope, head, 'has a Blob body, which cannot be read synchronously. Send text or bytes');
   let request: WireRequest | undefined = withLength(head, content, false);
   for (let followed = 0; ; followed++) {
     const exchange = new Exchange(scope);
@@ -45,11 +45,7 @@ export function sendNow(
     if (answer === NETWORK) refuse(scope, request, 'cannot be passed through after a mocked redirect. Mock it');
     if ('then' in answer) answer.catch(() => {});
     if ('then' in answer || isChunks(answer.body))
-      refuse(
-        scope,
-        request,
-        'needs a reply that is ready at once. Use no delay, promise, stream, Response or msw handler',
-      );
+      refuse(scope, request, 'needs a synchronous reply. Remove the delay, promise, stream, Response or msw handler');
     const { url }: WireRequest = request;
     request = followRedirect(request, answer, { redirect: 'follow', isStreamed: false }, followed);
     const plain = decompress({ headers: answer.headers, body: answer.body }, Infinity);

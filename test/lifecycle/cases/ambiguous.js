@@ -1,4 +1,4 @@
-// The file => was sent while 2 tests were running & from code that belongs to none of them
+// The file => was sent while 2 tests were running & from code that none of them started
 import { server } from 'nearmiss';
 import { API, describe, expect, sleep, test } from './runner.js';
 

@@ -18,7 +18,7 @@ describe.each(Object.keys(clients))('%s', (client) => {
       expect(await send(`${REMOTE}/theirs`)).toBe('theirs');
     });
 
-    test(`its call cannot be denied => cannot tell that no such call was made & ${name}`, async () => {
+    test(`its call cannot be denied => cannot confirm that no matching call was made & ${name}`, async () => {
       await send(`${REMOTE}/theirs`);
       expect(server).not.toHaveBeenCalledWithRequest('/theirs');
     });

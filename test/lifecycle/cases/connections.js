@@ -112,7 +112,7 @@ test('a swallowed gRPC call => 1 request matched no mock & /shop.Orders/find', a
   client.close();
 });
 
-test('a mock cannot answer a stream in both directions => POST http://127.0.0.9:4010/shop.Orders/chat was still sending its body when the test ended, and so got no reply. A mock, an onUnmatched function and a recording all wait for the whole body. End the request first, or for a stream in both directions, use a passthrough whose pattern has only the method and URL.', async () => {
+test('a mock cannot answer a stream in both directions => POST http://127.0.0.9:4010/shop.Orders/chat got no reply, because it was still sending its body when the test ended. Mocks, onUnmatched functions and recordings wait for the whole body. End the request before you wait for its response. To stream in both directions, use a passthrough whose pattern has only a method and a URL.', async () => {
   server.post(`${API}/shop.Orders/chat`);
   const call = new Orders('127.0.0.9:4010', grpc.credentials.createInsecure(), { 'grpc.enable_http_proxy': 0 }).chat();
   call.on('error', () => {}).write('a');

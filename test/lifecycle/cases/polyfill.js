@@ -24,7 +24,7 @@ test('it hides no calls', async () => {
   expect(server).not.toHaveBeenCalledWithRequest('/other');
 });
 
-test('a stub over it does => cannot tell that no such call was made', async () => {
+test('a stub over it does => cannot confirm that no matching call was made', async () => {
   const spy = mocker.spyOn(globalThis, 'fetch').mockResolvedValue({});
   try {
     await fetch(`${API}/other`);

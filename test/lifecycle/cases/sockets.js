@@ -47,7 +47,7 @@ test('a message past the limit => larger than maxBodyBytes (4 bytes)', async () 
   expect((await next(await say('12345'), 'close')).code).toBe(1009);
 });
 
-test('a counted socket that never came => not used as declared', () =>
+test('a counted socket that never came => used fewer times than expected', () =>
   void server.websocket(URL, undefined, { times: 1 }));
 
 test('a wait that was not awaited => waitForMessage was not awaited', async () => {

@@ -42,12 +42,12 @@ test('a bad reply from a function => Unknown key "id" in the reply', async () =>
   await quietly('/x');
 });
 
-test('an unused counted mock => 1 mock was not used as declared & used 1 of 2 times', async () => {
+test('an unused counted mock => 1 mock was used fewer times than expected & used 1 of 2 times', async () => {
   server.get('/x', 200, { times: 2 });
   await fetch(`${API}/x`);
 });
 
-test('an earlier failure stays first => FIRST my own failure & answered by catch() & !not used as declared', async () => {
+test('an earlier failure stays first => FIRST my own failure & Note: 1 request matched no mock. That is allowed here, but it may explain the failure. & answered by catch() & !used fewer times than expected', async () => {
   server.catch().once('/unused');
   await fetch(`${API}/x`);
   throw new Error('my own failure');
@@ -90,7 +90,7 @@ test("so do those of a drop-in's port => my own failure & (answered 404) & dep.m
 describe('with a reset after each test', () => {
   afterEach(() => server.reset());
 
-  test('an unused counted mock is not forgotten => 1 mock was not used as declared & /never', () =>
+  test('an unused counted mock is not forgotten => 1 mock was used fewer times than expected & /never', () =>
     void server.once('/never'));
 
   test('unless the test itself has reset it', () => server.once('/never').reset());
@@ -146,7 +146,7 @@ describe('with fetch stubbed', () => {
     globalThis.fetch = ours;
   });
 
-  test('absence cannot be asserted => cannot tell that no such call was made & a stub (a mock function)', () => {
+  test('absence cannot be asserted => cannot confirm that no matching call was made & a stub (a mock function)', () => {
     globalThis.fetch = mocker.fn();
     expect(server).not.toHaveBeenCalledWithRequest('/x');
   });

@@ -56,7 +56,7 @@ test('a passthrough of a Request', async () => {
   await expect(fetch(new Request('http://127.0.0.9:4010/real'))).rejects.toThrow('fetch failed');
 });
 
-test('a call that it answered cannot be denied => cannot tell that no such call was made & registerEndpoint', async () => {
+test('a call that it answered cannot be denied => cannot confirm that no matching call was made & registerEndpoint', async () => {
   await $fetch('/api/registered');
   expect(server).not.toHaveBeenCalledWithRequest('/api/registered');
 });
