@@ -12,9 +12,16 @@ import type { MatcherResult } from './types.ts';
 export interface Assertion {
   readonly scope: Scope;
   readonly calls: readonly CallRecord[];
-  /** The message is built only if the runner asks for it. It has no `actual` or `expected`, so no second diff follows. */
+  /**
+   * Builds the matcher's result. The message is built only if the runner asks for it. The result has no `actual` or
+   * `expected`, because the runner would then print its own diff after ours.
+   */
   result(pass: boolean, explain: (style: Style) => string[]): MatcherResult;
-  /** The same, for a matcher that looks for calls. It throws where it would succeed by finding none that may be hidden. */
+  /**
+   * Like `result`, for a matcher that searches the calls. If the assertion would succeed because no call was found, and
+   * another mock library may have answered such a call, this throws instead. Set `passMeansAbsent` if the matcher
+   * passes when it finds nothing, as with an expected count of 0.
+   */
   verdict(pass: boolean, explain: (style: Style) => string[], passMeansAbsent?: boolean): MatcherResult;
 }
 
@@ -28,7 +35,7 @@ export function scopeOf(name: string, subject: unknown, wanted = 'a nearmiss ser
   throw new UsageError(`${name} needs ${wanted} in expect(…), but got ${nameOf(subject)}. ${fix}`);
 }
 
-/** What every matcher starts with. A mistake throws, so that `.not` cannot turn it into a pass. */
+/** Checks a matcher's subject and its number of arguments. A mistake throws, so that `.not` cannot make it pass. */
 export function begin(
   context: unknown,
   name: string,
@@ -48,7 +55,7 @@ export function begin(
   return beginOn(context, name, scope, parameters, 'server');
 }
 
-/** For a matcher that has checked its subject and arguments itself. */
+/** Like `begin`, for a matcher that has already checked its subject and arguments. */
 export function beginOn(
   context: unknown,
   name: string,
@@ -64,7 +71,7 @@ export function beginOn(
       const hidden = pass ? undefined : scope.hooks.whyCallsAreHidden?.();
       const plain = (text: string): string => text;
       const options = { isNot, promise, expectedColor: plain, receivedColor: plain };
-      // The hint comes dimmed if this copy of the library sees a terminal, whatever the runner decided.
+      // jest-matcher-utils colours the hint whenever it detects a terminal. Remove that, so that the runner decides.
       const hint = platform
         .load('formatting')
         .matcherHint(name, label, parameters.join(', '), options)

@@ -6,7 +6,7 @@ import { callPattern, callTest } from '../src/server/history.ts';
 import type { Assertion } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
-/** Compares the call with that number, which `title` names in messages. */
+/** Compares one call with a pattern. `number` counts from 1, and `title` is what messages call that call. */
 export function checkCallAt(
   { scope, calls, verdict }: Assertion,
   number: number,

@@ -1,7 +1,7 @@
 import type { ServerMatchers } from './types.ts';
 
-// Every entry point brings these, because a setup file named only in a config is unknown to the compiler.
-// A declaration for a runner that is not installed has no effect.
+// Every entry point imports these declarations, because TypeScript does not see a setup file that is only listed in a
+// config. A declaration for a runner that is not installed has no effect.
 
 declare module 'vitest' {
   // No type parameters: their number differs between Vitest 3, 4 and 5.

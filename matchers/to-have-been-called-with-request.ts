@@ -7,7 +7,7 @@ import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
 /**
- * The matcher, for a project with no setup file.
+ * Passes if at least one call matches the pattern. Import it only if you do not use the setup file.
  *
  * @example expect.extend({ toHaveBeenCalledWithRequest })
  */

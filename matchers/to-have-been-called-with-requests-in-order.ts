@@ -12,8 +12,10 @@ import { callPattern, callTest } from '../src/server/history.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
+/** How many patterns a message shows before and after the one that failed. */
 const AROUND = 4;
 
+/** The list of patterns, each marked as matched, failed or not reached. */
 function steps(scope: Scope, patterns: readonly CallPattern[], found: readonly CallRecord[], style: Style): string[] {
   const from = Math.max(0, found.length - AROUND);
   const shown = patterns.slice(from, found.length + AROUND).map((pattern, offset) => {
@@ -26,7 +28,7 @@ function steps(scope: Scope, patterns: readonly CallPattern[], found: readonly C
 }
 
 /**
- * The matcher, for a project with no setup file.
+ * Passes if calls match the patterns in this order. Import it only if you do not use the setup file.
  *
  * @example expect.extend({ toHaveBeenCalledWithRequestsInOrder })
  */
@@ -42,8 +44,8 @@ export function toHaveBeenCalledWithRequestsInOrder(
   const { scope, calls, verdict } = begin(this, 'toHaveBeenCalledWithRequestsInOrder', subject, ['expected'], extra);
   const found: CallRecord[] = [];
   let next = 0;
-  // Patterns are compiled one at a time, because keeping thousands makes each garbage collection slow.
-  // Those after a miss are compiled too, so that a mistake in them throws.
+  // Patterns are compiled one at a time, because keeping thousands of them makes each garbage collection slow. The loop
+  // continues after a pattern has found no call, so that an invalid pattern later in the list still throws.
   for (const source of expected) {
     const test = callTest(scope, callPattern(scope, source));
     while (next < calls.length && !test(calls[next] as CallRecord)) next++;

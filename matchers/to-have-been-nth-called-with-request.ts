@@ -5,7 +5,7 @@ import { checkCallAt } from './call-at.ts';
 import type { MatcherResult } from './types.ts';
 
 /**
- * The matcher, for a project with no setup file.
+ * Passes if call number `n`, counted from 1, matches the pattern. Import it only if you do not use the setup file.
  *
  * @example expect.extend({ toHaveBeenNthCalledWithRequest })
  */

@@ -5,7 +5,7 @@ import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
 /**
- * The matcher, for a project with no setup file.
+ * Passes if every call matched a mock. Import it only if you do not use the setup file.
  *
  * @example expect.extend({ toHaveNoUnmatchedCalls })
  */

@@ -12,7 +12,7 @@ import type { MatcherResult } from './types.ts';
 const NAME = 'toHaveReceivedMessage';
 
 /**
- * The matcher, for a project with no setup file.
+ * Passes if a WebSocket received a matching message. Import it only if you do not use the setup file.
  *
  * @example expect.extend({ toHaveReceivedMessage })
  */
@@ -24,32 +24,35 @@ export function toHaveReceivedMessage(
 ): MatcherResult {
   const feature = loadWebSocket();
   const { expectedLines, explainNoMessage, leftoverHint, matchesMessage, messageList, messagePattern } = feature;
-  const only = feature.socketOfSubject(subject);
-  const scope = only?.user ?? scopeOf(NAME, subject, 'a nearmiss server or socket');
+  const givenSocket = feature.socketOfSubject(subject);
+  const scope = givenSocket?.user ?? scopeOf(NAME, subject, 'a nearmiss server or socket');
   if (expected === undefined || extra.length)
     throw new UsageError(`${NAME} takes one argument, the message. For any message, use expect.anything().`);
-  const { result, verdict } = beginOn(this, NAME, scope, ['expected'], only ? 'socket' : 'server');
+  const { result, verdict } = beginOn(this, NAME, scope, ['expected'], givenSocket ? 'socket' : 'server');
   const pattern = messagePattern(expected);
-  const sockets = only ? [only] : feature.socketsSeenBy(scope);
+  const sockets = givenSocket ? [givenSocket] : feature.socketsSeenBy(scope);
   const records = sockets.flatMap((socket) => socket.receivedIn(scope));
   const test = (record: MessageRecord): boolean => matchesMessage(pattern, record);
-  const made = only ? [] : scope.calls.filter(({ wire }) => isHandshake(wire));
+  const ownHandshakes = givenSocket ? [] : scope.calls.filter(({ wire }) => isHandshake(wire));
   const handshakes = [
-    ...new Set([...sockets.filter((socket) => only || socket.scope !== scope).map(({ call }) => call), ...made]),
+    ...new Set([
+      ...sockets.filter((socket) => givenSocket || socket.scope !== scope).map(({ call }) => call),
+      ...ownHandshakes,
+    ]),
   ];
   const isFound = records.some(test);
-  const isUnread = made.some(
+  const hasPassthroughSocket = ownHandshakes.some(
     (call) => call.response?.status === 101 && !sockets.some((socket) => socket.call === call),
   );
-  const written = only ? [] : leftoverHint(scope);
-  if (written.length && !isFound && Object(this).isNot)
+  const leftoverLines = givenSocket ? [] : leftoverHint(scope);
+  if (leftoverLines.length && !isFound && Object(this).isNot)
     throw new UsageError(
       [
         'nearmiss cannot confirm that no matching message was sent, because this test wrote to a socket whose messages it cannot see.',
-        ...written,
+        ...leftoverLines,
       ].join('\n'),
     );
-  if (isUnread && !isFound && Object(this).isNot)
+  if (hasPassthroughSocket && !isFound && Object(this).isNot)
     throw new UsageError(
       'nearmiss cannot confirm that no matching message was sent, because it does not record the messages of a socket that was passed through. Assert on a mock socket from server.waitForSocket() instead.',
     );
@@ -61,7 +64,7 @@ export function toHaveReceivedMessage(
       : ['No WebSocket was opened.', ...leftoverHint(scope.parent)]),
     style.dim('Messages arrive asynchronously. To wait for one, use await socket.waitForMessage(expected).'),
   ];
-  return (only ? result : verdict)(isFound, (style) => {
+  return (givenSocket ? result : verdict)(isFound, (style) => {
     if (!isFound) return records.length ? explainNoMessage(pattern, records, style) : explainNone(style);
     const matching = records.filter(test);
     const title = `${count(matching.length)} of ${plural(records.length, 'message')} matched:`;

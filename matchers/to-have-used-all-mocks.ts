@@ -4,7 +4,7 @@ import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
 /**
- * The matcher, for a project with no setup file.
+ * Passes if every mock was used as often as expected. Import it only if you do not use the setup file.
  *
  * @example expect.extend({ toHaveUsedAllMocks })
  */

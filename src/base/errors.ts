@@ -1,6 +1,7 @@
 const KIND = Symbol.for('nearmiss.error');
 
-// The package can be loaded twice (ESM and CommonJS, or after resetModules), so `instanceof` goes by a mark.
+// The package can be loaded twice (as ESM and CommonJS, or after resetModules), which creates two copies of each class.
+// So `instanceof` checks a registered symbol instead of the prototype chain.
 export function markErrorClass(errorClass: { prototype: Error }, name: string): void {
   Object.defineProperties(errorClass.prototype, {
     name: { value: name, writable: true, configurable: true },
@@ -13,7 +14,7 @@ export function markErrorClass(errorClass: { prototype: Error }, name: string): 
 }
 
 /**
- * A mistake in how nearmiss was called or set up. The message names the fix.
+ * Thrown when nearmiss is called or set up incorrectly. The message says how to fix it.
  *
  * @example expect(() => server.get('/users', 999)).toThrow(UsageError)
  */
@@ -21,7 +22,8 @@ export class UsageError extends TypeError {}
 markErrorClass(UsageError, 'UsageError');
 
 /**
- * What `verify()`, `scenario()` and `waitForCall()` throw, and what fails a test that left something wrong.
+ * Thrown when a check fails, for example because a request matched no mock, a mock was not used, or a wait timed out.
+ * `verify()`, `scenario()` and `waitForCall()` throw it, and so does the check at the end of each test.
  *
  * @example await expect(server.waitForCall('/never', { timeout: 10 })).rejects.toThrow(VerificationError)
  */
@@ -29,7 +31,7 @@ export class VerificationError extends Error {}
 markErrorClass(VerificationError, 'VerificationError');
 
 /**
- * What a client gets for a body past `maxBodyBytes`.
+ * The error that a client gets when its request body is larger than `maxBodyBytes`.
  *
  * @example
  * const api = createServer({ maxBodyBytes: 2 });

@@ -20,7 +20,10 @@ export class Patch<Value = unknown> {
     return Reflect.get(this.target, this.key) === this.replacement;
   }
 
-  /** What someone else has put on top is left alone: ours then passes everything on. */
+  /**
+   * Does nothing if other code has replaced the property since, because restoring it would remove their patch too. Our
+   * replacement then stays in place, and must pass calls on to the original.
+   */
   restore(): void {
     if (!this.isInPlace) return;
     if (this.descriptor) Object.defineProperty(this.target, this.key, this.descriptor);

@@ -2,7 +2,10 @@ const KEY = Symbol.for('nearmiss.state.1');
 
 type State = Record<string, unknown>;
 
-/** A value that every copy of the package in one realm must agree on: ESM beside CommonJS, or after resetModules. */
+/**
+ * A value that all copies of the package in one realm share. There are several copies if the package is loaded as both
+ * ESM and CommonJS, or again after resetModules.
+ */
 export class Shared<Value> {
   private readonly name: string;
 
@@ -10,12 +13,12 @@ export class Shared<Value> {
     this.name = name;
   }
 
-  /** Leaves no trace on the global object. */
+  /** Reading does not add anything to the global object. */
   get(): Value | undefined {
     return (Reflect.get(globalThis, KEY) as State | undefined)?.[this.name] as Value | undefined;
   }
 
-  /** The state leaves the global object again once nothing is left in it. */
+  /** When the last value is cleared, the state is removed from the global object. */
   set(value: Value | undefined): void {
     if (!Reflect.get(globalThis, KEY)) Object.defineProperty(globalThis, KEY, { value: {}, configurable: true });
     const state: State = Reflect.get(globalThis, KEY);

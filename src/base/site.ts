@@ -1,12 +1,12 @@
 import { platform } from '#platform';
 
-/** A place in the user's code. The stack is formatted, and mapped to the source, only if a message needs it. */
+/** A call site in the user's code. Formatting a stack is slow, so `stack` is read only when a message needs it. */
 export type Site = Pick<Error, 'stack'>;
 
-/** Enough to get through an HTTP client's own frames. */
+/** Enough stack frames to reach the user's code from inside an HTTP client. */
 export const REQUEST_FRAMES = 40;
 
-/** The default reaches the caller of a method of the server. */
+/** The default number of frames is enough to reach the code that called a method of the server. */
 export function captureSite(frames = 5): Site {
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = frames;
@@ -17,7 +17,10 @@ export function captureSite(frames = 5): Site {
 
 const NOT_THE_USERS = /node_modules|[( ]node:/;
 
-/** Jest takes a stack with no frame for all stack and no message, and squeezes it. Both runners hide this frame. */
+/**
+ * If a stack has no frames, Jest treats the whole message as a stack trace and breaks its layout. So such an error gets
+ * this frame, which both runners hide.
+ */
 const HIDDEN_FRAME = '    at nearmiss (node:internal/nearmiss:1:1)';
 
 function framesOf(site: Site): string[] {
@@ -31,12 +34,14 @@ export function userFrames(site: Site): string[] {
   return framesOf(site).filter((frame) => !NOT_THE_USERS.test(frame));
 }
 
-/** Points an error at the user's line, for the runner's code frame. `null` leaves it with no place. */
+/**
+ * Sets an error's stack to `site`, so that the runner's code frame shows the user's line. With `null`, the runner shows
+ * no code frame. With `undefined`, the error is not changed.
+ */
 export function withSite<Problem extends Error>(error: Problem, site: Site | null | undefined): Problem {
   if (site === undefined) return error;
-  const frames = site ? framesOf(site) : [];
-  const users = frames.filter((frame) => !NOT_THE_USERS.test(frame));
-  const shown = users.length ? users : frames.slice(0, 3);
+  const users = site ? userFrames(site) : [];
+  const shown = site && !users.length ? framesOf(site).slice(0, 3) : users;
   error.stack = [`${error.name}: ${error.message}`, ...(shown.length ? shown : [HIDDEN_FRAME])].join('\n');
   return error;
 }
@@ -49,6 +54,6 @@ export function locationOf(site: Site): string | undefined {
   const cwd = `${platform.cwd().replaceAll('\\', '/')}/`;
   const path = (found[1] as string).replaceAll('\\', '/');
   const file = path.includes(cwd) ? path.slice(path.indexOf(cwd) + cwd.length) : path;
-  // A browser's stack has the lines of the transformed file, which would mislead.
+  // In a browser, line numbers refer to the transformed file and would be wrong, so only the file name is given.
   return platform.isBrowser ? file.replace(/^.*\//, '') : `${file}:${found[2]}`;
 }

@@ -16,7 +16,7 @@ export function quote(text: string): string {
   return escapeText(JSON.stringify(text));
 }
 
-/** Cuts out the middle, because both ends of a URL or a name tell most about it. */
+/** Shortens a text by removing its middle, because the start and end of a URL or name are the most useful parts. */
 export function clip(text: string, length: number): string {
   const tail = Math.floor(length / 3);
   return text.length <= length ? text : `${text.slice(0, length - tail - 1)}…${text.slice(-tail)}`;

@@ -1,6 +1,6 @@
 import { platform } from '#platform';
 
-/** A timer that is set for longer fires at once. */
+/** The longest delay that `setTimeout` supports. With a longer one, it fires immediately. */
 export const LONGEST_TIMER: number = 2 ** 31 - 1;
 
 /** Keeps the process alive, as an open socket would, until the function that it returns is called. */

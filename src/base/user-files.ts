@@ -1,10 +1,10 @@
 import { platform } from '#platform';
 
-/** Asked for late, since a browser may have this code and no files. */
+/** Looks up `process` only when called, because this file is also in the browser bundle. */
 export const builtin: NodeJS.Process['getBuiltinModule'] = (name: string) =>
   platform.host.process.getBuiltinModule(name) as never;
 
-/** The file that a test names by a path or a file URL. Undefined for any other URL. */
+/** Resolves a file URL, or a path relative to the test file. Returns undefined for any other URL. */
 export function pathFrom(testFile: string | undefined, source: string): string | undefined {
   if (source.startsWith('file:')) return builtin('node:url').fileURLToPath(source);
   const { dirname, resolve } = builtin('node:path');

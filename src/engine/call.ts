@@ -4,7 +4,7 @@ import { joinBytes } from '../request/bytes.ts';
 import { type HeaderList, headerRecord } from '../request/headers.ts';
 import type { Reading } from '../request/reading.ts';
 import { NO_PARAMS, readBody, viewOf } from '../request/reading.ts';
-import { decompress, type Message, type WireRequest } from '../request/wire.ts';
+import { decompress, type HttpMessage, type WireRequest } from '../request/wire.ts';
 import type { Mock } from './mock.ts';
 import { DEFAULTS } from './options.ts';
 import type { Call } from './types.ts';
@@ -74,7 +74,7 @@ export function isCall(value: unknown): value is Call {
 }
 
 /** A recorded response, with its content codings undone where that works within `limit`. */
-export function plainResponse({ headers, body }: RecordedResponse, limit: number): Message {
+export function plainResponse({ headers, body }: RecordedResponse, limit: number): HttpMessage {
   const sent = { headers, body: Array.isArray(body) ? joinBytes(body) : body };
   const plain = decompress(sent, limit);
   // Real fetch hands over a passthrough body already decompressed, under the same header.

@@ -11,7 +11,7 @@ import { type WebBody, webBody } from '../request/web-body.ts';
 import { sizeOf } from '../request/wire.ts';
 import { EVENT_STREAM, eventsBody } from './events.ts';
 import { isBodiless, lacksFraming, type Plan } from './plan.ts';
-import { replayOf } from './replay.ts';
+import { reusableStreamOf } from './reusable-stream.ts';
 
 const KEYS = [
   'status',
@@ -100,7 +100,10 @@ function asJson(body: unknown): WebBody {
 /** A plan that is still being put together. */
 type Draft = Omit<Plan, 'headers' | 'body'> & { headers: [string, string][]; body: Content };
 
-/** Sets the body and its length, unless the reply has its own framing, has trailers, or is meant to break off. */
+/**
+ * Sets the body, and adds a content-length header. The header is not added if the reply has its own framing headers,
+ * has trailers, or has a `bodyError`.
+ */
 export function withBody(draft: Draft, body: Content): Plan {
   if (!draft.bodyError && !draft.trailers?.length && lacksFraming(draft))
     draft.headers.push(['content-length', String(sizeOf(body))]);
@@ -108,7 +111,10 @@ export function withBody(draft: Draft, body: Content): Plan {
   return draft;
 }
 
-/** Validates a description. It gives a promise only where the body holds a Blob, which is read asynchronously. */
+/**
+ * Validates a reply object and converts it. Returns a promise only if the body contains a Blob, which must be read
+ * first.
+ */
 export function planOfDescription(description: Record<string, unknown>): Plan | Promise<Plan> {
   assertKeys(description);
   const status = readStatus(description.status);
@@ -148,7 +154,7 @@ export function planOfDescription(description: Record<string, unknown>): Plan | 
   if (isBodiless(status))
     throw new UsageError(`A ${status} response cannot have a body. Remove it, or use status 200.`);
   const isData = Array.isArray(body) || (body?.constructor === Object && !(Symbol.asyncIterator in (body as object)));
-  if (!isData && isStream(body)) return { ...base, body: replayOf(body, () => body).open };
+  if (!isData && isStream(body)) return { ...base, body: reusableStreamOf(body, () => body).open };
 
   const { type = 'application/octet-stream', content } = (isData ? undefined : webBody(body)) ?? asJson(body);
   if (headerValue(headers, 'content-type') === undefined) headers.push(['content-type', type]);

@@ -4,7 +4,7 @@ import { closestWord, hasMethod, invalid, isRecord, isThenable, typeTag, wholeNu
 import { asBytes, copyBytes } from '../request/bytes.ts';
 import { type Chunks, isStream, type Stream } from '../request/chunks.ts';
 import { stringifyJson } from '../request/json.ts';
-import { replayOf } from './replay.ts';
+import { reusableStreamOf } from './reusable-stream.ts';
 
 // The format: https://html.spec.whatwg.org/multipage/server-sent-events.html#parsing-an-event-stream
 
@@ -14,7 +14,9 @@ const KEYS = ['data', 'event', 'id', 'retry', 'comment'];
 const AS_DATA = 'To send it as JSON, put it under "data": { data: … }.';
 const LINE_BREAK = /\r\n|[\r\n]/g;
 
-/** Each line gets the field's name, so no text can start another field or end the event. */
+/**
+ * Repeats the field name on every line, so that a line break in the text cannot start another field or end the event.
+ */
 function field(name: string, text: string): string {
   return `${name}: ${text.replace(LINE_BREAK, `\n${name}: `)}\n`;
 }
@@ -87,12 +89,12 @@ export function eventsBody(events: unknown): () => Chunks {
     const texts = Array.from(events, (event) => encodeEvent(event));
     return () => listChunks(texts);
   }
-  if (isStream(events)) return replayOf(events, () => events, { encode: encodeEvent }).open;
+  if (isStream(events)) return reusableStreamOf(events, () => events, { encode: encodeEvent }).open;
   if (!hasMethod(events, Symbol.iterator) || asBytes(events))
     throw new UsageError(
       `${invalid('"events"', 'an array, an iterable or an async iterable of events', events).message}${typeof events === 'function' ? ' Call it in a reply function: () => ({ events: generate() }).' : ''}`,
     );
-  // `await` takes the results of a synchronous iterator as they are.
+  // A synchronous iterator can be used as an asynchronous one, because `await` also accepts plain values.
   const source = { [Symbol.asyncIterator]: () => events[Symbol.iterator]() } as Stream;
-  return replayOf(events, () => source, { encode: encodeEvent }).open;
+  return reusableStreamOf(events, () => source, { encode: encodeEvent }).open;
 }

@@ -2,7 +2,10 @@ import { platform } from '#platform';
 
 const FAULT = Symbol.for('nearmiss.fault');
 
-/** The error that Node's sockets give for a code. Each transport wraps it as its client does. */
+/**
+ * Builds the error that a Node socket would emit for a code such as 'ECONNRESET'. Each transport then wraps it as the
+ * real client would. An Error from the user is returned unchanged.
+ */
 export function faultOf(failure: string | Error, url: string): Error {
   if (typeof failure !== 'string') return failure;
   const { hostname, port, protocol } = new platform.web.URL(url);
@@ -23,6 +26,7 @@ export function faultOf(failure: string | Error, url: string): Error {
   return Object.defineProperty(Object.assign(error, { code: failure }), FAULT, { value: true });
 }
 
+/** Whether `faultOf` built this error from a code. */
 export function isFault(error: unknown): error is Error {
   return typeof error === 'object' && error !== null && FAULT in error;
 }

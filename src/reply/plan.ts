@@ -2,6 +2,7 @@ import type { Content } from '../request/bytes.ts';
 import type { Chunks } from '../request/chunks.ts';
 import { type HeaderList, headerValue } from '../request/headers.ts';
 
+/** The parts of a response other than its body. */
 export interface Head {
   readonly status: number;
   readonly statusText: string;
@@ -9,7 +10,10 @@ export interface Head {
   readonly trailers?: HeaderList | undefined;
 }
 
-/** The one shape that every reply form becomes. It holds no state, so one plan answers many requests. */
+/**
+ * Every form of reply is converted to a plan. A plan has no state, so it can answer many requests. For that reason, a
+ * streamed body is a function that opens a new reader.
+ */
 export interface Plan extends Head {
   readonly body: Content | (() => Chunks);
   readonly delay?: number | undefined;
@@ -31,7 +35,7 @@ export function isBodiless(status: number): boolean {
   return status === 204 || status === 205 || status === 304;
 }
 
-/** True where the status allows a length, and no header says yet how the body ends. */
+/** Whether the response still needs a content-length or transfer-encoding header. */
 export function lacksFraming({ status, headers }: Head): boolean {
   const framing = headerValue(headers, 'content-length') ?? headerValue(headers, 'transfer-encoding');
   return framing === undefined && status !== 204 && status !== 304;

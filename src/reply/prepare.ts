@@ -6,16 +6,19 @@ import { planOfDescription } from './description.ts';
 import type { Plan } from './plan.ts';
 import { assertUnread, isResponse, planOfResponse } from './response.ts';
 
-/** Gives the plan for one request. It is synchronous where the reply is, so that a delay starts at once. */
+/**
+ * Returns the plan for one request. It is synchronous if the reply is, so that a delay starts before a test can advance
+ * its clock.
+ */
 export type Replier = (request: WireRequest, params: Readonly<Record<string, string>>) => Plan | Promise<Plan>;
 
-/** Validates a reply now as far as it is known, and does all the work that does not depend on the request. */
+/** Validates and converts a reply when its mock is declared. The result of a function or promise is handled later. */
 export function prepareReply(reply: unknown): Replier {
   if (typeof reply === 'function')
     return (request, params) => prepareReply(reply(viewOf(request, params)))(request, params);
   if (isThenable(reply)) {
     const prepared = Promise.resolve(reply).then(prepareReply);
-    // A rejection is reported when a request meets it, not as unhandled before that.
+    // Avoid an unhandled rejection. The error is reported when a request uses this reply.
     prepared.catch(() => {});
     return async (request, params) => (await prepared)(request, params);
   }

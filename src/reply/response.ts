@@ -4,25 +4,28 @@ import { hasMethod } from '../base/validation.ts';
 import { isStream, type Stream } from '../request/chunks.ts';
 import { withBody } from './description.ts';
 import { failingPlan, type Plan } from './plan.ts';
-import { hasReplay, replayOf } from './replay.ts';
+import { hasReusableStream, reusableStreamOf } from './reusable-stream.ts';
 
 export function isResponse(value: unknown): value is Response {
   return hasMethod(value, 'arrayBuffer') && hasMethod(value, 'clone') && 'status' in value;
 }
 
 export function assertUnread(response: Response): void {
-  if (response.bodyUsed && !hasReplay(response)) {
+  if (response.bodyUsed && !hasReusableStream(response)) {
     throw new UsageError(
       'The body of this Response has already been read. Pass response.clone(), made before reading.',
     );
   }
 }
 
-async function* whole(response: Response): AsyncIterable<ArrayBuffer> {
+async function* asOneChunk(response: Response): AsyncIterable<ArrayBuffer> {
   yield await response.arrayBuffer();
 }
 
-/** `shared` leaves the Response readable for its owner, at the cost of a second copy. */
+/**
+ * If `shared` is true, this reads a clone, so that the user can still read the Response. That needs a second copy of
+ * the body.
+ */
 export async function planOfResponse(response: Response, shared = true): Promise<Plan> {
   if (response.type === 'error') return failingPlan('ECONNRESET');
   assertUnread(response);
@@ -36,12 +39,13 @@ export async function planOfResponse(response: Response, shared = true): Promise
   if (response.body === null) return withBody(head, undefined);
   const start = (): Stream => {
     const source = shared ? response.clone() : response;
-    return isStream(source.body) ? source.body : whole(source);
+    return isStream(source.body) ? source.body : asOneChunk(source);
   };
-  // The owner's copy would go on collecting an endless body, and keep its source from being cancelled.
+  // Cancel the user's copy too. Otherwise it would buffer an endless body forever, and the source would never be
+  // cancelled.
   const dropCopy = (reason: unknown): void => void response.body?.cancel?.(reason).catch(() => {});
-  const replay = replayOf(response, start, { onDrop: shared ? dropCopy : undefined });
-  const bytes = await replay.whole();
-  if (!bytes) return { ...head, body: replay.open };
+  const reusable = reusableStreamOf(response, start, { onDrop: shared ? dropCopy : undefined });
+  const bytes = await reusable.whole();
+  if (!bytes) return { ...head, body: reusable.open };
   return shared ? withBody(head, bytes) : { ...head, body: bytes };
 }

@@ -1,10 +1,10 @@
 import { platform } from '#platform';
 import { type Branch, countLeaves, type Difference, leaf } from '../pattern/difference.ts';
 
-/** Comparisons after which two lists count as unrelated, and are shown by position. */
+/** After this many comparisons, alignment is abandoned and the two arrays are compared by index. */
 const BUDGET = 200_000;
 
-/** Lines up the items of two arrays, so that one which is missing or extra does not mark all that follow it. */
+/** Aligns the items of two arrays, so that one missing or extra item does not make all later items differ. */
 export function aligned(branch: Branch): Branch {
   if (!branch.list) return branch;
   const expected = branch.expected as readonly unknown[];
@@ -22,7 +22,7 @@ export function aligned(branch: Branch): Branch {
     if (difference) children.push([rows.length, difference]);
     rows.push(item);
   };
-  /** Between two common runs, an item is paired with the one that is most like it. */
+  /** Handles the items between two matching runs, and pairs each with the most similar item on the other side. */
   const addGap = (endA: number, endB: number): void => {
     while (a < endA || b < endB) {
       const surplus = endA - a - (endB - b);
@@ -44,7 +44,7 @@ export function aligned(branch: Branch): Branch {
     );
     addGap(expected.length, received.length);
   } catch {
-    // Also where a predicate throws for an item that it was not meant for.
+    // The budget is used up, or a predicate threw on an item that it was not written for. Compare by index instead.
     return {
       ...branch,
       expected: Array.from({ length: Math.max(expected.length, received.length) }, (_, at) => expected[at]),

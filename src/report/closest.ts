@@ -24,8 +24,8 @@ export function patternLines(title: string, { source }: CompiledPattern, style: 
   );
 }
 
-/** The words before the closest of `total` calls or messages. */
-export function leadOf(total: number, noun: string): string {
+/** The text that introduces the closest of `total` calls or messages. */
+export function closestIntro(total: number, noun: string): string {
   return total === 1
     ? `The only ${noun} did not match. Received`
     : `None of ${plural(total, noun)} matched. Closest is`;
@@ -36,7 +36,7 @@ export function comparisonLines(assessment: Assessment, style: Style): string[] 
   return [`  ${checklist(assessment, style)}`, '', ...legend(style), '', ...diffLines(assessment, style, DIFF_LINES)];
 }
 
-/** Introduces the closest of `calls` with `lead`, shows how it differs, and lists the runners-up. */
+/** Shows the closest of `calls` after the text `lead`, then its diff, and then the next closest calls. */
 export function closestLines(
   lead: string,
   scope: Scope,
@@ -62,7 +62,7 @@ export function closestLines(
   ];
 }
 
-/** What to say where the history is empty. */
+/** The explanation for a test that has no calls at all. */
 export function noCallsLines(scope: Scope, style: Style): string[] {
   const hint = scope.exchanges.all.length
     ? `${plural(scope.exchanges.all.length, 'request is', 'requests are')} still being sent. Await the code under test, or server.flush().`
@@ -83,5 +83,5 @@ export function explainNoMatch(
   style: Style,
 ): string[] {
   if (!calls.length) return [...patternLines('Expected', pattern, style), '', ...noCallsLines(scope, style)];
-  return closestLines(leadOf(calls.length, 'call'), scope, pattern, calls, style);
+  return closestLines(closestIntro(calls.length, 'call'), scope, pattern, calls, style);
 }

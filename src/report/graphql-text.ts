@@ -1,4 +1,4 @@
-// Enough of GraphQL's syntax to tell where a document can hold a secret.
+// Just enough GraphQL parsing to find the places in a document that can contain a secret.
 
 const DOCUMENT =
   /^(?:\s|#.*\n)*(?:(?:query|mutation|subscription)\b\s*(?:\w+\s*)?[({@]|fragment \w+ on |\{\s*\w+\s*[({])/;
@@ -6,7 +6,10 @@ const DOCUMENT =
 /** A string, a block string or a comment. */
 const FREE_TEXT = /"""[\s\S]*?"""|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|#.*/g;
 
-/** For a GraphQL document, tests whether a position is in its syntax, and not in a string or a comment. */
+/**
+ * Returns a function that tells whether a position is outside all strings and comments. Undefined if `text` is not
+ * GraphQL.
+ */
 export function graphqlSyntaxIn(text: string): ((at: number) => boolean) | undefined {
   if (!DOCUMENT.test(text)) return undefined;
   const blanked = text.replace(FREE_TEXT, (found) => '"'.repeat(found.length));

@@ -3,11 +3,11 @@ import { type NamePlace, secrecyOf } from './secret-names.ts';
 import { findByFormat, isSecretValue } from './secret-values.ts';
 import { findByName, replaceSpans } from './secrets-in-text.ts';
 
-// What failure messages and snapshots mask. Recordings judge names and values by the same rules.
+// Masks secrets in failure messages and snapshots. Recordings use the same rules to recognise a secret.
 
 export const MASK = '<masked>';
 
-/** The names that snapshots mask. Users keep those, so this never changes. */
+/** The names that snapshots mask. Never change this: it would invalidate the snapshots that users have stored. */
 const STORED_SECRET =
   /authorization|cookie|secret|passw(or)?d|credential|signature|(api|access|private|subscription|functions|auth)[-_]?key|(^|^x-.*|access|auth|refresh|id|api|[cx]srf|bearer|private|session)[-_]?token$|^(x-)?(auth|jwt|session([-_]?id)?)$/i;
 
@@ -18,13 +18,14 @@ export function isStoredSecret(name: string): boolean {
 function hides(place: NamePlace, name: string | number, value: unknown): boolean {
   if (typeof name !== 'string' || typeof value === 'boolean' || value === null) return false;
   const secrecy = secrecyOf(name, place);
-  // Nothing is replayed from a message, so it hides every token, however that looks. `max_tokens` is a count.
+  // Masking too much does no harm in a message, so every token is masked, whatever its value. Plurals are excluded,
+  // because a name such as `max_tokens` is a count.
   if (secrecy === 'certain' || (secrecy === 'likely' && !/tokens$/i.test(name))) return true;
   if (value === undefined) return secrecy === 'possible';
   return [value].flat().some((item) => typeof item === 'string' && isSecretValue(secrecy, item));
 }
 
-/** Whether a message hides the value under this name. Without the value, it goes by the name alone. */
+/** Whether messages mask the value that has this name. If `value` is omitted, only the name is considered. */
 export function isSecret(name: string | number, value?: unknown): boolean {
   return hides('data', name, value);
 }
@@ -62,7 +63,10 @@ export function maskUrl(url: string, mask = MASK): string {
   return replaceSpans(masked, findByFormat(masked), () => mask);
 }
 
-/** Masks the credentials within a text (a form, JSON, XML, a URL), except those that the pattern's text `named` names. */
+/**
+ * Masks the secrets inside a text, such as a form, JSON, XML or a URL. `named` is the text that the pattern expects. A
+ * secret whose name or format appears in it stays visible, because the test is checking that secret.
+ */
 export function maskText(text: string, named = '', mask: (value: string) => string = () => MASK): string {
   const byName = findByName(text, (name, value) => isSecret(name, value)).filter(({ label }) => !named.includes(label));
   const formats = findByFormat(text);

@@ -11,7 +11,10 @@ import { shadowedMocks } from './unused.ts';
 
 const MAX_ERRORS = 5;
 
-/** If the test fails with a message that holds `title`, its report does not explain these again. */
+/**
+ * Records that a message starting with `title` explains these unmatched requests. If the test fails with that message,
+ * the report at the end of the test does not repeat them.
+ */
 export function noteExplained(misses: readonly Miss[], title: string): string {
   for (const miss of misses) miss.explainedIn = [title, ...(miss.explainedIn ?? []).slice(0, 1)];
   return title;
@@ -21,7 +24,10 @@ export function messageOf(error: unknown): unknown {
   return typeof error === 'object' && error !== null && 'message' in error ? error.message : error;
 }
 
-/** The likely cause of a timeout: client and mock each wait for the other. */
+/**
+ * Reports requests that are still uploading. They often explain a timeout, because the client and the mock wait for
+ * each other.
+ */
 function stillSending(scope: Scope): Error[] {
   return scope.exchanges.all.slice(0, MAX_ERRORS).flatMap(({ call, unfinished }) => {
     if (call || !unfinished) return [];
@@ -31,8 +37,9 @@ function stillSending(scope: Scope): Error[] {
 }
 
 /**
- * The errors that a test must fail with, beyond those it already has. A test that has failed gets the snapshot of
- * its unmatched calls in any case, and is not also blamed for the mocks that it never got to.
+ * Returns the errors to add to a test, given the `earlier` errors that it already has. A test that has already failed
+ * always gets the report of its unmatched requests. Its unused mocks are not counted as failures, because it may have
+ * stopped before it could use them.
  */
 export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () => Style): unknown[] {
   for (const exchange of [...scope.exchanges.all]) exchange.dropIfStray();
@@ -48,12 +55,17 @@ export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () 
     (miss) => !texts.some((text) => miss.explainedIn?.some((title) => text.includes(title))),
   );
   const shadowed = hasFailed ? shadowedMocks(scope) : [];
-  const stray = misses.find((miss) => miss.handling === undefined);
-  const owed = hasFailed || stray ? [] : scope.requiredUnused();
-  if (!stray && !owed.length && !shadowed.length && !(hasFailed && (misses.length || scope.unusedOfSources().length)))
+  const failingMiss = misses.find((miss) => miss.handling === undefined);
+  const requiredUnused = hasFailed || failingMiss ? [] : scope.requiredUnused();
+  if (
+    !failingMiss &&
+    !requiredUnused.length &&
+    !shadowed.length &&
+    !(hasFailed && (misses.length || scope.unusedOfSources().length))
+  )
     return errors;
-  const report = new VerificationError(describeProblems(scope, misses, owed, shadowed, style()));
-  // Where the rejection itself failed the test, the runner has already shown that line of code.
-  const isShown = stray?.call.error instanceof UnmatchedRequestError && seen.has(stray.call.error.message);
-  return [...errors, withSite(report, isShown ? null : (owed[0]?.site ?? stray?.site ?? null))];
+  const report = new VerificationError(describeProblems(scope, misses, requiredUnused, shadowed, style()));
+  // If the rejected request itself failed the test, the runner has already shown that line of code.
+  const isShown = failingMiss?.call.error instanceof UnmatchedRequestError && seen.has(failingMiss.call.error.message);
+  return [...errors, withSite(report, isShown ? null : (requiredUnused[0]?.site ?? failingMiss?.site ?? null))];
 }

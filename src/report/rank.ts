@@ -8,11 +8,11 @@ import { missingShare, pathDistance, textDistance } from './likeness.ts';
 /** How a request compares with a pattern, field by field. */
 export interface Assessment {
   readonly fields: readonly { readonly field: string; readonly difference: Difference | undefined }[];
-  /** 0 for a match, and larger the less alike they are. */
+  /** 0 for a match. The more the request differs, the higher the cost. */
   readonly cost: number;
 }
 
-/** About one for each value that differs, and less for a near miss such as 2 against "2". */
+/** The size of a difference: about 1 for each value that differs, and less for similar values such as 2 and "2". */
 function sizeOf(difference: Difference): number {
   if (difference.kind === 'branch') {
     const size = difference.children.reduce((sum, [, child]) => sum + sizeOf(child), 0);
@@ -27,7 +27,7 @@ function sizeOf(difference: Difference): number {
   return isWholeObject ? Object.keys(expected).length + 1 : 1;
 }
 
-/** Keys by which one endpoint tells its operations apart: those of AWS, SOAP and JSON-RPC. */
+/** Keys that select an operation on a shared endpoint, as in AWS, SOAP and JSON-RPC. */
 const NAMES_OPERATION = /^(x-amz-target|soapaction|method|action|operation(name)?)$/i;
 
 function addressCost(difference: Difference): number {
@@ -40,7 +40,10 @@ function addressCost(difference: Difference): number {
   return sought === undefined ? 2 : 1.3 + 2.5 * missingShare(sought, received);
 }
 
-/** What identifies a request costs more than all of its details together. */
+/**
+ * A difference in a field that identifies the request, such as its path, costs more than differences in all other
+ * fields.
+ */
 function costOf(field: string, difference: Difference): number {
   if (field === 'method') return 1.2;
   if (field === 'operationId') return 2;
@@ -53,7 +56,7 @@ function costOf(field: string, difference: Difference): number {
   return details + (isOtherOperation ? 1 : 0);
 }
 
-/** Unlike `matches`, this goes on past the first difference. */
+/** Compares every field of the pattern. Unlike `matches`, this does not stop at the first difference. */
 export function assess(pattern: CompiledPattern, reading: Reading): Assessment {
   reading.params = NO_PARAMS;
   let cost = 0;
@@ -62,7 +65,7 @@ export function assess(pattern: CompiledPattern, reading: Reading): Assessment {
     try {
       difference = check.compare(reading);
     } catch (error) {
-      // A predicate is now meeting requests that earlier fields had kept from it.
+      // This predicate would normally not see this request, because an earlier field does not match. So it may throw.
       difference = refusal('a predicate', `It threw: ${(error as Error | undefined)?.message ?? error}`);
     }
     if (difference) cost += costOf(check.field, difference);
@@ -79,7 +82,7 @@ export interface Ranked<Item> extends Assessment {
   readonly item: Item;
 }
 
-/** The `limit` closest items, in one pass. Among equals the earlier wins. */
+/** Returns the `limit` closest items, closest first. If two are equally close, the earlier one comes first. */
 export function closest<Item>(items: Iterable<Item>, limit: number, judge: (item: Item) => Assessment): Ranked<Item>[] {
   const best: Ranked<Item>[] = [];
   for (const item of items) {

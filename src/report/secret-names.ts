@@ -9,7 +9,7 @@
  */
 export type Secrecy = 'certain' | 'likely' | 'possible' | 'unlikely' | 'unknown' | 'never';
 
-/** Where a name stands. Credentials are more common in a header or a query than in data. */
+/** Where a name appears. Secrets are more common in a header or a query than in a body. */
 export type NamePlace = 'data' | 'query' | 'header';
 
 /** Words that are often written together, as in `apikey` and `JSESSIONID`. */
@@ -17,7 +17,7 @@ const JOINED =
   /\b(api|access|auth|secret|private|client|app|user|refresh|id|csrf|xsrf|csrfmiddleware|session|db|new|old)(key|token|secret|password|passwd)\b/g;
 const SESSION_ID = /\b(j|php|asp)?sess(ion)?id\b/g;
 
-/** Last words that only say in which form the value is given: `password_confirmation`, `SecretString`. */
+/** Suffixes that only describe the form of a value, as in `password_confirmation` and `SecretString`. */
 const FORM_WORDS =
   'value|string|text|data|binary|plain|plaintext|raw|hash|hashed|digest|base64|b64|hex|pem|json|header|encrypted|confirm|confirmation|again|repeat|new|old|current|previous|v|\\d+';
 const FORM_SUFFIX = new RegExp(`( (${FORM_WORDS}))+$`);
@@ -26,7 +26,9 @@ const ONLY_FORM = new RegExp(`^((${FORM_WORDS}|s|ss|n|b)( |$))+$`);
 
 const last = (words: string): RegExp => new RegExp(`(^| )(${words})$`);
 
-/** The first that fits decides. English names put their main word last, so `secret_name` is a name. */
+/**
+ * The first matching rule decides. Most rules check the last word, because `secret_name` is a name and not a secret.
+ */
 const RULES: readonly (readonly [RegExp, Secrecy])[] = [
   [/^(has|is|requires?|needs) /, 'unlikely'],
   [
@@ -67,7 +69,7 @@ const LONGEST_NAME = 100;
 const REMEMBERED = 10_000;
 const known = new Map<string, Secrecy>();
 
-/** In lower case, with one space between them: `userAPIKey2` is `user api key 2`. */
+/** Splits a name into lower-case words: `userAPIKey2` becomes `user api key 2`. */
 export function wordsOf(name: string): string {
   return name
     .replace(/([a-z])(?=[A-Z\d])|([A-Z])(?=[A-Z][a-z]{2}|\d)|(\d)(?=[A-Za-z])/g, '$& ')
@@ -93,7 +95,7 @@ export function secrecyOf(name: string, place: NamePlace = 'data'): Secrecy {
   return secrecy === 'unlikely' && /key$/i.test(name) ? 'possible' : secrecy;
 }
 
-/** True for a name such as `value`, which takes its meaning from the name above it or beside it. */
+/** True for a generic name such as `value`. Whether that is a secret depends on its parent key or a sibling key. */
 export function isFormName(name: string): boolean {
   return name.length < LONGEST_NAME && ONLY_FORM.test(wordsOf(name));
 }

@@ -14,7 +14,7 @@ const IDENTIFIER = /^([a-z][a-z\d+.-]*:\/\/|arn:|urn:|[A-Z]{2}[\da-f]{32}$)|^[^@
 
 const LINK_TO_FILE = /^(https?:\/)?\/[\w./-]+\/[\w-]+\.[a-z]{3,4}(\?v\d+)?$/;
 
-/** What a template, a query language or the server itself has put in the place of a value. */
+/** A placeholder instead of a real value, such as `${TOKEN}`, `{{key}}` or `[redacted]`. */
 const PLACEHOLDER =
   /^(\$\{.*\}|\$[A-Z]+_[A-Z_]+|\{\{.*\}\}|\{[?&]?[\w,]+\}|<[\w -]+>|\[(redacted|filtered|hidden)\]|[*•]+)$/i;
 
@@ -44,7 +44,7 @@ export function isSecretValue(secrecy: Secrecy, value: string): boolean {
   return value.length >= 12 && !ONE_WORD.test(value);
 }
 
-/** False for a value that other data could hold by chance, such as `enabled`, `not_set`, `120000` or a date. */
+/** False for a value that could also appear elsewhere by chance, such as `enabled`, `not_set`, `120000` or a date. */
 export function isDistinctive(value: string): boolean {
   if (value.length < 6 || ONE_WORD.test(value) || NUMBER_OR_DATE.test(value)) return false;
   if (/^([a-z]+(_[a-z]+)+|[A-Z]+(_[A-Z]+)+)$/.test(value)) return value.length >= 20;
@@ -67,15 +67,15 @@ const FORMATS: readonly (readonly [label: string, format: RegExp])[] = [
   ['bearer token', /\bBearer (?=[\w.~+/-]*\d)([\w.~+/-]{16,}=*)/dg],
 ];
 
-/** A stretch of a text that is a secret. */
+/** The position of a secret in a text. */
 export interface SecretSpan {
   readonly start: number;
   readonly end: number;
-  /** The name that it stands under, or its format in brackets. */
+  /** The name of the secret's field, or the name of its format in parentheses. */
   readonly label: string;
 }
 
-/** Finds the credentials that their format gives away, whatever name they stand under. */
+/** Finds secrets by their format, such as a JWT, whatever their field is called. */
 export function findByFormat(text: string): SecretSpan[] {
   const spans: SecretSpan[] = [];
   if (text.length < 12) return spans;
@@ -86,7 +86,7 @@ export function findByFormat(text: string): SecretSpan[] {
       if (!PLACEHOLDER.test(text.slice(start, end))) spans.push({ start, end, label: `(${label})` });
     }
   }
-  // Every token has such a run, so most texts need not load the library.
+  // Every token that secretlint knows has 20 such characters in a row. Checking first avoids loading it for most texts.
   if (platform.isBrowser || !/[\w-]{20}/.test(text)) return spans;
   for (const [start, end] of platform.load('credentials').findTokens(text)) {
     // A webhook's URL must stay a URL, and its secret is the last segment.

@@ -2,10 +2,13 @@ import { decodeLeniently } from '../request/url.ts';
 import { graphqlSyntaxIn } from './graphql-text.ts';
 import type { SecretSpan } from './secret-values.ts';
 
-/** `prose` is YAML or a header, but also any sentence with a colon. `bare` is a JSON number, array or object. */
+/**
+ * How a name and its value are written. `pair` is `name=value`, and `quoted` has delimiters around the value. `bare` is
+ * a JSON number, array or object. `prose` is YAML or a header, but any sentence with a colon looks the same.
+ */
 export type TextForm = 'pair' | 'quoted' | 'bare' | 'prose';
 
-/** Each finds a name, and then the value that stands under it. */
+/** Each pattern captures a name and its value. */
 const FORMS: readonly (readonly [TextForm, RegExp])[] = [
   // A form, a query, a connection string, a .env file or an INI file.
   ['pair', /(?<![\w%.[\]-])(?<name>[\w%.[\]-]{1,99})=(?![=>])(?<value>[^&\s;"'<\\]+)/dg],
@@ -45,7 +48,7 @@ const FORMS: readonly (readonly [TextForm, RegExp])[] = [
   ],
 ];
 
-/** Finds the values that stand under a secret's name in a text of any format. */
+/** Finds the values that have a secret's name, in a text of any format. */
 export function findByName(
   text: string,
   isSecret: (name: string, value: string, form: TextForm) => boolean,
@@ -71,7 +74,7 @@ export function findByName(
   return spans;
 }
 
-/** Replaces each span. Spans that overlap are replaced as one, under the first of them. */
+/** Replaces each span. Overlapping spans are merged, and `replace` receives the first of them. */
 export function replaceSpans<Span extends { readonly start: number; readonly end: number }>(
   text: string,
   spans: Span[],

@@ -9,7 +9,8 @@ import type { ValueRecord } from '../request/types.ts';
 import { isStoredSecret, MASK, maskStoredUrl } from './mask.ts';
 import { hex } from './print.ts';
 
-// Users keep this output in their repositories: test/reports/snapshot-format.test.js holds it fixed, and docs/snapshots.md describes it.
+// Users commit this output, so it must not change. test/reports/snapshot-format.test.js checks that, and
+// docs/snapshots.md describes the format.
 
 /** Headers that the client, the transport or the Node version chooses. */
 const LEFT_OUT =
@@ -21,7 +22,7 @@ const VARYING =
 const MAX_DEPTH = 100;
 const SHOWN_BYTES = 32;
 
-/** The ports that a system hands out for `listen(0)` start at 32768. */
+/** Replaces ephemeral loopback ports, which differ on every run. The ports that `listen(0)` gets start at 32768. */
 export function stablePorts(text: string, shown = '<port>'): string {
   return text.replace(/(\/\/(?:127\.0\.0\.1|localhost|\[::1\])):(\d{5})\b/g, (whole, host, port) =>
     Number(port) >= 32_768 ? `${host}:${shown}` : whole,
@@ -69,7 +70,7 @@ function print(value: unknown): string {
   return format(value, { plugins: [own], printBasicPrototype: false, callToJSON: false, maxDepth: MAX_DEPTH });
 }
 
-/** In the order given, which pretty-format would sort. Undefined fields are left out. */
+/** Prints the fields in the given order, because pretty-format would sort them. Undefined fields are left out. */
 function printFields(fields: Record<string, string | undefined>): string {
   const lines = Object.entries(fields).flatMap(([key, text]) => (text === undefined ? [] : `\n"${key}": ${text},`));
   return `{${lines.join('').replaceAll('\n', '\n  ')}\n}`;
@@ -83,7 +84,10 @@ function printMessage({ headers, body }: Pick<Call, 'headers' | 'body'>): Record
   };
 }
 
-/** Only for a handshake that a mock accepted, which no snapshot of an earlier release can hold. */
+/**
+ * Hides the random key of a WebSocket handshake, but only if a mock accepted it. Stored snapshots may contain the key
+ * of other handshakes, and must stay valid.
+ */
 function withoutRandomKey(call: Call): Call {
   const { status, headers } = call.response ?? {};
   const isAccepted = status === 101 && headers?.upgrade === 'websocket' && !headers['sec-websocket-accept'];

@@ -22,7 +22,7 @@ export const PLAIN: Style = {
   message: (lines) => lines.join('\n'),
 };
 
-// Vitest paints a whole message red and reopens red after each colour's own end code; a full reset gets past that.
+// Vitest colours the whole message red, and restores red after each colour's own end code. A full reset avoids that.
 const RESET = '\x1b[0m';
 const paint =
   (code: number): Paint =>
@@ -38,7 +38,7 @@ const COLOURED: Style = {
   message: (lines) => RESET + lines.join('\n'),
 };
 
-/** Follows the runner: `context` is what it gives a matcher as `this`. */
+/** Uses colours if the runner does. `context` is the `this` that the runner passes to a matcher. */
 export function styleOf(context: unknown): Style {
   const colour: unknown = (context as { utils?: { EXPECTED_COLOR?: unknown } } | undefined)?.utils?.EXPECTED_COLOR;
   return typeof colour === 'function' && colour('x') !== 'x' ? COLOURED : PLAIN;

@@ -13,9 +13,9 @@ export function literal(text: string): string {
   return `'${quote(text).slice(1, -1).replaceAll("'", "\\'")}'`;
 }
 
-/** The request's URL, with what a pattern would read as a wildcard or a param encoded. */
+/** The request's URL as a pattern. Characters that a pattern would read as a wildcard or a param are encoded. */
 function urlPattern({ origin: given, path, search }: Reading): string {
-  // The port of listen(), or of a container, is another on the next run.
+  // The port of listen() or of a container changes on every run, so it becomes a wildcard.
   const origin = stablePorts(given, '*');
   const plainPath = maskUrl(literalPath(path), '*');
   if (plainPath.length > LONGEST) return `${origin}${plainPath.slice(0, plainPath.lastIndexOf('/', LONGEST) + 1)}*`;
@@ -29,7 +29,7 @@ export function suggestMock(reading: Reading): string {
   const { method } = reading.wire;
   const url = literal(asSocketUrl(urlPattern(reading), reading.wire));
   if (isHandshake(reading.wire)) return `server.websocket(${url});`;
-  // Socket.IO starts with HTTP long polling, whose URL is another each time.
+  // Socket.IO starts with HTTP long polling, and those URLs change every time. Suggest a WebSocket mock instead.
   if (reading.query.EIO !== undefined && reading.query.transport === 'polling') {
     const address = stablePorts(reading.origin, '*').replace(/^http/, 'ws') + literalPath(reading.path);
     return `server.websocket(${literal(address)}); // and give the Socket.IO client { transports: ['websocket'] }`;
@@ -38,6 +38,6 @@ export function suggestMock(reading: Reading): string {
   const graphql = name && name.length < LONGEST ? `, graphql: { operationName: ${literal(name)} }` : '';
   if (SHORTHANDS.includes(method))
     return `server.${method.toLowerCase()}(${graphql ? `{ url: ${url}${graphql} }` : url}, { status: 200 });`;
-  // As a RegExp, because a name that is one letter from a common method is refused as a typo.
+  // Write the method as a RegExp, because a string that is one letter away from a common method is rejected as a typo.
   return `server.mock({ method: /^${method.replace(/[^\w-]/g, '\\$&')}$/, url: ${url}${graphql} }, { status: 200 });`;
 }

@@ -17,8 +17,8 @@ const LISTED = 5;
 const RANKED = 50;
 const DIFF_LINES = 12;
 
-/** Why a mock whose pattern fits did not answer. */
-function whyPassedOver(miss: Miss, mock: Mock): string {
+/** Explains why a mock did not answer although its pattern matches. */
+function whyNotUsed(miss: Miss, mock: Mock): string {
   if (mock.id >= miss.nextId) return 'It matches, but was declared after the request was made.';
   if (mock.times && (!mock.handler || miss.scope.isUsedUp(mock)))
     return `It matches, but is used up (it answers only ${plural(mock.times, 'request')}).`;
@@ -29,9 +29,9 @@ function closestMock(miss: Miss): Ranked<Mock> | undefined {
   const reading = new Reading(miss.call.wire, miss.baseUrl);
   const judge = (mock: Mock): Assessment => {
     const assessment = assess(mock.pattern, reading);
-    // Nothing is known about what such a handler wants, so any near miss says more.
+    // We cannot tell which requests this msw handler matches, so prefer any mock that is a near miss.
     if (mock.handler && !mock.pattern.checks.length) return { ...assessment, cost: 4 };
-    // Nor has a mock that names no address been shown to be about this request.
+    // A mock with no path, URL or operation may be meant for another request, so rank it lower.
     const isAnywhere =
       assessment.cost > 0 && !assessment.fields.some(({ field }) => /^(path|url|graphql|operationId)$/.test(field));
     return isAnywhere ? { ...assessment, cost: assessment.cost + 2 } : assessment;
@@ -48,7 +48,7 @@ export function explainMiss(miss: Miss, style: Style, budget = DIFF_LINES): stri
       ...indent([`${checklist(best, style)}   ${style.dim('(- mock, + request)')}`, ...diffLines(best, style, budget)]),
     );
   } else if (best) {
-    lines.push(`  ${whyPassedOver(miss, best.item)}`);
+    lines.push(`  ${whyNotUsed(miss, best.item)}`);
   }
   return indent([
     ...lines,
@@ -69,7 +69,10 @@ function groupRepeats(misses: readonly Miss[]): Miss[][] {
   return [...groups.values()];
 }
 
-/** Those that fail the test come first. Of those that were tolerated, a near miss most likely explains a failure. */
+/**
+ * Puts the requests that fail the test first. The allowed ones follow, sorted by how close they came to a mock, because
+ * a near miss is the most likely cause of a failure.
+ */
 function byRelevance(groups: Miss[][]): Miss[][] {
   const tolerated = groups.filter(([miss]) => miss?.handling);
   const ranked = tolerated.slice(0, RANKED).map((group) => ({ group, cost: closestMock(group[0] as Miss)?.cost ?? 0 }));
@@ -96,19 +99,19 @@ export function missLines(misses: readonly Miss[], style: Style): string[] {
   return rest.length ? [...lines, '', ...rest] : lines;
 }
 
-/** The snapshot that a failed test gets. `owed` are the unused mocks that fail it. */
+/** Builds the report for a failed test. `requiredUnused` lists the unused mocks that make the test fail. */
 export function describeProblems(
   scope: Scope,
   misses: readonly Miss[],
-  owed: readonly Mock[],
+  requiredUnused: readonly Mock[],
   shadowed: readonly Mock[],
   style: Style,
 ): string {
   const sections: string[][] = [];
-  if (owed.length) {
+  if (requiredUnused.length) {
     sections.push(
-      [`${plural(owed.length, 'mock was', 'mocks were')} used fewer times than expected.`],
-      unusedLines(scope, owed, style, true),
+      [`${plural(requiredUnused.length, 'mock was', 'mocks were')} used fewer times than expected.`],
+      unusedLines(scope, requiredUnused, style, true),
     );
     sections.push([style.dim("To allow unused mocks: server.configure({ mustUse: 'none' })")]);
   }
@@ -120,16 +123,19 @@ export function describeProblems(
       [areAllowed ? `Note: ${summary} That is allowed here, but it may explain the failure.` : summary],
       missLines(misses, style),
     );
-    const unused = scope.table.all.filter((mock) => scope.isPending(mock) && !scope.used(mock) && !owed.includes(mock));
+    const unused = scope.table.all.filter(
+      (mock) => scope.isPending(mock) && !scope.used(mock) && !requiredUnused.includes(mock),
+    );
     if (unused.length) sections.push(['Mocks never used:', ...unusedLines(scope, unused, style, false)]);
   }
-  const unplayed = scope.unusedOfSources().filter((mock) => !owed.includes(mock));
-  if (unplayed.length) sections.push(['Recorded, but never requested:', ...unusedLines(scope, unplayed, style, false)]);
-  const untold = shadowed.filter((mock) => !misses.length || !scope.table.all.includes(mock));
-  if (untold.length)
+  const unusedEntries = scope.unusedOfSources().filter((mock) => !requiredUnused.includes(mock));
+  if (unusedEntries.length)
+    sections.push(['Recorded, but never requested:', ...unusedLines(scope, unusedEntries, style, false)]);
+  const unlistedShadowed = shadowed.filter((mock) => !misses.length || !scope.table.all.includes(mock));
+  if (unlistedShadowed.length)
     sections.push([
-      `${plural(untold.length, 'mock was', 'mocks were')} shadowed by a more general mock. The mock that is declared last answers first, so declare the general mock first.`,
-      ...unusedLines(scope, untold, style, false),
+      `${plural(unlistedShadowed.length, 'mock was', 'mocks were')} shadowed by a more general mock. The mock that is declared last answers first, so declare the general mock first.`,
+      ...unusedLines(scope, unlistedShadowed, style, false),
     ]);
   const hidden = scope.hooks.whyCallsAreHidden?.();
   if (hidden) sections.push([hidden]);

@@ -29,7 +29,10 @@ function whyUnused(scope: Scope, mock: Mock, calls: readonly CallRecord[], style
   return [`Closest is call ${call.number}: ${callLine(call)}`, ...indent(diffLines(best, style, DIFF_LINES))];
 }
 
-/** Each mock with the mock that shadowed it or, with `withDiff`, the call that came closest. */
+/**
+ * Lists unused mocks. Each comes with the mock that answered in its place or, if `withDiff` is set, with the closest
+ * call.
+ */
 export function unusedLines(scope: Scope, mocks: readonly Mock[], style: Style, withDiff: boolean): string[] {
   const describe = (mock: Mock): string[] => {
     const usage = scope.used(mock) ? `: used ${scope.used(mock)} of ${plural(mock.times ?? 1, 'time')}` : '';
@@ -43,7 +46,10 @@ function specificity({ pattern }: Mock): number {
   return literal.length + pattern.checks.filter(({ field }) => field !== 'origin' && field !== 'method').length;
 }
 
-/** Mocks that never answered, because a more general one that came later took their requests. An override is no such case. */
+/**
+ * Finds mocks that were never used because a more general mock, declared later, answered their requests. A mock that
+ * was overridden by an equally specific one is not included, because that is usually deliberate.
+ */
 export function shadowedMocks(scope: Scope): Mock[] {
   const found = new Set<Mock>();
   for (const call of scope.calls.slice(-SEARCHED_CALLS)) {

@@ -1,7 +1,9 @@
 import { platform } from '#platform';
 import type { WireRequest } from './wire.ts';
 
-/** Registered, because features are bundled apart and share the request. */
+/**
+ * A registered symbol, because each feature bundle has its own copy of this file, and they all see the same request.
+ */
 const ABORT = Symbol.for('nearmiss.abort');
 
 interface AbortState {
@@ -22,7 +24,9 @@ export function signalOf(wire: WireRequest): AbortSignal {
   return state.controller.signal;
 }
 
-/** Aborts the request's signal: because its client has given up, or else because its test has ended. */
+/**
+ * Aborts `request.signal`. `isByClient` is true if the client cancelled the request, and false if the test has ended.
+ */
 export function abortRequest(wire: WireRequest, reason: unknown, isByClient: boolean): void {
   const state = stateOf(wire);
   state.end ??= { reason, isByClient };
@@ -33,7 +37,7 @@ export function wasAborted(wire: WireRequest & { [ABORT]?: AbortState }): boolea
   return wire[ABORT]?.end?.isByClient === true;
 }
 
-/** Whether user code has thrown this because it obeyed `request.signal`. */
+/** Whether user code threw this error because `request.signal` was aborted. */
 export function isCausedByAbort(wire: (WireRequest & { [ABORT]?: AbortState }) | undefined, error: unknown): boolean {
   const signal = wire?.[ABORT]?.controller?.signal;
   return signal?.aborted === true && (error === signal.reason || Object(error).name === 'AbortError');

@@ -4,12 +4,12 @@ import { groupByName, headerValue } from './headers.ts';
 import { parseJson } from './json.ts';
 import { multipartEntries } from './multipart.ts';
 import { type DecodedText, decodeText, JSON_TYPE, MULTIPART_TYPE, mediaParameter, URLENCODED_TYPE } from './text.ts';
-import type { Message } from './wire.ts';
+import type { HttpMessage } from './wire.ts';
 
 export interface ParsedBody {
   kind: 'none' | 'parsed' | 'text' | 'bytes';
   value: unknown;
-  /** Why a body that claims a format was not parsed. */
+  /** Why the body could not be parsed in the format that its headers declare. */
   problem?: string;
 }
 
@@ -21,7 +21,7 @@ const NOT_IN_TEXT = /[\0-\x08]/;
 function parseForm(text: string, contentType: string): Record<string, unknown> {
   const charset = mediaParameter(contentType, 'charset');
   if (charset === undefined || /^utf-?8$/i.test(charset)) return groupByName(new platform.web.URLSearchParams(text));
-  // URLSearchParams reads every escape as UTF-8, so other charsets are spelled that way first.
+  // URLSearchParams decodes percent-escapes as UTF-8, so escapes in another charset are converted to UTF-8 first.
   const respelled = text.replace(/(?:%[\da-f]{2})+/gi, (run) => {
     const bytes = Uint8Array.from(run.slice(1).split('%'), (hex) => Number.parseInt(hex, 16));
     return encodeURIComponent(decodeText(bytes, contentType).text);
@@ -29,15 +29,15 @@ function parseForm(text: string, contentType: string): Record<string, unknown> {
   return groupByName(new platform.web.URLSearchParams(respelled));
 }
 
-/** Node's JSON errors quote a stretch of the text, cut anywhere, so that a credential in it could not be found. */
+/** Node's JSON errors quote part of the input. It may contain part of a secret, which masking would not recognise. */
 function withoutQuotedText(message: string): string {
   return message
     .replace(/, (\.\.\.)?".*"(\.\.\.)? is not valid JSON$/s, '')
     .replace(/^".*"(?= is not valid JSON$)/s, 'The text');
 }
 
-/** Parsed if possible, else text, else bytes. Each call builds a new value. */
-export function parseBody(message: Message, readText: () => DecodedText): ParsedBody {
+/** Returns the parsed body if possible, and otherwise its text or its bytes. Each call builds a new value. */
+export function parseBody(message: HttpMessage, readText: () => DecodedText): ParsedBody {
   const { body } = message;
   if (message.parse) return { kind: 'parsed', value: message.parse() };
   if (!body?.length) return { kind: 'none', value: undefined };

@@ -14,7 +14,9 @@ export function asBytes(value: unknown): Uint8Array | undefined {
     : undefined;
 }
 
-/** Always a copy, in this realm's Uint8Array, so that the caller may change it and `toEqual` accepts it. */
+/**
+ * Always returns a copy, so the caller may change it. It is a Uint8Array of the test's realm, which `toEqual` requires.
+ */
 export function copyBytes(content: Content): Uint8Array<ArrayBuffer> {
   if (typeof content !== 'string') return new Uint8Array(content ?? []);
   const bytes = encoder.encode(content);

@@ -7,7 +7,7 @@ export interface Chunks {
   /** Resolves to undefined at the end. */
   read(): Promise<Uint8Array | undefined>;
   cancel(reason?: unknown): void;
-  /** Stops reading without that counting as an abort, because the rest is not needed. */
+  /** Stops reading because the rest is not needed. Unlike `cancel`, this does not mark the request as aborted. */
   close?(): void;
   /** True once the source has no more to produce. A client that stops reading now has not aborted it. */
   readonly hasEnded?: boolean;
@@ -15,10 +15,10 @@ export interface Chunks {
 
 export type Stream = ReadableStream<unknown> | AsyncIterable<unknown>;
 
-/** What a kept chunk costs beyond its bytes, so that endless tiny chunks meet a limit too. */
+/** Added to the size of each kept chunk, so that an endless series of tiny chunks also reaches a size limit. */
 export const CHUNK_OVERHEAD = 200;
 
-const READS_PER_TURN = 256;
+const READS_PER_TICK = 256;
 
 export function isStream(value: unknown): value is Stream {
   return hasMethod(value, 'getReader') || hasMethod(value, Symbol.asyncIterator);
@@ -35,8 +35,8 @@ export function chunksOf(stream: Stream, encode?: (value: unknown) => string): C
   let reads = 0;
   return {
     async read() {
-      // A source that is always ready would otherwise starve timers, the test's timeout among them.
-      if (++reads % READS_PER_TURN === 0) await platform.nextTurn();
+      // Yield regularly. Otherwise a source that is always ready would block all timers, including the test's timeout.
+      if (++reads % READS_PER_TICK === 0) await platform.nextLoopTick();
       const { done, value } = await (reader ? reader.read() : (iterator as AsyncIterator<unknown>).next());
       if (done) return undefined;
       const content = encode ? encode(value) : typeof value === 'string' ? value : asBytes(value);
@@ -44,9 +44,9 @@ export function chunksOf(stream: Stream, encode?: (value: unknown) => string): C
       return copyBytes(content);
     },
     cancel(reason) {
-      // `return()` would wait behind a pending read, which for an idle Node stream never ends.
+      // Destroy a Node stream directly. Its iterator's `return()` waits for the pending read, which may never finish.
       if (!reader && hasMethod(stream, 'destroy') && hasMethod(stream, 'pipe')) stream.destroy();
-      // Nobody is left to hear that a source failed while being cancelled.
+      // Ignore an error from cancelling, because there is no reader left to receive it.
       Promise.resolve(reader ? reader.cancel(reason) : iterator?.return?.()).catch(() => {});
     },
   };
@@ -71,7 +71,7 @@ export function singleChunk(load: () => Promise<Uint8Array> | Uint8Array): Chunk
   };
 }
 
-/** A body of either kind. Its bytes are copied when they are read. */
+/** Returns any body as chunks. A complete body becomes one chunk, which is copied when it is read. */
 export function asChunks(body: Content | Chunks | null): Chunks {
   return isChunks(body) ? body : singleChunk(() => copyBytes(body ?? undefined));
 }
@@ -85,7 +85,7 @@ export function toStream(chunks: Chunks): ReadableStream<Uint8Array<ArrayBuffer>
       let chunk = await chunks.read();
       while (chunk?.length === 0) chunk = await chunks.read();
       if (cancelled) return;
-      // A byte stream takes over the buffer that it is given.
+      // A byte stream detaches the buffer that it is given, so give it a copy.
       if (chunk) return controller.enqueue(copyBytes(chunk));
       controller.close();
       controller.byobRequest?.respond(0);
@@ -97,7 +97,7 @@ export function toStream(chunks: Chunks): ReadableStream<Uint8Array<ArrayBuffer>
   });
 }
 
-/** Gathers a body, and gives up once it is past `limit`. */
+/** Collects the chunks of a body, up to `limit` bytes. */
 export class BodyBuffer {
   private store: Uint8Array = new Uint8Array(0);
   private size = 0;
@@ -108,7 +108,10 @@ export class BodyBuffer {
     this.limit = limit;
   }
 
-  /** False if the chunk did not fit. An endless run of tiny chunks is refused by its count. */
+  /**
+   * Returns false if the chunk does not fit. The number of chunks is limited too, to stop an endless series of tiny
+   * ones.
+   */
   add(chunk: Uint8Array): boolean {
     const size = this.size + chunk.length;
     if (size > this.limit || ++this.count > Math.max(2 ** 18, this.limit / 256)) return false;
@@ -128,7 +131,7 @@ export class BodyBuffer {
   }
 }
 
-/** Resolves to undefined, and cancels the source, when it is past `limit`. */
+/** Reads a whole body. If it is larger than `limit`, this cancels the source and resolves to undefined. */
 export async function readAll(chunks: Chunks, limit: number): Promise<Uint8Array | undefined> {
   const buffer = new BodyBuffer(limit);
   for (let chunk = await chunks.read(); chunk; chunk = await chunks.read()) {

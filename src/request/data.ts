@@ -6,7 +6,8 @@ import { tryJson } from './json.ts';
 import { FORM_TYPE, MULTIPART_TYPE } from './text.ts';
 import { decompress, LARGEST_BODY, type WireRequest } from './wire.ts';
 
-// What a call holds is fixed by its content type. A pattern may read more into it, by these means.
+// The `body` of a recorded call is parsed strictly by its content type. Patterns are more lenient, because SDKs often
+// send JSON or forms under another content type. This file has that lenient parsing.
 
 export interface Data {
   readonly value: unknown;
@@ -28,7 +29,9 @@ function jsonLines(text: string): unknown[] | undefined {
   return values.length ? values : undefined;
 }
 
-/** The body as an object or array, whatever its content type says. */
+/**
+ * Parses the body as an object or array if possible, whatever its content type is. `shape` is what the pattern expects.
+ */
 export function readData(wire: WireRequest, body: ParsedBody, readText: () => string, shape: 'object' | 'array'): Data {
   const type = headerValue(wire.headers, 'content-type') ?? '';
   const isForm = body.kind === 'parsed' && !wire.parse && FORM_TYPE.test(type);
@@ -48,7 +51,7 @@ export function readData(wire: WireRequest, body: ParsedBody, readText: () => st
   return isUntypedForm ? { value: groupByName(new platform.web.URLSearchParams(text)), isText: true } : asRecorded;
 }
 
-/** The content of an upload that the AWS SDK has cut into chunks. Undefined for any other request. */
+/** Removes the `aws-chunked` framing that the AWS SDK adds to uploads. Returns undefined for any other request. */
 export function withoutAwsChunks(wire: WireRequest): WireRequest | undefined {
   const codings = headerValue(wire.headers, 'content-encoding') ?? '';
   if (!wire.body || !(/aws-chunked/i.test(codings) || headerValue(wire.headers, 'x-amz-decoded-content-length')))

@@ -11,7 +11,7 @@ export interface Operation {
 
 const TOKEN = /"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|#.*|[{}()]|[@\w]+/g;
 
-/** The name of the first operation. Comments, strings, fragments and fields called "query" are passed over. */
+/** Finds the name of the first operation. Comments, strings, fragments and fields called "query" are skipped. */
 function nameInDocument(document: string): string | undefined {
   let depth = 0;
   let previous = '}';
@@ -32,7 +32,9 @@ function fromJson(value: unknown): unknown {
   return (typeof text === 'string' ? tryJson(text) : undefined) ?? value;
 }
 
-/** The operations of an upload, with each file where the part "map" says that it belongs. */
+/**
+ * Returns the operations of a multipart upload, with each file inserted at the path that the "map" part gives for it.
+ */
 function withFiles(parts: Record<string, unknown>): unknown {
   const operations = fromJson(parts.operations);
   for (const [name, paths] of Object.entries(Object(fromJson(parts.map)))) {
@@ -52,7 +54,8 @@ function parametersOf(reading: Reading): unknown[] {
   if (/^application\/graphql\s*(;|$)/i.test(headerValue(reading.wire.headers, 'content-type') ?? ''))
     return [{ ...reading.query, query: reading.text }];
   const { value, isText } = reading.data('object');
-  // An upload is read with its files, and as it was sent, with null in their place.
+  // Return an upload in two forms, so that a pattern can match either: with its files inserted, and with null for each
+  // file.
   return (
     isRecord(value) && 'operations' in value ? [isText ? withFiles(value) : [], fromJson(value.operations)] : [value]
   ).flat();
@@ -68,7 +71,7 @@ function operationOf(parameters: unknown): Operation[] {
   return [{ operationName: declared ?? nameInDocument(document ?? ''), variables: fromJson(variables) ?? {} }];
 }
 
-/** None where the request is not GraphQL, and several for a batch. */
+/** Returns the GraphQL operations of a request: several for a batch, and none if the request is not GraphQL. */
 export function readOperations(reading: Reading): Operation[] {
   return parametersOf(reading).flatMap(operationOf);
 }

@@ -1,12 +1,12 @@
 import { type HeaderList, headerValue } from './headers.ts';
 
-// The history keeps a WebSocket's handshake as the HTTP request that it is. Patterns and messages also spell it ws://.
+// A WebSocket handshake is recorded as an HTTP request, with an http:// URL. Patterns and messages can also use ws://.
 
 export function isHandshake({ headers = [] }: { readonly headers?: HeaderList }): boolean {
   return headerValue(headers, 'upgrade')?.toLowerCase() === 'websocket';
 }
 
-/** The URL or origin `text`, with the scheme of a WebSocket if the request opens one. */
+/** Changes the scheme of a URL or origin to ws or wss if the request is a WebSocket handshake. */
 export function asSocketUrl(text: string, request: { readonly headers?: HeaderList }): string {
   return isHandshake(request) ? text.replace(/^http/, 'ws') : text;
 }

@@ -23,7 +23,10 @@ export function withoutHeaders(headers: HeaderList, names: RegExp): HeaderList {
 
 let latest: HeaderList = [];
 
-/** A list for the history, with no room to grow. Requests come in runs with the same headers, which then share one. */
+/**
+ * Returns the list to store in a call. To save memory, consecutive requests with equal headers share one list, and a
+ * new list is copied so that it has no spare capacity.
+ */
 export function toKeep(headers: HeaderList): HeaderList {
   const isSame = (header: HeaderList[number], at: number): boolean =>
     header[0] === latest[at]?.[0] && header[1] === latest[at]?.[1];

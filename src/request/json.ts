@@ -1,4 +1,4 @@
-// Strings are matched too, so that digits within them are passed over.
+// Strings are matched too, so that digits inside them are skipped.
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const LONG_INTEGER = /(?:^|[:,[\s])-?\d{16}/;
 
@@ -6,7 +6,7 @@ function freshMark(): string {
   return `bigint${Math.random().toString(36).slice(2)}:`;
 }
 
-/** `JSON.parse`, except that an integer past 2^53 becomes a BigInt instead of a neighbouring number. */
+/** Like `JSON.parse`, but an integer above 2^53 becomes a BigInt instead of being rounded. */
 export function parseJson(text: string): unknown {
   const value: unknown = JSON.parse(text);
   if (!LONG_INTEGER.test(text)) return value;

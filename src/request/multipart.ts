@@ -11,10 +11,10 @@ export function isUploadedFile(value: unknown): value is UploadedFile {
 
 export function multipartEntries(body: Uint8Array, boundary: string | undefined): [string, string | UploadedFile][] {
   if (!boundary) throw new Error('its content-type names no boundary');
-  // maxBodyBytes has been applied to the whole.
+  // The parser needs no limits, because maxBodyBytes has already been applied to the whole body.
   const options = { boundary, maxFileSize: Infinity, maxParts: Infinity, maxTotalSize: Infinity };
   const fields: [string, string | UploadedFile][] = [];
-  // As a list of chunks, because the library's test for a single one fails on bytes from a test sandbox.
+  // Pass a list of chunks. The library does not recognise a single Uint8Array that comes from a test's sandbox.
   for (const part of platform.load('multipart').parseMultipart([body], options)) {
     const bytes = joinBytes(part.content);
     const type = part.headers['content-type'] ?? '';
@@ -27,8 +27,8 @@ export function multipartEntries(body: Uint8Array, boundary: string | undefined)
 }
 
 /**
- * Written here because Node's encoder takes only Node's own FormData and Blob, and under a DOM emulator
- * those classes are out of reach.
+ * Encodes a multipart form. Node's encoder cannot be used: it accepts only Node's own FormData and Blob, and a DOM
+ * emulator replaces those classes.
  */
 export function multipartParts(entries: readonly [string, string | File][], boundary: string): (Uint8Array | Blob)[] {
   const quoted = (name: string): string => `"${name.replace(/[\r\n"]/g, encodeURIComponent)}"`;

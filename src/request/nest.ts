@@ -5,19 +5,19 @@ const BRACKETED = /^([^[\]]+)((?:\[[^[\]]*\])+)$/;
 
 type Tree = Map<string, unknown>;
 
-/** `a[0].b.c` as `a[0][b][c]`. */
+/** Rewrites `a[0].b.c` as `a[0][b][c]`. */
 function bracketDots(name: string): string {
   return name.replace(/(?<=\])\.[^[]+/g, (run) => `[${run.slice(1).replaceAll('.', '][')}]`);
 }
 
 function stepsOf(name: string, named: object): string[] {
   const [, root = name, rest] = BRACKETED.exec(bracketDots(name)) ?? [];
-  // A dot is part of a name, unless the pattern has what stands before it.
+  // A dot separates levels only if the pattern has the key before the dot. Otherwise it is part of the name.
   const dotted = !Object.hasOwn(named, root) && Object.hasOwn(named, root.split('.')[0] as string);
   return [...(dotted ? root.split('.') : [root]), ...(rest?.slice(1, -1).split('][') ?? [])];
 }
 
-/** False where the place is taken by something else. */
+/** Sets a value at a path. Returns false if that path conflicts with a value that is already there. */
 function place(tree: Tree, steps: readonly string[], value: unknown): boolean {
   let node: unknown = tree;
   for (const step of steps.slice(0, -1)) {
@@ -27,7 +27,7 @@ function place(tree: Tree, steps: readonly string[], value: unknown): boolean {
   return node instanceof Map && !node.has(steps.at(-1)) && Boolean(node.set(steps.at(-1), value));
 }
 
-/** Only indices that count up from 0 make an array, so a large one costs nothing. */
+/** Keys form an array only if they are 0, 1, 2 and so on. So `a[999999]=1` does not allocate a huge array. */
 function toData(node: unknown, isRoot = false): unknown {
   if (!(node instanceof Map)) return node;
   const indices = [...node.keys()].map((_, at) => String(at));
@@ -37,7 +37,10 @@ function toData(node: unknown, isRoot = false): unknown {
   return record;
 }
 
-/** Reads `a[b]=1`, `a[]=1` and `a[0][b]=1` of a form or query as nested data. A name that `named` has stays whole. */
+/**
+ * Converts form or query keys such as `a[b]`, `a[]` and `a[0][b]` to nested data. `named` is the pattern's object. A
+ * key that appears literally in it is not split.
+ */
 export function nest(flat: Readonly<Record<string, unknown>>, named: object): Record<string, unknown> {
   const isNested = (name: string): boolean => /[[.]/.test(name) && !Object.hasOwn(named, name);
   const names = Object.keys(flat);

@@ -7,9 +7,9 @@ import { headerRecord, headerValue } from './headers.ts';
 import { type DecodedText, decodeText } from './text.ts';
 import type { MockRequest, ValueRecord } from './types.ts';
 import { canonical, parseQuery, splitUrl } from './url.ts';
-import type { Message, WireRequest } from './wire.ts';
+import type { HttpMessage, WireRequest } from './wire.ts';
 
-/** What became of a request, for the `mock` and `matched` fields. */
+/** Whether a mock matched the request, and which. The pattern fields `matched` and `mock` compare this. */
 export interface Outcome {
   readonly matched: boolean;
   readonly mockName: string | undefined;
@@ -19,11 +19,11 @@ export const NO_PARAMS: Readonly<Record<string, string>> = Object.freeze({});
 
 const EAGER_BODY_LIMIT = 16_384;
 
-function textOf(message: Message): DecodedText {
+function textOf(message: HttpMessage): DecodedText {
   return decodeText(message.body, headerValue(message.headers, 'content-type') ?? '');
 }
 
-export function readBody(message: Message): unknown {
+export function readBody(message: HttpMessage): unknown {
   let text: DecodedText | undefined;
   return parseBody(message, () => (text ??= textOf(message))).value;
 }
@@ -42,8 +42,8 @@ function defineLazily(target: object, key: string, compute: () => unknown): void
 }
 
 /**
- * One look at a request, which parses each part on first need. The history keeps only the wire form, so it
- * stays small, and nothing that user code does to a parsed value can reach it.
+ * A temporary view of a request, which parses each part when it is first used. A recorded call keeps only the unparsed
+ * request. So calls use little memory, and user code cannot change one by changing a parsed value.
  */
 export class Reading {
   readonly wire: WireRequest;
@@ -111,7 +111,7 @@ export class Reading {
     return this.cachedBody;
   }
 
-  /** The same request without the framing that its client has put around the content. */
+  /** The same request without `aws-chunked` framing in its body. */
   get content(): Reading {
     if (!this.cachedContent) {
       const plain = withoutAwsChunks(this.wire);
@@ -120,7 +120,7 @@ export class Reading {
     return this.cachedContent;
   }
 
-  /** The body as a pattern of that shape reads it. */
+  /** The body, parsed for comparison with an object or array in a pattern. */
   data(shape: 'object' | 'array'): Data {
     if (this.body.kind !== 'parsed' && this.content !== this) return this.content.data(shape);
     this.cachedData ??= {};
@@ -128,7 +128,10 @@ export class Reading {
     return this.cachedData[shape];
   }
 
-  /** The request as predicates get it: shared between them, and apart from what other fields compare. */
+  /**
+   * The object that predicates receive. They share it. It is parsed separately, so that a predicate that changes it
+   * cannot affect the other fields of a pattern.
+   */
   get view(): MockRequest {
     this.cachedView ??= viewOf(this.wire, NO_PARAMS);
     this.cachedView.params = { ...this.params };
@@ -140,7 +143,7 @@ function replaceSignal(this: object, value: unknown): void {
   Object.defineProperty(this, 'signal', { value, writable: true, enumerable: true, configurable: true });
 }
 
-/** A new plain object for user code. A large body is parsed only if it is read. */
+/** Builds the plain request object that user code receives. A large body is parsed only if it is read. */
 export function viewOf(wire: WireRequest, params: Readonly<Record<string, string>>): MockRequest {
   const reading = new Reading(wire);
   const view = {

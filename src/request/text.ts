@@ -3,7 +3,7 @@ import { type Content, utf8 } from './bytes.ts';
 
 export interface DecodedText {
   text: string;
-  /** False where the bytes are not text in their charset. */
+  /** False if the bytes are not valid text in their charset. */
   valid: boolean;
 }
 
@@ -35,12 +35,13 @@ function sniffCharset(bytes: Uint8Array, contentType: string): string {
   const marked = byteOrderCharset(bytes);
   if (marked) return marked;
   const declared = mediaParameter(contentType, 'charset');
-  // JSON and XML start with two ASCII characters, so the zeros show UTF-16 that has no byte-order mark.
+  // JSON and XML start with two ASCII characters, so zero bytes there reveal UTF-16 without a byte-order mark.
   if (JSON_TYPE.test(contentType) || /[/+]xml\b/i.test(contentType) || declared?.toLowerCase() === 'utf-16') {
     if (a && b === 0 && !d) return 'utf-16le';
     if (a === 0 && b && !c) return 'utf-16be';
   }
-  // XML that is valid UTF-8 was written as a string, whatever it declares. ISO-2022 alone looks the same.
+  // Try UTF-8 before the charset that an XML document declares, because clients send strings as UTF-8 regardless.
+  // ISO-2022 is the exception: its bytes are also valid UTF-8, so only the declaration identifies it.
   return declared ?? /^iso-2022.*/i.exec(declaredXmlCharset(bytes) ?? '')?.[0] ?? 'utf-8';
 }
 

@@ -13,7 +13,7 @@ export function decodeLeniently(text: string): string {
   });
 }
 
-/** One spelling for a path: all decoded, except the characters whose decoding would change its structure. */
+/** Normalises a path for comparison. It decodes every percent-escape except those of `/`, `%`, `?` and `#`. */
 export function canonical(path: string): string {
   if (!path.includes('%')) return path;
   return path
@@ -36,7 +36,7 @@ export function splitUrl(url: string): { origin: string; path: string; search: s
   return { origin: url.slice(0, start), path: url.slice(start, end), search: url.slice(end) };
 }
 
-/** The form of a URL that the history keeps. */
+/** The URL as it is recorded in a call: without credentials or fragment. */
 export function wireUrl(url: URL): string {
   const { href } = url;
   if (!href.includes('#') && !href.includes('@')) return href;
@@ -48,7 +48,7 @@ function pageUrl(): string {
   return href?.startsWith('http') ? href : 'http://localhost';
 }
 
-/** `baseUrl` has no trailing slash. Its path is kept, so that `fetch('/a')` meets the pattern `'/a'`. */
+/** `baseUrl` has no trailing slash. Its path is kept, so that `fetch('/a')` matches the pattern `'/a'`. */
 export function resolveUrl(input: string, baseUrl: string | undefined): URL {
   const { URL } = platform.web;
   if (/^\s*[a-z][a-z\d+.-]*:/i.test(input)) return new URL(input);
@@ -56,11 +56,11 @@ export function resolveUrl(input: string, baseUrl: string | undefined): URL {
   return new URL(input.startsWith('/') && !input.startsWith('//') ? baseUrl + input : input, `${baseUrl}/`);
 }
 
-/** What parsing would leave as it is. */
+/** A request target that URL parsing would not change. */
 const PLAIN_TARGET = /^\/[\w/.=&?-]*$/;
 const ABSOLUTE_TARGET = /^(https?:\/\/[^/\\?#]*)(.*)$/is;
 
-/** Requests come in runs to one origin. */
+/** Caches the last result, because consecutive requests usually have the same origin. */
 let latest: [given: string, origin: string] | undefined;
 
 export function normalOrigin(origin: string): string {
@@ -78,14 +78,17 @@ export function urlOfTarget(origin: string, target: string): string {
   const [, named = '', rest = ''] = ABSOLUTE_TARGET.exec(target) ?? [];
   if (platform.web.URL.canParse(named)) return urlOfTarget(named, rest);
   const [, path = '', query] = /^\/?([^?#]*)([^#]*)/.exec(target) ?? [];
-  // A mark after each separator keeps the parser from resolving it.
+  // Insert a character after each separator, so that the URL parser does not resolve `..` or convert backslashes.
   const marked = `/${path}`.replaceAll('/', '/_').replaceAll('\\', '/-');
   const { pathname, href } = new platform.web.URL(`http://a${marked}${query}`);
   const sent = pathname.replace(/\/[_-]/g, (mark) => (mark === '/_' ? '/' : '\\'));
   return normalOrigin(origin) + sent + href.slice('http://a'.length + pathname.length);
 }
 
-/** The host and port that an absolute URL starts with, where they are literal and complete. The port is always written. */
+/**
+ * Returns the `host:port` of an absolute URL, with the default port filled in. Undefined if the host or port has a
+ * wildcard.
+ */
 export function authoritiesOf(text: string): string[] | undefined {
   const [, scheme, authority = ''] = /^((?:http|ws)s?):\/\/([\w.:[\]-]+)(?:[/?]|$)/i.exec(text) ?? [];
   if (!scheme) return undefined;

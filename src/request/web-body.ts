@@ -2,11 +2,11 @@ import { hasMethod, typeTag } from '../base/validation.ts';
 import { asBytes, copyBytes, joinBytes } from './bytes.ts';
 import { multipartParts } from './multipart.ts';
 
-/** A body whose bytes are known in full, at once or after reading the Blobs in it. */
+/** A body that is not a stream. If it contains Blobs, `content` is a function that reads them. */
 export interface WebBody {
   type: string | undefined;
   content: string | Uint8Array | (() => Promise<Uint8Array>);
-  /** Where `content` is a function: what it will join. */
+  /** If `content` is a function, these are the parts that it joins. */
   parts?: readonly (Uint8Array | Blob)[];
 }
 
@@ -14,13 +14,16 @@ function isBlob(value: unknown): value is Blob {
   return hasMethod(value, 'slice') && typeof Reflect.get(value, 'size') === 'number';
 }
 
-/** happy-dom's classes carry no type tag. */
+/**
+ * Checks a value's class by name. The constructor's name is checked too, because happy-dom sets no
+ * `Symbol.toStringTag`.
+ */
 export function isInstance(value: unknown, name: string): boolean {
   return typeof value === 'object' && value !== null && (typeTag(value) === name || value.constructor?.name === name);
 }
 
-/** The bytes of a DOM emulator's Blob, which has them at hand. */
-export function heldBytes(blob: Blob): Uint8Array | undefined {
+/** Reads a Blob synchronously from the internal fields of jsdom or happy-dom. Returns undefined for any other Blob. */
+export function readBlobSync(blob: Blob): Uint8Array | undefined {
   const held = Object.getOwnPropertySymbols(blob).map((symbol) => Reflect.get(blob, symbol));
   return held.map((value) => asBytes(value?._buffer ?? value?._bytes ?? value)).find(Boolean);
 }
@@ -28,7 +31,7 @@ export function heldBytes(blob: Blob): Uint8Array | undefined {
 export async function readBlob(blob: Blob): Promise<Uint8Array> {
   if (typeof blob.arrayBuffer === 'function') return new Uint8Array(await blob.arrayBuffer());
   // Older jsdom offers only FileReader, which waits on timers that the test may have faked.
-  const bytes = heldBytes(blob);
+  const bytes = readBlobSync(blob);
   if (bytes) return bytes;
   return new Promise((resolve, reject) => {
     const reader = new FileReader();

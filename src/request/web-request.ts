@@ -2,7 +2,10 @@ import { ambient } from '../base/platform/ambient.ts';
 import { copyBytes } from './bytes.ts';
 import type { WireRequest } from './wire.ts';
 
-/** The request as it was sent, for code that wants a Request. That of a GET or HEAD can hold no body. */
+/**
+ * Builds a Request with the body as it was sent, still compressed. A GET or HEAD gets no body, because Request forbids
+ * one.
+ */
 export function requestOf({ method, url, headers, body, compressed }: WireRequest, init?: RequestInit): Request {
   const hasBody = body?.length && method !== 'GET' && method !== 'HEAD';
   const parts = {

@@ -3,20 +3,20 @@ import type { Coding } from '../base/platform/types.ts';
 import { type Content, copyBytes } from './bytes.ts';
 import { type HeaderList, headerValue, toKeep } from './headers.ts';
 
-/** What a request and a response share. */
-export interface Message {
+/** The parts that an HTTP request and an HTTP response have in common. */
+export interface HttpMessage {
   readonly headers: HeaderList;
   readonly body: Content;
-  /** The body as it was sent, where `body` is what it decompressed to. */
+  /** The original bytes, if `body` was decompressed. */
   readonly compressed?: Uint8Array;
   /** Why the body could not be decompressed, or is not whole. */
   readonly problem?: string | undefined;
-  /** A parser of the user's, which gives the body. */
+  /** Runs the function from the `parsers` option that applies to this body. */
   readonly parse?: (() => unknown) | undefined;
 }
 
-/** A request as a transport hands it over, and as the history keeps it. */
-export interface WireRequest extends Message {
+/** An unparsed request. Transports create it, and calls store it. */
+export interface WireRequest extends HttpMessage {
   readonly method: string;
   /** Absolute and normalised, with no credentials or fragment. */
   readonly url: string;
@@ -55,8 +55,8 @@ export function withLength(head: Omit<WireRequest, 'body'>, body: Content, isStr
   return { method, url, headers: toKeep(all), body };
 }
 
-/** Undoes the content codings. Returns undefined when the body, or what it expands to, is past `limit`. */
-export function decompress<M extends Message>(message: M, limit: number): M | undefined {
+/** Decompresses the body. Returns undefined if the body is larger than `limit`, before or after decompression. */
+export function decompress<M extends HttpMessage>(message: M, limit: number): M | undefined {
   const { body, headers } = message;
   if (!body?.length) return message;
   if (body.length * 3 > limit && sizeOf(body) > limit) return undefined;

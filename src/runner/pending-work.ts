@@ -3,15 +3,15 @@ import type { Scope } from '../engine/scope.ts';
 import { openChannels } from '../engine/upgrade.ts';
 
 /** How long the end of a test waits for requests that are still being sent, or shown to msw handlers. */
-const ROUTING_TURNS = 50;
+const ROUTING_TICKS = 50;
 
 export async function awaitRouting(scope: Scope): Promise<void> {
   for (
-    let turn = 0;
-    turn < ROUTING_TURNS && scope.exchanges.all.some(({ call }) => !call?.matched && !call?.miss);
-    turn++
+    let tick = 0;
+    tick < ROUTING_TICKS && scope.exchanges.all.some(({ call }) => !call?.matched && !call?.miss);
+    tick++
   )
-    await platform.nextTurn();
+    await platform.nextLoopTick();
 }
 
 export function hasOpenSockets(scope: Scope): boolean {
@@ -20,8 +20,8 @@ export function hasOpenSockets(scope: Scope): boolean {
 
 /** Lets the last messages of a test arrive. Otherwise its listeners would miss them, and the next test might count them. */
 export async function awaitMessages(): Promise<void> {
-  await platform.nextTurn();
-  await platform.nextTurn();
+  await platform.nextLoopTick();
+  await platform.nextLoopTick();
 }
 
 const PENDING_IO = /^(FSReq|CloseReq|FileHandleCloseReq|GetAddrInfoReq)/;
@@ -34,7 +34,7 @@ export async function awaitPendingIo(): Promise<void> {
   const isBusy = (): boolean => process.getActiveResourcesInfo().some((kind) => PENDING_IO.test(kind));
   let isLate = false;
   const cancel = platform.realTimer(() => (isLate = true), PENDING_IO_MILLISECONDS);
-  // Two idle turns are needed, because a multi-step read looks idle for one turn between its steps.
-  for (let quiet = 0; quiet < 2 && !isLate; quiet = isBusy() ? 0 : quiet + 1) await platform.nextTurn();
+  // Two idle ticks are needed, because a multi-step read looks idle for one tick between its steps.
+  for (let quiet = 0; quiet < 2 && !isLate; quiet = isBusy() ? 0 : quiet + 1) await platform.nextLoopTick();
   cancel();
 }

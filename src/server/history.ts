@@ -43,6 +43,6 @@ export async function flush(scope: Scope): Promise<void> {
   do {
     await scope.exchanges.whenIdle();
     seen = scope.calls.length;
-    await platform.nextTurn();
+    await platform.nextLoopTick();
   } while (scope.exchanges.whenIdle() || scope.calls.length !== seen);
 }

@@ -83,7 +83,7 @@ export class EventStream implements Chunks {
   }
 
   private async whenDelivered(): Promise<void> {
-    await platform.nextTurn();
+    await platform.nextLoopTick();
     if (this.state === 'open' && this.unreadSize > HIGH_WATER_MARK)
       await new Promise<void>((resolve) => (this.wakeSenders = resolve));
     this.delivery = undefined;

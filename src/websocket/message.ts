@@ -5,7 +5,7 @@ import type { CallRecord } from '../engine/call.ts';
 import { compilePattern } from '../pattern/compile.ts';
 import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 import { requestLine } from '../report/call-line.ts';
-import { leadOf, valueLines } from '../report/closest.ts';
+import { closestIntro, valueLines } from '../report/closest.ts';
 import { diffLines, legend } from '../report/diff.ts';
 import { maskText } from '../report/mask.ts';
 import { printValue } from '../report/print.ts';
@@ -111,7 +111,7 @@ export function explainNoMessage(pattern: CompiledPattern, records: readonly Mes
   const { number, handshake } = best.item;
   const title = style.bold(`message ${number} of call ${handshake.number}: ${requestLine(handshake.wire)}`);
   const lines = [
-    `${leadOf(records.length, 'message')} ${title}`,
+    `${closestIntro(records.length, 'message')} ${title}`,
     '',
     ...legend(style),
     '',

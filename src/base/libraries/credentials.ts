@@ -8,7 +8,9 @@ interface Rule {
   create(context: object, options: object): { file?(source: object): unknown };
 }
 
-/** These read files, or report a whole URL or assignment where only one part of it is secret. */
+/**
+ * These rules are not used: they read files, or they report a whole URL or assignment when only part of it is secret.
+ */
 const LEFT_OUT = /-(aws|gcp|basicauth|database-connection-string|privatekey)$/;
 
 let found: Range[] = [];
@@ -22,7 +24,9 @@ const scanners = (rules as unknown as Rule[])
   .filter(({ meta }) => meta.type === 'scanner' && !LEFT_OUT.test(meta.id))
   .map((rule) => rule.create(context, {}));
 
-/** Where a text holds a token in one of the formats that secretlint knows. Its own engine is async, so it is not used. */
+/**
+ * Finds tokens in the formats that secretlint knows. We call its rules directly, because its engine is asynchronous.
+ */
 export function findTokens(content: string): Range[] {
   found = [];
   for (const scanner of scanners) scanner.file?.({ content });

@@ -55,7 +55,7 @@ export const platform: Platform = {
     const timer = setTimeout(run, milliseconds);
     return () => clearTimeout(timer);
   },
-  nextTurn: () => new Promise((resolve) => setTimeout(resolve)),
+  nextLoopTick: () => new Promise((resolve) => setTimeout(resolve)),
   nextTask: () =>
     new Promise((resolve) => {
       const { port1, port2 } = new MessageChannel();

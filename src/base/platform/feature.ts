@@ -1,7 +1,10 @@
 import { platform } from '#platform';
 import { host, requireInHost } from './host.ts';
 
-/** A feature's bundle is a function of our platform, whose timers were taken before a test could fake them. */
+/**
+ * A feature's bundle is a function that takes the core's `platform`. If it created its own when it is loaded, it could
+ * capture timers that a test has already faked.
+ */
 type Bundle<Feature> = ((lent: typeof platform) => Feature) & { made?: Feature };
 
 /**
@@ -22,7 +25,7 @@ function make<Feature>(name: string, lifetime: Lifetime): Feature {
   return new Function(`return ${bundle}`)()(platform);
 }
 
-/** Gives the function that loads one of the `FEATURES` of scripts/build.mjs on first need. */
+/** Returns a function that loads a feature on its first call. `name` is one of the `FEATURES` in scripts/build.mjs. */
 export function lazyFeature<Feature>(name: string, lifetime: Lifetime): () => Feature {
   let feature: Feature | undefined;
   return () => {

@@ -3,7 +3,7 @@ import type { AsyncLocalStorage } from 'node:async_hooks';
 /** Node's real global object. Under Jest and Vitest's vm pools, `globalThis` is a sandbox. */
 export const host: typeof globalThis = process.getBuiltinModule('node:vm').runInThisContext('globalThis');
 
-/** Loads a Node module past the runner's loader, so that `jest.mock('fs')` and its kin do not reach us. */
+/** Loads a Node module without the runner's loader, so that `jest.mock('fs')` or `vi.mock('fs')` does not affect us. */
 export const builtin: NodeJS.Process['getBuiltinModule'] = host.process.getBuiltinModule;
 
 export const home: string = builtin('node:path').dirname(builtin('node:url').fileURLToPath(import.meta.url));
@@ -12,7 +12,7 @@ export function libraryFile(name: string): string {
   return builtin('node:path').join(home, 'libraries', `${name}.cjs`);
 }
 
-/** Node's own cache then keeps the library for every later test file of the worker. */
+/** Loads a bundled library with Node's own `require`, whose cache keeps it for the worker's later test files. */
 export function requireInHost<Library>(name: string): Library {
   const file = libraryFile(name);
   return builtin('node:module').createRequire(file)(file);
@@ -26,7 +26,7 @@ export function existingStorage(): AsyncLocalStorage<unknown> | undefined {
   return storage;
 }
 
-/** One for the whole process: before Node 24, every live AsyncLocalStorage slows every promise. */
+/** The whole process shares one storage, because before Node 24 each active AsyncLocalStorage slows every promise. */
 export function contextStorage(): AsyncLocalStorage<unknown> {
   if (!existingStorage()) {
     storage = new (builtin('node:async_hooks').AsyncLocalStorage)();

@@ -3,7 +3,7 @@ import type { ReadableStream as NodeReadableStream } from 'node:stream/web';
 import { builtin } from './host.ts';
 import type { Coding } from './types.ts';
 
-/** Some send "deflate" without the zlib header, whose low four bits are 8. */
+/** Some senders omit the zlib header from "deflate" data. The low four bits of that header are 8 (RFC 1950). */
 function isRaw(bytes: Uint8Array): boolean {
   return ((bytes[0] ?? 0) & 15) !== 8;
 }
@@ -25,7 +25,7 @@ export function inflate(bytes: Uint8Array, coding: Coding, limit: number): Uint8
   }
 }
 
-/** As lenient as Node's fetch, which takes a stream that stops short. */
+/** Accepts truncated data, as Node's fetch does. */
 function createInflater(coding: Coding, first: Uint8Array): Transform {
   const zlib = builtin('node:zlib');
   if (coding === 'zstd')

@@ -38,7 +38,7 @@ export const platform: Platform = {
   },
   requireOptional(name) {
     try {
-      // Under Jest the test's own copy is wanted, and not the mock that may stand for it.
+      // Under Jest, load the copy in the test's sandbox, and ignore any `jest.mock` of it.
       return typeof jest === 'undefined'
         ? builtin('node:module').createRequire(libraryFile(name))(name)
         : jest.requireActual(name);
@@ -52,7 +52,7 @@ export const platform: Platform = {
     const timer = setTimeout(run, milliseconds);
     return () => clearTimeout(timer);
   },
-  nextTurn: () => new Promise((resolve) => setImmediate(resolve)),
+  nextLoopTick: () => new Promise((resolve) => setImmediate(resolve)),
   nextTask: () => Promise.resolve().then(() => new Promise((resolve) => nextTick(resolve))),
   byteLength: (text) => Buffer.byteLength(text),
   statusText(status) {

@@ -1,4 +1,4 @@
-/** Libraries that cost time to load, so Node loads each on first need. */
+/** Libraries that are slow to load. In Node, each is loaded when it is first used. */
 export interface Libraries {
   /** In Node only. */
   credentials: typeof import('../libraries/credentials.ts');
@@ -18,7 +18,7 @@ export interface Platform {
   readonly isBrowser: boolean;
   /** The global object outside any test sandbox. */
   readonly host: typeof globalThis;
-  /** The platform's own classes, whatever a DOM emulator has put in their place. */
+  /** The platform's own classes, even if a DOM emulator has replaced the globals. */
   readonly web: { readonly [Name in WebName]: (typeof globalThis)[Name] };
   /** The folder of our own files, to tell our stack frames from the user's. */
   readonly home: string;
@@ -32,15 +32,18 @@ export interface Platform {
   /** The value that `runInContext` set for the current chain of async calls. */
   context(): unknown;
   runInContext<T>(value: unknown, run: () => T): T;
-  /** A timer that fake clocks do not hold. Returns the function that cancels it. */
+  /** A timer that fake timers do not affect. Returns a function that cancels it. */
   realTimer(run: () => void, milliseconds: number): () => void;
-  /** Resolves in a later turn of the real event loop. */
-  nextTurn(): Promise<void>;
-  /** Resolves once every waiting promise has had its turn, as soon as the platform allows. */
+  /** Resolves in the next iteration of the real event loop, so pending I/O can run first. */
+  nextLoopTick(): Promise<void>;
+  /** Resolves as soon as possible after all pending promise callbacks have run. */
   nextTask(): Promise<void>;
   byteLength(text: string): number;
   statusText(status: number): string;
-  /** Returns undefined when the result would pass `limit`, and throws on damaged data. */
+  /**
+   * Decompresses bytes. Returns undefined if the result would be larger than `limit`, and throws if the data is
+   * corrupt.
+   */
   inflate(bytes: Uint8Array, coding: Coding, limit: number): Uint8Array | undefined;
   inflateStream(stream: ReadableStream<Uint8Array>, coding: Coding): ReadableStream<Uint8Array>;
 }

@@ -40,7 +40,7 @@ export function historyOf(router: Router<Route, CallLog>): CallHistory {
     await Promise.allSettled(router.logs().flatMap((log) => log.pendingPromises));
     if (!waitForResponseMethods) return;
     // The code under test gets a moment to start reading the bodies.
-    await platform.nextTurn();
+    await platform.nextLoopTick();
     await flush();
   };
   return {

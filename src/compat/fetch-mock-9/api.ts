@@ -96,7 +96,7 @@ export function createFetchMock({ config, routes, fallback }: Inherited, isSandb
       do {
         await Promise.all(instance.holding.splice(0));
         // The code under test gets a moment to start reading the bodies.
-        if (waitForBody) await platform.nextTurn();
+        if (waitForBody) await platform.nextLoopTick();
       } while (waitForBody && instance.holding.length);
     },
     reset,

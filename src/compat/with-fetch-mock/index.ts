@@ -46,7 +46,7 @@ async function play(scenario: () => unknown, mocks: readonly Mock[]): Promise<[u
     given = args;
     return fetchMock.fetchHandler(...args);
   });
-  const settled = (): Promise<void> => Promise.all(results).then(platform.nextTurn);
+  const settled = (): Promise<void> => Promise.all(results).then(platform.nextLoopTick);
   const finish = async (): Promise<[unknown, unknown[]]> => {
     const result = await scenario();
     await awaitScript({ length: mocks.length, used: () => results.length, settled }, site);

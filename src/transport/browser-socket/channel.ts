@@ -3,9 +3,9 @@ import { platform } from '#platform';
 import type { Channel } from '../../engine/upgrade.ts';
 import { asBytes, copyBytes } from '../../request/bytes.ts';
 import { sizeOf } from '../../request/wire.ts';
-import type { Outcome } from './outcome.ts';
+import type { SocketOverrides } from './overrides.ts';
 
-/** Runs steps in order, each in a task of its own, as a network would. */
+/** Runs steps in order, each in a separate task, because real network events never arrive synchronously. */
 function createTaskQueue(): (step: () => unknown) => void {
   let last: Promise<unknown> = Promise.resolve();
   return (step) => {
@@ -13,7 +13,7 @@ function createTaskQueue(): (step: () => unknown) => void {
   };
 }
 
-export function channelOf(client: WebSocketClientConnection, outcome: Outcome, limit: number): Channel {
+export function channelOf(client: WebSocketClientConnection, overrides: SocketOverrides, limit: number): Channel {
   const { socket } = client;
   const [toClient, toServer] = [createTaskQueue(), createTaskQueue()];
   let isOpen = true;
@@ -54,12 +54,12 @@ export function channelOf(client: WebSocketClientConnection, outcome: Outcome, l
       toClient(() => client.send(typeof data === 'string' ? data : asBinary(copyBytes(data))));
     },
     close: (code = 1005, reason = '') => end(() => client.close(code, reason)),
-    terminate: () => end(() => outcome.end(client, 'cut')),
+    terminate: () => end(() => overrides.end(client, 'terminated')),
     // A page cannot see a ping, and the browser always answers it.
     ping: (onPong) => toClient(() => toServer(onPong)),
     drop() {
       isOpen = false;
-      outcome.end(client, 'silent');
+      overrides.end(client, 'silent');
     },
   };
   return channel;

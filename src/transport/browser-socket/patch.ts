@@ -8,14 +8,16 @@ import { type HeaderList, headerValue } from '../../request/headers.ts';
 import { wireUrl } from '../../request/url.ts';
 import type { FindScope, Installed } from '../types.ts';
 import { channelOf } from './channel.ts';
-import { Outcome } from './outcome.ts';
+import { SocketOverrides } from './overrides.ts';
 
 type Protocols = string | string[] | undefined;
 
-// Interceptors with one symbol share their sockets, and an msw worker would send ours on to the network.
+// Interceptors that have the same symbol share their sockets. With the default symbol, an msw worker would also get our
+// sockets, and would connect them to the network.
 WebSocketInterceptor.symbol = Symbol('nearmiss') as typeof WebSocketInterceptor.symbol;
 
-function isRunners(url: unknown, protocols: Protocols): boolean {
+/** Whether Vite or Vitest opened this socket for its own use. */
+function isRunnerSocket(url: unknown, protocols: Protocols): boolean {
   return /^vite-(hmr|ping)$/.test(String(protocols)) || /^\w+:\/\/[^/]+\/__vite/.test(String(url));
 }
 
@@ -29,7 +31,7 @@ function handshakeHeaders(protocols: Protocols): HeaderList {
   ];
 }
 
-/** Resolves to the protocol of the real server. */
+/** Connects to the real server, and resolves to the subprotocol that it chose. */
 function passThrough({ server }: WebSocketConnectionData, exchange: Exchange): Promise<string> {
   server.connect();
   return new Promise((resolve, reject) => {
@@ -47,12 +49,16 @@ function passThrough({ server }: WebSocketConnectionData, exchange: Exchange): P
   });
 }
 
-/** The socket opens when this resolves, unless it has been closed. */
-async function answer(connection: WebSocketConnectionData, exchange: Exchange, outcome: Outcome): Promise<void> {
+/** Answers the handshake. The interceptor opens the socket when this resolves, unless the socket has been closed. */
+async function answer(
+  connection: WebSocketConnectionData,
+  exchange: Exchange,
+  overrides: SocketOverrides,
+): Promise<void> {
   const { client, info } = connection;
   const { socket } = client;
   const url = wireUrl(new URL(socket.url.replace(/^ws/, 'http')));
-  exchange.onDrop = () => outcome.end(client, 'silent');
+  exchange.onDrop = () => overrides.end(client, 'silent');
   socket.addEventListener('close', () => exchange.finish(new Error('The client closed the connection.')));
   try {
     const reply = await exchange.answer({
@@ -65,41 +71,42 @@ async function answer(connection: WebSocketConnectionData, exchange: Exchange, o
       reply === NETWORK
         ? await passThrough(connection, exchange)
         : headerValue(reply.headers, 'sec-websocket-protocol');
-    outcome.protocol = protocol ?? '';
+    overrides.protocol = protocol ?? '';
     if (reply === NETWORK) return;
     await platform.nextTask();
     if (!exchange.upgrade) {
       exchange.finish();
-      return outcome.end(client, 'refused');
+      return overrides.end(client, 'refused');
     }
     if (socket.readyState === socket.CONNECTING)
-      exchange.upgrade(channelOf(client, outcome, exchange.scope.option('maxBodyBytes')));
+      exchange.upgrade(channelOf(client, overrides, exchange.scope.option('maxBodyBytes')));
   } catch (error) {
     exchange.finish(error);
     await platform.nextTask();
-    outcome.end(client, 'refused');
+    overrides.end(client, 'refused');
   }
 }
 
 export function patchWebSocket(find: FindScope): Installed[] {
   const Native = globalThis.WebSocket;
-  const started = new WeakMap<object, [Exchange, Outcome]>();
+  const started = new WeakMap<object, [Exchange, SocketOverrides]>();
   const interceptor = new WebSocketInterceptor();
   interceptor.apply();
   interceptor.on('connection', (connection) =>
-    answer(connection, ...(started.get(connection.client.socket) as [Exchange, Outcome])),
+    answer(connection, ...(started.get(connection.client.socket) as [Exchange, SocketOverrides])),
   );
-  // The interceptor tells of a socket later, when the test and the line that made it are no longer known.
+  // The interceptor reports a new socket asynchronously, when its test and call site are no longer known. So the
+  // constructor is wrapped to capture both.
   const patch = new Patch<typeof WebSocket>(
     globalThis,
     'WebSocket',
     (Intercepted = Native) =>
       new Proxy(Native, {
         construct(_, args: [string, Protocols], newTarget) {
-          const scope = isRunners(...args) ? undefined : find();
+          const scope = isRunnerSocket(...args) ? undefined : find();
           if (!scope) return Reflect.construct(Native, args, newTarget);
           const socket = new Intercepted(...args);
-          started.set(socket, [new Exchange(scope, captureSite(REQUEST_FRAMES)), new Outcome(socket)]);
+          started.set(socket, [new Exchange(scope, captureSite(REQUEST_FRAMES)), new SocketOverrides(socket)]);
           return socket;
         },
         get: (_, key) =>

@@ -14,12 +14,12 @@ export interface FetchArguments {
   readonly isStreamed: boolean;
   readonly signal: AbortSignal | undefined;
   readonly redirect: RequestRedirect;
-  /** Where `credentials` and its kin are, the later winning. */
+  /** The objects that hold other options, such as `credentials`. A later one overrides an earlier one. */
   readonly options: readonly (RequestInit | Request | undefined)[];
 }
 
 const PLAIN_METHOD = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/;
-/** Needs neither trimming nor a closer look. */
+/** A header value that is certainly valid, and needs no trimming. */
 const PLAIN_VALUE = /^[\x21-\x7e]([\x20-\x7e]*[\x21-\x7e])?$/;
 
 export function isRequest(input: unknown): input is Request {
@@ -30,7 +30,9 @@ export function methodOf(input: unknown, init: RequestInit | undefined): string 
   return String(init?.method ?? (isRequest(input) ? input.method : 'GET'));
 }
 
-/** A browser reads any value as a relative URL. Node's fetch refuses one that is no URL, as we do. */
+/**
+ * Resolves the URL of a fetch. A browser converts any value to a relative URL. In Node we throw, as Node's fetch does.
+ */
 export function targetOf(input: unknown, baseUrl: string | undefined): URL {
   const text = isRequest(input) && 'clone' in input ? input.url : String(input);
   const isUrlLike =
@@ -47,10 +49,13 @@ const INIT_KEYS =
     ' ',
   );
 
-/** A plain copy of options that may be getters, as those of a Request are. */
+/**
+ * Returns the options as a plain object. They may be inherited getters, for example if a Request is passed as the
+ * options.
+ */
 export function readInit(init: unknown): RequestInit {
   if (init === undefined || init === null) return {};
-  // The platform has the words for this mistake.
+  // Let the Request constructor throw, so that the error is the same as with real fetch.
   if (Object(init) !== init) new (ambient('Request'))('http://localhost', init as RequestInit);
   if (Object.getPrototypeOf(Object.getPrototypeOf(init) ?? Object.prototype) === null) return init as RequestInit;
   const inherited = INIT_KEYS.map((key) => [key, Reflect.get(init as object, key)]).filter(
@@ -63,7 +68,7 @@ export function readInit(init: unknown): RequestInit {
   return isRequest(init) ? Object.assign(copy, { duplex: 'half' }) : copy;
 }
 
-/** Takes the common plain object as it is, and leaves all else to the platform's Headers, errors included. */
+/** Reads a simple object directly, for speed. Anything else goes through Headers, which normalises and validates it. */
 function readFetchHeaders(source: HeadersInit | undefined): [string, string][] {
   if (source === undefined) return [];
   if (typeof source === 'object' && source !== null && !(Symbol.iterator in source)) {
@@ -84,7 +89,10 @@ function readFetchHeaders(source: HeadersInit | undefined): [string, string][] {
   return [...new (ambient('Headers'))(source)].map(([name, value]) => [name.toLowerCase(), value]);
 }
 
-/** Lets the platform's Request refuse what real fetch refuses, in its own words. The common case skips that cost. */
+/**
+ * Constructs a Request, so that invalid arguments throw as they do with real fetch. That is slow, so simple cases skip
+ * it.
+ */
 function validate(url: URL, init: RequestInit, method: string, hasBody: boolean): void {
   let isPlain =
     PLAIN_METHOD.test(method) &&

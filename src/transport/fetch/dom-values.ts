@@ -5,10 +5,11 @@ import { multipartEntries } from '../../request/multipart.ts';
 import { MULTIPART_TYPE, mediaParameter, URLENCODED_TYPE } from '../../request/text.ts';
 import { readBlob } from '../../request/web-body.ts';
 
-// What a response gives is of the test's own classes, so that its FileReader and FormData take it.
+// A response must return Blobs and FormData of the DOM's own classes. Otherwise the DOM's FileReader and FormData would
+// reject them.
 
-/** Adds the ways to read a Blob that jsdom's lacked before version 28. */
-export function readable<Value extends Blob>(blob: Value): Value {
+/** Adds the reading methods that jsdom's Blob lacks before version 28. */
+export function withReadMethods<Value extends Blob>(blob: Value): Value {
   if (typeof blob.arrayBuffer === 'function') return blob;
   const bare = (): Blob => new Blob([blob]);
   const bytes = async (): Promise<Uint8Array<ArrayBuffer>> => copyBytes(await readBlob(bare()));
@@ -17,7 +18,7 @@ export function readable<Value extends Blob>(blob: Value): Value {
     arrayBuffer: async () => (await bytes()).buffer,
     text: async () => utf8(await bytes()),
     stream: () => toStream(singleChunk(bytes)),
-    slice: (...args: Parameters<Blob['slice']>) => readable(bare().slice(...args)),
+    slice: (...args: Parameters<Blob['slice']>) => withReadMethods(bare().slice(...args)),
   };
   for (const [name, value] of Object.entries(methods))
     Object.defineProperty(blob, name, { value, configurable: true, writable: true });
@@ -38,7 +39,7 @@ export function domFormData(bytes: Uint8Array, contentType: string): FormData {
         name,
         typeof value === 'string'
           ? value
-          : readable(new File([copyBytes(value.bytes)], value.name, { type: value.type })),
+          : withReadMethods(new File([copyBytes(value.bytes)], value.name, { type: value.type })),
       );
   } catch (cause) {
     throw new TypeError('Failed to parse body as FormData.', { cause });

@@ -5,7 +5,7 @@ import { resolveUrl } from '../../request/url.ts';
 import { webBody } from '../../request/web-body.ts';
 import { takesStreams } from './response-class.ts';
 
-/** What jest-environment-jsdom hides, and fetch clients and msw need. */
+/** Globals that jest-environment-jsdom removes, but that fetch clients and msw need. */
 const HIDDEN = [
   'Request',
   'Response',
@@ -21,12 +21,12 @@ const HIDDEN = [
   'structuredClone',
 ];
 
-/** Reading a global is slow in a sandbox, so this is settled with each set-up. */
+/** Cached, because reading a global is slow in a sandbox. `installDomShims` updates it. */
 let hasOwnFetch = platform.isBrowser || 'happyDOM' in globalThis;
-/** A polyfill takes jsdom's values as they are, and no stream. */
+/** A fetch polyfill accepts jsdom's values but not streams, so its arguments must not be converted. */
 let hasPolyfill = false;
 
-/** happy-dom and browsers have a fetch of their own, which takes their own values. */
+/** False under happy-dom and in a browser, which have their own implementation of fetch. */
 export function isNodeFetch(): boolean {
   return !hasOwnFetch;
 }
@@ -42,7 +42,10 @@ export function nativeSignal(signal: AbortSignal): AbortSignal {
   return controller.signal;
 }
 
-/** Converts jsdom's values, which Node's fetch refuses (a signal), mangles (a Blob) or hangs on (FormData). */
+/**
+ * Converts jsdom's values for Node's fetch, which rejects jsdom's AbortSignal, corrupts its Blob and hangs on its
+ * FormData.
+ */
 export function nativeInit(init: RequestInit | undefined, inherited?: HeadersInit): RequestInit | undefined {
   if (!init || !isJsdom() || hasPolyfill) return init;
   const converted: RequestInit & { duplex?: 'half' } = { ...init };

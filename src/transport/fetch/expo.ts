@@ -2,7 +2,7 @@ import { platform } from '#platform';
 import type { FindScope, Installed } from '../types.ts';
 import { fetchThrough } from './fetch.ts';
 
-/** Makes every standard member of `target` that of `source`. */
+/** Defines every standard member of Response on `target`, and delegates it to `source`. */
 function forwardMembers(target: object, source: Response): void {
   for (const name in platform.host.Response.prototype) {
     const get = (): unknown => {

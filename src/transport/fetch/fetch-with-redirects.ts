@@ -45,7 +45,7 @@ function nodeRequestOf({
   return isNodeFetch() && !isRelayed && given instanceof ambient('Request') ? given : undefined;
 }
 
-/** The client may abort while it is not reading the body. */
+/** Listens to the signal, because the client may abort at a time when it is not reading the body. */
 function abortWith(signal: AbortSignal, exchange: Exchange): void {
   const abort = (): void => exchange.abort(signal.reason);
   if (signal.aborted) return void abort();
@@ -53,7 +53,7 @@ function abortWith(signal: AbortSignal, exchange: Exchange): void {
   exchange.onFinish = () => signal.removeEventListener('abort', abort);
 }
 
-/** Takes a request through its redirects, and gives what `build` makes of the last response. */
+/** Sends a request and follows its redirects. Returns the result of calling `build` with the final response. */
 export async function fetchWithRedirects<Result>(
   context: FetchContext,
   url: string,
@@ -82,9 +82,9 @@ export async function fetchWithRedirects<Result>(
     for (let followed = 0; ; followed++) {
       if (exchange) exchange.fetchOptions = args.options;
       const coming = exchange ? untilAborted(exchange.answer(request, Boolean(upload && !followed)), signal) : NETWORK;
-      // Each promise is costly where an async context is followed.
+      // Avoid a needless `await`, because each promise is slow while AsyncLocalStorage is active.
       const answer = typeof coming === 'object' && 'then' in coming ? await coming : coming;
-      if (exchange?.mustYield) await platform.nextTurn();
+      if (exchange?.mustYield) await platform.nextLoopTick();
       if (signal?.aborted) throw signal.reason;
       const response =
         answer === NETWORK

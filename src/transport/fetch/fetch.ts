@@ -15,8 +15,9 @@ type Fetch = typeof fetch;
 const globalFetch: Fetch = (input, init) => ambient('fetch')(input, init);
 
 /**
- * `fetch`, answered by the engine with no socket in between. `network` is for what must really be sent.
- * The caller 'relay' passes on the request of another client, which may hold what fetch would refuse.
+ * Implements `fetch` by calling the engine directly, without a socket. `network` is the real fetch, which sends
+ * passthroughs. `caller` is 'global' for the global fetch, 'server' for `server.fetch`, and 'relay' for a request from
+ * another client. A relayed request may have headers that fetch would reject.
  */
 export function fetchThrough(
   find: FindScope,

@@ -13,11 +13,16 @@ import type { FetchContext } from './context.ts';
 import { isNodeFetch, nativeInit } from './dom.ts';
 import { prefetched } from './prefetch.ts';
 
-/** Headers that fetch sets itself, or refuses. Only the request of another client can have the latter. */
+/**
+ * Headers that fetch sets itself. The second list adds those that it rejects, which only a relayed request can have.
+ */
 const SET_BY_FETCH = /^(content-length|host)$/i;
 const NOT_FOR_FETCH = /^(content-length|host|transfer-encoding|connection|keep-alive|expect)$/i;
 
-/** Node's fetch sends header names as they were written. Our list has them in lower case, and only Headers keeps that. */
+/**
+ * Node's fetch sends header names in the case in which they were written. `list` has them in lower case, so this starts
+ * from the caller's own headers and applies the differences.
+ */
 function withOriginalCase(list: HeaderList, given: FetchArguments['options']): Headers {
   const headers = new (ambient('Headers'))(given.findLast((source) => source?.headers)?.headers);
   for (const [name] of [...headers]) if (headerValue(list, name) === undefined) headers.delete(name);
@@ -43,14 +48,14 @@ function recordedUpload(exchange: Exchange, source: Chunks): Chunks & { stop(): 
 }
 
 interface FirstHop {
-  /** The Request that fetch was given. Only it knows its own dispatcher. */
+  /** The Request that was passed to fetch. It must be reused, because its dispatcher cannot be read from outside. */
   readonly input?: Request | undefined;
   /** A body that is sent as it is produced, so that the server can answer before its end. */
   readonly upload?: Chunks | undefined;
 }
 
 /**
- * Sends one hop with the real fetch. Redirects come back to us, so that each hop is matched on its own.
+ * Sends one request with the real fetch. Redirects are not followed here, so that each is matched against the mocks.
  */
 export async function forward(
   { scope, args, init, network, isRelayed }: FetchContext,
@@ -61,7 +66,7 @@ export async function forward(
   const { method, url, body } = request;
   const given = init.method ?? args.options[0]?.method;
   const stream = exchange && upload && recordedUpload(exchange, upload);
-  // A stream has no length, and stays a stream although we have read it.
+  // A streamed body has no content-length. Send it as a stream again, even if we have already read all of it.
   const isChunked =
     args.isStreamed && body !== undefined && headerValue(request.headers, 'content-length') === undefined;
   const content = stream || (isChunked && isNodeFetch() ? asChunks(body) : undefined);

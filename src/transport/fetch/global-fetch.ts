@@ -11,12 +11,12 @@ import { adaptPolyfill, polyfillKind, usesXhr, withPolyfillBody } from './polyfi
 
 type Fetch = typeof fetch;
 
-/** What `vi.fn` and `jest.fn` keep. */
+/** A fetch function that may have been created by `vi.fn` or `jest.fn`. */
 type Stub = Fetch & { mock?: { calls?: unknown[] } };
 
 const OURS = Symbol.for('nearmiss.fetch');
 
-/** With isolation off, a test file that deletes the global fetch leaves the next one nothing to send passthroughs with. */
+/** Saved for passthroughs. With isolation off, an earlier test file may have deleted the global fetch. */
 let firstFetch: Fetch | undefined;
 
 function nameOfStub(stub: Stub): string {
@@ -25,21 +25,26 @@ function nameOfStub(stub: Stub): string {
   return `a stub${stub.mock ? ' (a mock function)' : stub.name && stub.name !== 'fetch' ? ` (${stub.name})` : ''}`;
 }
 
-/** Whether a polyfill or a framework has put a fetch over ours whose requests may never reach us. */
+/** Whether a polyfill or a framework has replaced our fetch with one that may bypass the mocks. */
 export function isFetchDisplaced(): boolean {
   const { fetch } = globalThis;
   if (typeof fetch !== 'function' || OURS in fetch) return false;
   return polyfillKind(fetch) === 'other' || NuxtFetch.isMissing();
 }
 
-/** Our global fetch, between whatever was there before and whatever a test puts over it. */
+/**
+ * Installs our global fetch. It also tracks the fetch that was there before, and any stub or spy that a test adds
+ * later.
+ */
 export class GlobalFetch implements Installed {
   private readonly patch: Patch<Fetch>;
-  /** Sends the passthroughs, where the fetch that was there before us cannot take them as they are. */
+  /** Sends passthroughs if the previous fetch is a polyfill or Nuxt's, whose arguments need converting. */
   private readonly adapted: Fetch | undefined;
   private readonly nuxt: NuxtFetch | undefined;
   private readonly expo: Installed | undefined;
-  /** A stub or a wrapper from an earlier setup file. What it lets through reaches us by a connection. */
+  /**
+   * A stub or wrapper from an earlier setup file. If it passes a request on, our connection transport intercepts that.
+   */
   private readonly earlier: Stub | undefined;
   private readonly leftToEarlier = new WeakSet<Scope>();
   /** How many requests each wrapper of our fetch has passed on. A mock function is keyed by `mock.calls`, so `mockClear()` resets its count. */
@@ -104,12 +109,12 @@ export class GlobalFetch implements Installed {
     return probe.hasArrived;
   }
 
-  /** The name of what may have answered requests of this scope in our place. */
+  /** Returns the name of the stub that may have answered requests of this scope instead of us, if there is one. */
   stubFor(scope: Scope): string | undefined {
     if (this.earlier && this.leftToEarlier.has(scope)) return nameOfStub(this.earlier);
     if (this.nuxt?.hasAnswered(scope)) return "the fetch of Nuxt's registerEndpoint";
     const wrapper: Stub | undefined = globalThis.fetch;
-    if (this.patch.isInPlace || typeof wrapper !== 'function' || polyfillKind(wrapper) === 'over Node')
+    if (this.patch.isInPlace || typeof wrapper !== 'function' || polyfillKind(wrapper) === 'node-http')
       return undefined;
     const calls = wrapper.mock?.calls;
     const passed = this.passedOn.get(calls ?? wrapper) ?? 0;

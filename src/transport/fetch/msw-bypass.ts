@@ -4,7 +4,10 @@ import { isRequest } from './arguments.ts';
 const TOKEN = 'msw/passthrough';
 const MARK = Symbol.for('nearmiss.msw-bypass');
 
-/** A request from msw's `bypass()`, which a handler makes to reach the real server. Early versions of 2 mark it with a header. */
+/**
+ * Whether msw's `bypass()` created this request, to reach the real server. msw marks it with a token in the Accept
+ * header. Early versions of msw 2 use a header of their own.
+ */
 export function isMswBypass(input: unknown): input is Request {
   return (
     isRequest(input) &&
@@ -14,7 +17,7 @@ export function isMswBypass(input: unknown): input is Request {
   );
 }
 
-/** msw 2 takes the token out before it hands the request on to us. */
+/** Marks a bypass request early, because msw 2 removes its token before our handler sees the request. */
 export function rememberBypass({ request }: { request: Request }): void {
   if (isMswBypass(request)) Reflect.set(request, MARK, true);
 }

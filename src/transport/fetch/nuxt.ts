@@ -19,7 +19,7 @@ interface Ofetch {
   create(defaults: object, options: { fetch: Fetch }): Ofetch;
 }
 
-/** Nuxt registers these itself, and asks for them at a time of its own choosing. */
+/** Nuxt registers these endpoints itself, and requests them at unpredictable times. They are ignored. */
 const APP_MANIFEST = /\/builds\/(latest|meta\/.*)\.json/;
 
 /** Exists for a scope in which an endpoint has answered. */
@@ -33,7 +33,10 @@ function endpointRegistry(): Set<string> | undefined {
   return Reflect.get(globalThis, '__NUXT_VITEST_ENVIRONMENT__') && Reflect.get(globalThis, '__registry');
 }
 
-/** Nuxt answers 404 if the endpoints of a URL are all for other methods. Those of its own manifest are not listed. */
+/**
+ * Whether an endpoint of this URL accepts the method. Nuxt's manifest endpoints are not in this list, so a URL that is
+ * not listed counts as accepted.
+ */
 function takesMethod(url: string, method: string): boolean {
   const endpoints: { method?: string }[] | undefined = Reflect.get(globalThis, '__app')?._registeredEndpointRegistry?.[
     url
@@ -41,7 +44,7 @@ function takesMethod(url: string, method: string): boolean {
   return endpoints?.some((endpoint) => !endpoint.method || endpoint.method === method) ?? true;
 }
 
-/** Nuxt's fetch ends in Node's, which refuses the signal that a Request of happy-dom has. */
+/** Nuxt's fetch calls Node's fetch, which rejects the AbortSignal of happy-dom. This converts the signal. */
 export function withNodeSignal(nuxtFetch: Fetch): Fetch {
   return (input, init) => nuxtFetch(input, init?.signal ? { ...init, signal: nativeSignal(init.signal) } : init);
 }
@@ -67,7 +70,7 @@ export class NuxtFetch implements Installed {
         // A stub of an earlier setup file stays.
         original?.native ? this.rebind(original, find) : original,
       ),
-      // Nuxt's fetch asks this about each request, so here we learn of one that has not come through us.
+      // Nuxt's fetch calls `registry.has` for each request. That lets us notice a request that bypassed our fetch.
       new Patch<Set<string>['has']>(registry, 'has', (has) => (url) => {
         this.observe(find(), url);
         return has.call(registry, url);
@@ -95,7 +98,7 @@ export class NuxtFetch implements Installed {
   private rebind({ native, create }: Ofetch, find: FindScope): Ofetch {
     const fetch: Fetch = (input, init) => {
       const scope = find();
-      // msw 3 and nock 15 wait below the platform's fetch, and answer first.
+      // msw 3 and nock 15 intercept at socket level. They must get an absolute URL before our mocks do.
       const isForOther = !urlOf(input).startsWith('/') && mockAhead(scope)?.level === 'sockets';
       return isForOther || this.hasEndpoint(input, init)
         ? native(input, init)

@@ -9,7 +9,10 @@ type Fetch = typeof fetch;
 
 const FROM_ENVIRONMENT = Symbol.for('nearmiss.environment-fetch');
 
-/** For a runner which knows that no setup file has run yet, so that the global fetch cannot be a stub. */
+/**
+ * Marks the global fetch as the test environment's own. Call this only before any setup file has run, so it cannot be a
+ * stub.
+ */
 export function markEnvironmentFetch(): void {
   if (globalThis.fetch) Reflect.defineProperty(globalThis.fetch, FROM_ENVIRONMENT, { value: true });
 }
@@ -21,7 +24,9 @@ function isFromEnvironment(fetch: Fetch): boolean {
   );
 }
 
-/** A polyfill is one function that its package exports, while a stub is made by the code that installs it. */
+/**
+ * Finds the file in node_modules that exports this function. A polyfill is exported by its package, and a stub is not.
+ */
 function exportingFile(fetch: Fetch): string | undefined {
   // Under Jest, this lists the modules of the sandbox.
   const loader = platform.requireOptional('node:module') as typeof import('node:module') | undefined;
@@ -39,16 +44,16 @@ function exportingFile(fetch: Fetch): string | undefined {
 
 export const usesXhr = (fetch: Fetch): boolean => String(fetch).includes('XMLHttpRequest');
 
-/** Where an implementation of fetch sends its requests. We see those that go through Node's HTTP clients. */
-type Polyfill = 'over Node' | 'other';
+/** How a polyfill sends its requests. With 'node-http' it uses Node's HTTP clients, which we also intercept. */
+type Polyfill = 'node-http' | 'other';
 
 function identify(fetch: Fetch): Polyfill | undefined {
   const source = String(fetch);
   // node-fetch 3 is an ES module, and Node does not list those.
-  if (source.includes('node-fetch cannot load')) return 'over Node';
+  if (source.includes('node-fetch cannot load')) return 'node-http';
   const file = exportingFile(fetch);
   if (file && /mock|stub|fake|vcr/i.test(file)) return undefined;
-  if (file && /(node|cross|isomorphic|minipass|make)-fetch|undici/.test(file)) return 'over Node';
+  if (file && /(node|cross|isomorphic|minipass|make)-fetch|undici/.test(file)) return 'node-http';
   // whatwg-fetch marks its function, and Expo marks every global that it installs.
   const isMarked = 'polyfill' in fetch || Symbol.for('expo.builtin') in fetch;
   return file || isMarked || usesXhr(fetch) || isFromEnvironment(fetch) ? 'other' : undefined;
@@ -57,9 +62,9 @@ function identify(fetch: Fetch): Polyfill | undefined {
 const identified = new WeakMap<Fetch, Polyfill | undefined>();
 
 /**
- * Tells an implementation of fetch from another mock, for which it gives undefined. It does not call the function,
- * since a stub would count the call or use up a reply. A stub that is taken for a polyfill gets no requests, and they
- * fail the test as unmatched.
+ * Returns the kind of a fetch polyfill, or undefined if the function is a stub. It does not call the function, because
+ * a stub would count the call or use up a reply. If a stub is mistaken for a polyfill, it gets no requests. They then
+ * fail the test as unmatched, so the mistake is not silent.
  */
 export function polyfillKind(fetch: Fetch): Polyfill | undefined {
   if ('mock' in fetch || 'fetchMock' in fetch) return undefined;
@@ -67,19 +72,25 @@ export function polyfillKind(fetch: Fetch): Polyfill | undefined {
   return identified.get(fetch);
 }
 
-/** The Request of whatwg-fetch has no `body`, and cannot give every kind of body as bytes. It keeps what it was given. */
+/**
+ * whatwg-fetch's Request has no `body`, and cannot return every kind of body as bytes. This reads its `_bodyInit`
+ * instead.
+ */
 export function withPolyfillBody(input: RequestInfo | URL, init: RequestInit | undefined): RequestInit | undefined {
   if (!isRequest(input) || !('_bodyInit' in input)) return init;
   return { ...readInit(init), body: init?.body ?? (input._bodyInit as BodyInit | undefined) };
 }
 
-/** whatwg-fetch and unfetch would send the indexes of a list of pairs as names, and unfetch the methods of Headers. */
+/**
+ * Converts headers to a plain object. Given an array of pairs, whatwg-fetch and unfetch would send its indexes as
+ * header names. Given a Headers object, unfetch would send the names of its methods.
+ */
 function plainHeaders(headers: HeadersInit): HeadersInit {
   if (!(Symbol.iterator in Object(headers))) return headers;
   return Object.fromEntries(new platform.host.Headers([...(headers as Iterable<[string, string]>)]));
 }
 
-/** The response of unfetch has no bytes, and its headers cannot be iterated. */
+/** Converts unfetch's minimal response, which has no `arrayBuffer()` and no iterable headers, to a real Response. */
 async function completed(partial: Response): Promise<Response> {
   const { status, statusText, url } = partial;
   // Unlike text, bytes do not give the response a content type of their own.
@@ -88,7 +99,7 @@ async function completed(partial: Response): Promise<Response> {
   return Object.defineProperty(response, 'url', { value: url });
 }
 
-/** Gives a polyfill a request in the form that even the smallest one takes, and makes a whole Response of its answer. */
+/** Wraps a polyfill, so that it gets only the simplest forms of arguments, and always returns a complete Response. */
 export function adaptPolyfill(polyfill: Fetch): Fetch {
   const takesNoStream = usesXhr(polyfill);
   return async (input, init) => {
@@ -96,7 +107,8 @@ export function adaptPolyfill(polyfill: Fetch): Fetch {
     if (options.headers) options.headers = plainHeaders(options.headers);
     if (takesNoStream && isStream(options.body))
       options.body = copyBytes(await readAll(chunksOf(options.body), Infinity));
-    // A polyfill may not know the Request's class. For a passthrough, the options hold all that is in it.
+    // A polyfill may not recognise the Request class. For a passthrough, the options hold everything, so the URL is
+    // enough.
     const isSpelledOut = isRequest(input) && 'body' in options && options.method && options.headers;
     const response = await polyfill(isSpelledOut ? input.url : input, options);
     return 'headers' in response && !('arrayBuffer' in response) ? completed(response) : response;

@@ -6,7 +6,7 @@ import { headerValue } from '../../request/headers.ts';
 const DOCUMENT = /^(image\/|text\/(html|xml|css)|application\/(\w[\w.-]*\+)?(json|xml|javascript)\b(?!-))/i;
 const TIMEOUT_MILLISECONDS = 1000;
 
-/** Reads a finite body before the client has it, so that it is kept whole even if the client never asks for it. */
+/** Reads a finite response body in advance, so that a recording has all of it even if the client never reads it. */
 export async function prefetched(plan: Plan, limit: number): Promise<Plan> {
   const { status, headers, body } = plan;
   const hasLength = headerValue(headers, 'content-length') !== undefined;
@@ -15,7 +15,7 @@ export async function prefetched(plan: Plan, limit: number): Promise<Plan> {
   const source = body();
   const chunks: Uint8Array[] = [];
   let cancel = (): void => {};
-  // With no length it may yet be endless, as a watch of Kubernetes is.
+  // Without a content-length, the body may still be endless, as in a Kubernetes watch. So stop after a timeout.
   const late = new Promise<'stop'>((resolve) => {
     if (!hasLength) cancel = platform.realTimer(() => resolve('stop'), TIMEOUT_MILLISECONDS);
   });

@@ -11,12 +11,15 @@ const STATUSES = new Set([301, 302, 303, 307, 308]);
 const ABOUT_BODY = /^content-(encoding|language|location|type|length)$/;
 const CREDENTIALS = /^(authorization|proxy-authorization|cookie|host)$/;
 
-/** The error with which fetch reports anything that went wrong on the way. */
+/** The error that real fetch throws for any network failure. */
 export function fetchFailed(cause: unknown): TypeError {
   return new TypeError(platform.isBrowser ? 'Failed to fetch' : 'fetch failed', { cause });
 }
 
-/** The next request as the Fetch standard makes it, or undefined where the response is final. */
+/**
+ * Builds the request that follows a redirect, as the Fetch standard specifies. Returns undefined if the response is
+ * final.
+ */
 export function followRedirect(
   request: WireRequest,
   { status, headers }: Head,

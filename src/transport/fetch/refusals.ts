@@ -16,7 +16,10 @@ function isInvalid(name: string, value: string): boolean {
     : !/^(close|keep-alive)$/i.test(value);
 }
 
-/** Throws as Node's fetch does for headers that a Request takes, but that it will not send. */
+/**
+ * Throws the same errors as Node's fetch for headers that the Request constructor accepts, but that fetch refuses to
+ * send.
+ */
 export function assertSendable({ headers, body }: WireRequest): void {
   for (const [name, value] of headers) {
     if (name === 'expect') throw refusal('NotSupportedError', 'UND_ERR_NOT_SUPPORTED', 'expect header not supported');

@@ -9,8 +9,9 @@ export function takesStreams({ prototype }: { prototype: object }): boolean {
 }
 
 /**
- * A class that keeps `url` and the like as own fields would assign to the getters of a subclass, which throws, or hide
- * them. So its constructor runs on a plain instance, which then loses those fields and becomes one of the subclass.
+ * Some Response classes assign `url` and similar properties as own fields. That would throw on the getters of our
+ * subclass, or hide them. So this constructs a plain instance, deletes those fields, and then changes its prototype to
+ * the subclass.
  */
 export function extendable(Base: typeof Response): typeof Response {
   if (['body', 'bodyUsed', 'url', 'redirected', 'type'].every((key) => key in Base.prototype)) return Base;

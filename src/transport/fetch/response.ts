@@ -6,7 +6,7 @@ import type { Head } from '../../reply/plan.ts';
 import type { Content } from '../../request/bytes.ts';
 import { copyBytes, utf8 } from '../../request/bytes.ts';
 import { asChunks, type Chunks, chunksOf, isChunks, readAll, singleChunk, toStream } from '../../request/chunks.ts';
-import { domFormData, readable } from './dom-values.ts';
+import { domFormData, withReadMethods } from './dom-values.ts';
 import { extendable, overrideInherited, takesStreams } from './response-class.ts';
 
 export interface ResponseParts extends Head {
@@ -50,7 +50,7 @@ function asFetchReads(chunks: Chunks, signal: AbortSignal | undefined): Chunks {
   };
 }
 
-/** Adds what the constructor of Response cannot set. */
+/** Creates a Response, and adds the properties that its constructor cannot set. */
 function plainResponse(Base: typeof Response, body: BodyInit | null, parts: ResponseParts): Response {
   const { status, statusText, headers, url, redirected, type } = parts;
   const describe = (response: Response): Response => {
@@ -183,7 +183,7 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
 
     override async blob(): Promise<Blob> {
       const type = this.headers.get('content-type')?.replaceAll('; ', ';') ?? '';
-      return readable(new Blob([await this.bytes()], { type }));
+      return withReadMethods(new Blob([await this.bytes()], { type }));
     }
 
     override async formData(): Promise<FormData> {
@@ -205,7 +205,9 @@ function defineResponse(Base: typeof Response): new (parts: ResponseParts) => Re
   return Response;
 }
 
-/** A browser's own functions, such as `cache.put`, read a response's internal body, so it cannot be lazy there. */
+/**
+ * In a browser the body cannot be lazy, because native functions such as `cache.put` read it without using our getters.
+ */
 function wholeResponse(parts: ResponseParts): Response {
   const { body, signal } = parts;
   return plainResponse(Response, body === null ? null : toStream(asFetchReads(asChunks(body), signal)), parts);

@@ -18,12 +18,15 @@ import { keepWebSocket } from './websocket.ts';
 const BRIDGE = Symbol.for('nearmiss.msw-bridge');
 
 interface Bridge {
-  /** The scopes that named this msw server, latest last. */
+  /** The scopes that have this msw server as their `msw` option, oldest first. */
   readonly owners: Scope[];
   readonly patches: Installed[];
 }
 
-/** A request that the engine sent on to the network can pass through msw again on its way. A worker has no async context. */
+/**
+ * Whether this is one of our own passthroughs, which msw has intercepted again on its way to the network. A browser has
+ * no async context to mark it with, so there it is recognised by its method and URL.
+ */
 function isBeingForwarded(scope: Scope, method: string, url: string): boolean {
   return (
     isExempt(method, url) ||
@@ -35,10 +38,11 @@ function isBeingForwarded(scope: Scope, method: string, url: string): boolean {
   );
 }
 
-/** The engine's answer to a request that msw has taken. */
+/** Answers a request that msw has intercepted, using the scope's mocks. */
 export async function relay(scope: Scope, request: Request): Promise<Response> {
   const url = wireUrl(new platform.web.URL(request.url));
-  // A handshake is passed on, because only the connection transport below msw can carry a WebSocket.
+  // This 302 is how a handler tells msw to pass a request through. A WebSocket handshake is always passed through,
+  // because only our connection transport, which runs after msw, can serve it.
   if (
     isHandshake({ headers: [...request.headers] }) ||
     skipsInterception(scope, url) ||
@@ -54,7 +58,7 @@ export async function relay(scope: Scope, request: Request): Promise<Response> {
       undefined,
       'relay',
     );
-    // The body is decompressed by now, and msw would try that again.
+    // The body is already decompressed. Remove the headers that would make msw decompress it again.
     const isInflated = headerValue([...headers], 'content-encoding') !== undefined;
     return new Response(body, {
       status,
@@ -62,7 +66,7 @@ export async function relay(scope: Scope, request: Request): Promise<Response> {
       headers: withoutHeaders([...headers], isInflated ? /^content-(encoding|length)$/i : /^$/) as [string, string][],
     });
   } catch {
-    // msw would turn a thrown error into a 500. The scope has kept whatever must fail the test.
+    // msw would turn a thrown error into a 500. The scope has already recorded any error that must fail the test.
     return Response.error();
   }
 }
@@ -74,7 +78,7 @@ function scopeOf({ owners }: Bridge, forRequest: boolean): Scope | undefined {
   return forRequest ? lifecycle.forRequest() : lifecycle.current();
 }
 
-/** A handler for msw 2 and 3. Where `answer` gives nothing, the next handler is asked. */
+/** Creates a handler for msw 2 and 3. If `answer` returns nothing, msw tries its next handler. */
 export function relayHandler(answer: (request: Request) => Promise<Response | undefined> | undefined): object {
   const handler = {
     kind: 'request',
@@ -90,7 +94,7 @@ export function relayHandler(answer: (request: Request) => Promise<Response | un
   return handler;
 }
 
-/** Keeps one handler of ours in front of all of the user's, whatever they add or reset. */
+/** Adds our catch-all handler to an msw server, and keeps it first when the user adds or resets handlers. */
 function attach(msw: MswServer): Bridge {
   const bridge: Bridge = { owners: [], patches: [] };
   const catchAll = relayHandler((request) => {
@@ -121,7 +125,9 @@ function attach(msw: MswServer): Bridge {
   return bridge;
 }
 
-/** Lets the user's msw server carry the traffic to the engine, and stand as the subject of matchers, until the scope ends. */
+/**
+ * Connects the user's msw server until the scope ends. It then hands its requests to us, and can be passed to `expect`.
+ */
 export function bridgeMsw(msw: MswServer, scope: Scope): void {
   const bridge: Bridge = Reflect.get(msw, BRIDGE) ?? attach(msw);
   bridge.owners.push(scope);

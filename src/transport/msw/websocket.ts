@@ -13,7 +13,7 @@ export function keepWebSocket(msw: object): Installed[] {
     Object.defineProperty(globalThis, 'WebSocket', { value, configurable: true, writable: true });
   const useOurs = (): void => {
     const ours = webSocketBelowMsw();
-    // msw's is a proxy of the class that it found. Anything else is the user's own stub.
+    // msw's class is a Proxy of ours, so it has the same prototype. Any other class is the user's stub, and must stay.
     if (!ours || ours === globalThis.WebSocket || ours.prototype !== globalThis.WebSocket?.prototype) return;
     mswClass = globalThis.WebSocket;
     put(ours);

@@ -2,16 +2,16 @@ import { platform } from '#platform';
 import { copyBytes, joinBytes, utf8 } from '../../request/bytes.ts';
 import { headerValue, withoutHeaders } from '../../request/headers.ts';
 import { byteOrderCharset, declaredXmlCharset, mediaParameter } from '../../request/text.ts';
-import { readable } from '../fetch/dom-values.ts';
+import { withReadMethods } from '../fetch/dom-values.ts';
 import type { ResponseParts } from '../fetch/response.ts';
 
 const XML_TYPE = /^(text\/xml|application\/xml|[^/]+\/.+\+xml)$/;
 
-/** Enough for a byte-order mark, or for the start of an XML or HTML document. */
+/** How many bytes are searched for a byte-order mark, or for the charset that an XML or HTML document declares. */
 const SNIFFED = 1024;
 
 function createDecoder(charset: string | undefined): Pick<TextDecoder, 'decode'> {
-  // The old way to read bytes as text, which Node does not know.
+  // Older code uses this charset to read binary data as text. Node's TextDecoder does not support it.
   if (charset?.toLowerCase() === 'x-user-defined')
     return {
       decode: (bytes) =>
@@ -26,7 +26,7 @@ function createDecoder(charset: string | undefined): Pick<TextDecoder, 'decode'>
   }
 }
 
-/** A response as far as it has arrived, and the forms in which XMLHttpRequest gives it. */
+/** The part of a response that has arrived so far, and its conversion to each `responseType`. */
 export class Incoming {
   readonly head: Pick<ResponseParts, 'status' | 'statusText' | 'headers' | 'url'>;
   size = 0;
@@ -56,7 +56,7 @@ export class Incoming {
       .join('');
   }
 
-  /** Zero where it is not known. */
+  /** The `total` of progress events. It is 0 if the length is unknown. */
   get total(): number {
     return (!this.header('content-encoding') && Number(this.header('content-length'))) || 0;
   }
@@ -80,7 +80,7 @@ export class Incoming {
     return type === 'document' ? /<meta[^>]+charset=["']?([\w-]+)/i.exec(utf8(start))?.[1] : undefined;
   }
 
-  /** Only what is new is decoded, since a page may read this at every chunk of a stream. */
+  /** Decodes only the new chunks, because a page may read `responseText` after every chunk of a stream. */
   text(type: XMLHttpRequestResponseType, override: string | undefined, isDone: boolean): string {
     this.decoding ??= { decoder: createDecoder(this.charset(type, override)), text: '', chunks: 0 };
     const { decoding } = this;
@@ -105,7 +105,7 @@ export class Incoming {
   private make(type: XMLHttpRequestResponseType, override: string | undefined): unknown {
     const bytes = (): Uint8Array<ArrayBuffer> => copyBytes(joinBytes(this.chunks));
     if (type === 'arraybuffer') return bytes().buffer;
-    if (type === 'blob') return readable(new Blob([bytes()], { type: this.mediaType(override) }));
+    if (type === 'blob') return withReadMethods(new Blob([bytes()], { type: this.mediaType(override) }));
     if (type !== 'json') return this.document(type, override);
     try {
       return JSON.parse(utf8(bytes()));
@@ -114,7 +114,10 @@ export class Incoming {
     }
   }
 
-  /** The whole body as anything but text. It is the same object each time. */
+  /**
+   * The complete body, for any `responseType` other than text. Every call returns the same object, as the standard
+   * requires.
+   */
   value(type: XMLHttpRequestResponseType, override: string | undefined): unknown {
     this.made ??= { value: this.make(type, override) };
     return this.made.value;

@@ -7,6 +7,7 @@ function assertState(isRight: boolean, message: string): void {
   if (!isRight) throw domError('InvalidStateError', message);
 }
 
+/** Returns the request that has been opened and not yet sent. Throws in any other state. */
 export function unsent({ state, isSending, outgoing }: XhrRequest): Outgoing {
   assertState(state === OPENED && !isSending, "The object's state must be OPENED.");
   return outgoing as Outgoing;
@@ -71,7 +72,7 @@ export const SETTERS: Record<string, (request: XhrRequest, value: unknown) => vo
   },
 };
 
-/** All but `open` and `send`, which choose who serves the object. */
+/** `open` and `send` are in xhr.ts, because they decide whether we or the DOM handle a request. */
 export const METHODS: Record<string, (request: XhrRequest, ...args: unknown[]) => unknown> = {
   abort: (request) => request.abort(),
   setRequestHeader: (request, name, value) => unsent(request).addHeader(name, value),

@@ -39,7 +39,7 @@ export class Outgoing {
     this.isAsync = isAsync;
   }
 
-  /** A header that scripts may not set is dropped without a word, as in a browser. */
+  /** A forbidden header is silently ignored, as in a browser. */
   addHeader(givenName: unknown, givenValue: unknown): void {
     const name = byteString(givenName).toLowerCase();
     const value = byteString(givenValue).replace(/^[\t\n\r ]+|[\t\n\r ]+$/g, '');
@@ -52,7 +52,7 @@ export class Outgoing {
     this.headers.set(name, this.headers.has(name) ? `${this.headers.get(name)}, ${value}` : value);
   }
 
-  /** Reads the argument of `send`, and sets the content type by it. */
+  /** Converts the argument of `send` to a body, and sets the content type to match. */
   takeBody(given: unknown): WebBody | undefined {
     if (given === null || given === undefined || this.method === 'GET' || this.method === 'HEAD') return undefined;
     const body = documentBody(given) ?? webBody(given) ?? (webBody(String(given)) as WebBody);
@@ -65,7 +65,9 @@ export class Outgoing {
     return body;
   }
 
-  /** The answer to a server that asks for the credentials in the URL. They are not sent unasked. */
+  /**
+   * Builds the Authorization header from the credentials in the URL. A browser sends them only after a Basic challenge.
+   */
   authorizationFor(status: number, challenge: string | undefined): string | undefined {
     const { username, password } = this.url;
     if (

@@ -6,7 +6,7 @@ import { wireUrl } from '../../request/url.ts';
 import type { WebBody } from '../../request/web-body.ts';
 import { Incoming } from './incoming.ts';
 import { domError, lengthOf, type Outgoing } from './outgoing.ts';
-import { sendNow } from './send-now.ts';
+import { sendSync } from './send-sync.ts';
 import { Transfer } from './transfer.ts';
 
 export const [UNSENT, OPENED, HEADERS_RECEIVED, LOADING, DONE] = [0, 1, 2, 3, 4] as const;
@@ -34,7 +34,7 @@ export class XhrRequest {
   private upload: EventTarget | undefined;
   private timing: { scope: Scope; start: number; cancel?: () => void } | undefined;
 
-  /** `network` sends what is passed through. */
+  /** `network` is the real fetch, which sends passthroughs. */
   constructor(xhr: XMLHttpRequest, network: typeof fetch) {
     this.network = network;
     this.xhr = xhr;
@@ -58,7 +58,7 @@ export class XhrRequest {
     if (this.state !== OPENED) this.enter(OPENED);
   }
 
-  /** The limit counts from `send`, on the test's clock, and may be changed on the way. */
+  /** The timeout counts from `send`, and uses the test's clock. It may be changed while the request is in progress. */
   setTimeout(milliseconds: number): void {
     this.timeout = milliseconds;
     const { timing } = this;
@@ -94,11 +94,11 @@ export class XhrRequest {
     for (const type of ['load', 'loadend']) fire(this.xhr, type, this.incoming?.size, this.incoming?.total);
   }
 
-  /** False if the request is for the network, which only the DOM's own object can wait for. */
-  sendNow(scope: Scope, outgoing: Outgoing, body: WebBody | undefined): boolean {
-    let response: ReturnType<typeof sendNow>;
+  /** Returns false for a passthrough, because only the DOM's own implementation can send a request synchronously. */
+  sendSync(scope: Scope, outgoing: Outgoing, body: WebBody | undefined): boolean {
+    let response: ReturnType<typeof sendSync>;
     try {
-      response = sendNow(
+      response = sendSync(
         scope,
         { method: outgoing.method, url: wireUrl(outgoing.url), headers: [...outgoing.headers] },
         body,
@@ -122,7 +122,7 @@ export class XhrRequest {
     this.upload = body && isUploadWatched ? this.xhr.upload : undefined;
     fire(this.xhr, 'loadstart');
     fire(this.upload, 'loadstart', 0, length);
-    // A listener may have aborted it, or begun another.
+    // A loadstart listener may have aborted this request, or opened a new one.
     if (!this.isSending || this.outgoing !== outgoing) return;
     const transfer = new Transfer(scope, outgoing, body, this.withCredentials, this.network);
     this.transfer = transfer;
@@ -132,7 +132,7 @@ export class XhrRequest {
   }
 
   private async follow(transfer: Transfer, length: number, limit: number): Promise<void> {
-    /** Each step is a task of its own, and none comes after the request has been replaced or has ended. */
+    /** Awaits `work`, and continues in a new task. Throws if the request has ended or been replaced in the meantime. */
     const step = async <Value>(work: Promise<Value>): Promise<Value> => {
       const value = await work.finally(platform.nextTask);
       if (this.transfer !== transfer) throw new Error('The request is over.');

@@ -63,7 +63,7 @@ export class Transfer {
     if (this.aborts.signal.aborted) this.chunks.cancel(this.aborts.signal.reason);
   }
 
-  /** After `response` has resolved. Undefined at the end. */
+  /** Reads the next chunk, or undefined at the end. Call it only after `response` has resolved. */
   async read(): Promise<Uint8Array | undefined> {
     return untilAborted(this.chunks?.read(), this.aborts.signal);
   }

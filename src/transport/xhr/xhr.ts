@@ -7,8 +7,8 @@ import { assertAsync, GETTERS, METHODS, SETTERS, unsent } from './members.ts';
 import { domError, Outgoing, readMethod } from './outgoing.ts';
 import { OPENED, XhrRequest } from './request.ts';
 
-// The DOM's own class stays, with its events, and the members on its prototype are replaced. So a page holds one
-// object, and subclasses, spies and references that were taken earlier all work.
+// We keep the DOM's XMLHttpRequest class, and replace only the members of its prototype. So its events, subclasses,
+// spies and earlier references to the class all keep working.
 
 type Member = (this: XMLHttpRequest, ...args: unknown[]) => unknown;
 
@@ -34,7 +34,7 @@ function readUrl(scope: Scope, [, given, , username, password]: unknown[]): URL 
 
 class XhrPatch implements Installed {
   private readonly prototype = XMLHttpRequest.prototype;
-  /** Taken now, before a test can stub it. */
+  /** Saved now, before a test can replace it with a stub. */
   private readonly network = globalThis.fetch.bind(globalThis);
   private readonly find: FindScope;
   private readonly natives = new Map<string, PropertyDescriptor | undefined>();
@@ -42,7 +42,7 @@ class XhrPatch implements Installed {
   private readonly requests = new WeakMap<object, XhrRequest>();
   /** The objects whose latest request is handled by the DOM's own implementation. */
   private readonly leftToDom = new WeakSet<object>();
-  /** The scope in which each object was opened, should `send` find none. */
+  /** The scope in which each object was opened. `send` uses it if there is no current scope. */
   private readonly openedIn = new WeakMap<object, Scope>();
   private readonly watchedUploads = new WeakSet<object>();
 
@@ -99,7 +99,10 @@ class XhrPatch implements Installed {
     this.define(name, name in SETTERS ? { get, set } : { get });
   }
 
-  /** The upload's events come only if someone listened before `send`, which the DOM does not tell. */
+  /**
+   * Upload events fire only if a listener was added before `send`. The DOM has no API to check that, so this tracks the
+   * calls of `upload.addEventListener`.
+   */
   private watchUploads(): void {
     const { watchedUploads, natives } = this;
     const seen = new WeakSet<object>();
@@ -157,7 +160,7 @@ class XhrPatch implements Installed {
     const headers = [...outgoing.headers];
     const body = outgoing.takeBody(args[0]);
     if (outgoing.isAsync) return void request.send(scope, outgoing, body, this.isUploadWatched(xhr));
-    if (request.sendNow(scope, outgoing, body)) return;
+    if (request.sendSync(scope, outgoing, body)) return;
     this.leaveToDom(xhr, [outgoing.method, outgoing.url.href, false]);
     for (const header of headers) this.native('setRequestHeader', xhr, header);
     this.native('send', xhr, args);

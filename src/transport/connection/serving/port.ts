@@ -120,8 +120,8 @@ export function listen(begin: () => Exchange, port: number, keepsOriginal = fals
     for (const socket of sockets) socket.destroy();
     await closed;
     // Clients in this process need these turns to expected, or they would reuse a dead connection to a reopened port.
-    await platform.nextTurn();
-    await platform.nextTurn();
+    await platform.nextLoopTick();
+    await platform.nextLoopTick();
   };
   return new Promise((resolve, reject) => {
     server.on('error', (error) => reject(explain(error, port)));

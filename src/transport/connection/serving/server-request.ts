@@ -163,7 +163,7 @@ export abstract class ServerRequest implements FailedRequest {
     }
     try {
       const given = platform.runInContext(this.context.asyncContext, () => exchange.answer(wire, bodyFollows));
-      const wait = exchange.mustYield ? platform.nextTurn() : !exchange.isForwarded && this.context.notBefore;
+      const wait = exchange.mustYield ? platform.nextLoopTick() : !exchange.isForwarded && this.context.notBefore;
       const answer = wait ? wait.then(() => given) : given;
       // Otherwise a rejection during the wait would be reported as unhandled.
       if (wait && typeof given === 'object' && 'then' in given) given.catch(() => {});
@@ -205,7 +205,7 @@ export async function pump(
       if (chunk.length) await new Promise<void>((resolve) => write(chunk, resolve));
     }
   } catch (error) {
-    for (let turn = 0; turn < turns; turn++) await platform.nextTurn();
+    for (let turn = 0; turn < turns; turn++) await platform.nextLoopTick();
     throw error;
   }
   discard(chunks);

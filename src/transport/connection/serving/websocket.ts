@@ -51,7 +51,8 @@ function channelOf(socket: WebSocket, end: Duplex, connection: ClientConnection)
       if (connection.isPort) return;
       if (context) connection.fixContext?.(context);
       socket.close(1001);
-      for (let turn = 0; turn < CLOSING_TURNS && socket.readyState !== socket.CLOSED; turn++) await platform.nextTurn();
+      for (let turn = 0; turn < CLOSING_TURNS && socket.readyState !== socket.CLOSED; turn++)
+        await platform.nextLoopTick();
       socket.terminate();
     },
   };

@@ -3,20 +3,21 @@ import { UsageError } from '../base/errors.ts';
 import { joinBytes } from '../request/bytes.ts';
 import { CHUNK_OVERHEAD, type Chunks, chunksOf, type Stream } from '../request/chunks.ts';
 
+/** How many bytes of a stream are kept for later requests. A longer stream can answer only one. */
 const KEEP_LIMIT = 16 * 2 ** 20;
-/** How far a source is read before any client asks, as a socket's buffer would take it. */
+/** How many bytes are read before any client asks for them. This imitates the buffer of a socket. */
 const READ_AHEAD = 16 * 2 ** 10;
 
-interface ReplayOptions {
-  /** Called once the stream can no longer be replayed. */
+interface ReuseOptions {
+  /** Called when the stream can no longer be reused, because it was cancelled or is too long to keep. */
   readonly onDrop?: ((reason?: unknown) => void) | undefined;
   readonly encode?: (value: unknown) => string;
 }
 
-/** Lets a stream, which can be read once, answer many requests. */
-class Replay {
+/** A stream can be read only once. This class keeps its chunks, so that it can answer many requests. */
+class ReusableStream {
   private readonly start: () => Stream;
-  private readonly options: ReplayOptions;
+  private readonly options: ReuseOptions;
   private source: Chunks | undefined;
   private kept: Uint8Array[] = [];
   private keptSize = 0;
@@ -25,7 +26,7 @@ class Replay {
   private pulling: Promise<void> | undefined;
   private end: 'complete' | 'cancelled' | { error: unknown } | undefined;
 
-  constructor(start: () => Stream, options: ReplayOptions) {
+  constructor(start: () => Stream, options: ReuseOptions) {
     this.start = start;
     this.options = options;
   }
@@ -55,13 +56,13 @@ class Replay {
   }
 
   private async readAhead(): Promise<void> {
-    // The second chunk is always asked for: it tells whether one large chunk was the whole body.
+    // Always ask for a second chunk, to find out whether one large chunk was the whole body.
     while (!this.end && !this.dropped && (this.keptSize < READ_AHEAD || this.kept.length < 2)) await this.pull();
   }
 
-  /** The whole body, if the source has it ready now. */
+  /** Returns the whole body if the source delivers all of it without waiting, and undefined otherwise. */
   async whole(): Promise<Uint8Array | undefined> {
-    await Promise.race([this.readAhead(), platform.nextTurn()]);
+    await Promise.race([this.readAhead(), platform.nextLoopTick()]);
     return this.end === 'complete' && !this.dropped ? joinBytes(this.kept) : undefined;
   }
 
@@ -101,15 +102,18 @@ class Replay {
   };
 }
 
-const replays = new WeakMap<object, Replay>();
+const streams = new WeakMap<object, ReusableStream>();
 
-/** The same `owner` always gets the same replay, also where a reply function returns it again. */
-export function replayOf(owner: object, start: () => Stream, options: ReplayOptions = {}): Replay {
-  const replay = replays.get(owner) ?? new Replay(start, options);
-  replays.set(owner, replay);
-  return replay;
+/**
+ * Returns the same instance for the same `owner`, because a reply function may return one stream or Response
+ * repeatedly.
+ */
+export function reusableStreamOf(owner: object, start: () => Stream, options: ReuseOptions = {}): ReusableStream {
+  const reusable = streams.get(owner) ?? new ReusableStream(start, options);
+  streams.set(owner, reusable);
+  return reusable;
 }
 
-export function hasReplay(owner: object): boolean {
-  return replays.has(owner);
+export function hasReusableStream(owner: object): boolean {
+  return streams.has(owner);
 }

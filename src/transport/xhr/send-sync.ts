@@ -7,7 +7,7 @@ import type { Head } from '../../reply/plan.ts';
 import { requestLine } from '../../report/call-line.ts';
 import { type Content, copyBytes, joinBytes } from '../../request/bytes.ts';
 import { isChunks } from '../../request/chunks.ts';
-import { heldBytes, type WebBody } from '../../request/web-body.ts';
+import { readBlobSync, type WebBody } from '../../request/web-body.ts';
 import { decompress, type WireRequest, withLength } from '../../request/wire.ts';
 import { followRedirect } from '../fetch/redirect.ts';
 import { skipsInterception } from '../skips-interception.ts';
@@ -20,20 +20,20 @@ function refuse(scope: Scope, request: Omit<WireRequest, 'body'>, why: string): 
   throw error;
 }
 
-function contentNow({ content, parts = [] }: WebBody): Content {
+function contentSync({ content, parts = [] }: WebBody): Content {
   if (typeof content !== 'function') return content;
-  const bytes = parts.map((part) => ('size' in part ? heldBytes(part) : part));
+  const bytes = parts.map((part) => ('size' in part ? readBlobSync(part) : part));
   return bytes.every(Boolean) ? joinBytes(bytes as Uint8Array[]) : undefined;
 }
 
-/** Answers a synchronous request, or says that it is for the network. */
-export function sendNow(
+/** Answers a synchronous request, following mocked redirects. Returns `NETWORK` for a passthrough. */
+export function sendSync(
   scope: Scope,
   head: Omit<WireRequest, 'body'>,
   body: WebBody | undefined,
 ): (Head & { url: string; bytes: Uint8Array }) | typeof NETWORK {
   if (skipsInterception(scope, head.url)) return NETWORK;
-  const content = body && contentNow(body);
+  const content = body && contentSync(body);
   if (body && content === undefined)
     refuse(scope, head, 'has a Blob body, which cannot be read synchronously. Send text or bytes');
   let request: WireRequest | undefined = withLength(head, content, false);
