@@ -8,49 +8,50 @@ export interface MatcherResult {
 /** The matchers as they appear on `expect(server)`. */
 export interface ServerMatchers<Result> {
   /**
-   * Some call matches.
+   * Passes if at least one call matches the pattern.
    *
    * @example expect(server).toHaveBeenCalledWithRequest({ method: 'POST', path: '/orders', body: { qty: 2 } })
    */
   toHaveBeenCalledWithRequest(pattern: CallPattern): Result;
   /**
-   * Exactly this many calls match.
+   * Passes if exactly `times` calls match the pattern.
    *
    * @example expect(server).toHaveBeenCalledTimesWith(2, 'GET /health')
    */
   toHaveBeenCalledTimesWith(times: number, pattern: CallPattern): Result;
   /**
-   * The latest call matches.
+   * Passes if the last call matches the pattern.
    *
    * @example expect(server).toHaveBeenLastCalledWithRequest('DELETE /session')
    */
   toHaveBeenLastCalledWithRequest(pattern: CallPattern): Result;
   /**
-   * The call of this number, counted from 1, matches.
+   * Passes if call number `n` matches the pattern. The first call is number 1.
    *
    * @example expect(server).toHaveBeenNthCalledWithRequest(1, 'POST /session')
    */
   toHaveBeenNthCalledWithRequest(n: number, pattern: CallPattern): Result;
   /**
-   * Calls match these in order. Other calls may come between.
+   * Passes if calls match the patterns in this order. Other calls may come between them.
    *
    * @example expect(server).toHaveBeenCalledWithRequestsInOrder(['POST /session', 'GET /me'])
    */
   toHaveBeenCalledWithRequestsInOrder(patterns: readonly CallPattern[]): Result;
   /**
-   * Every call matched a mock. One that `catch()` answered did not.
+   * Passes if every call matched a mock. A call that `catch()` answered counts as unmatched.
    *
    * @example expect(server).toHaveNoUnmatchedCalls()
    */
   toHaveNoUnmatchedCalls(): Result;
   /**
-   * Every mock has answered, and every counted mock as often as its count.
+   * Passes if every mock was used. A mock with `times` must have been used that many times.
    *
    * @example expect(server).toHaveUsedAllMocks()
    */
   toHaveUsedAllMocks(): Result;
   /**
-   * The subject is a socket, or a server for any of its sockets. The value compares as the field `body` does.
+   * Passes if a WebSocket received a matching message. Pass one socket to `expect`, or the server to check all of its
+   * sockets. The message is compared in the same way as the `body` of a pattern.
    *
    * @example expect(socket).toHaveReceivedMessage({ type: 'ping' })
    */

@@ -5,7 +5,7 @@ import type { Scope } from './scope.ts';
 /** Below this many calls, testing each is cheaper than indexing them. */
 const UNINDEXED = 32;
 
-/** The calls of a history by the value of one key. It catches up as the history grows. */
+/** Indexes a scope's calls by the value of one key. Each lookup first adds the calls that are new. */
 class Index {
   private readonly byValue = new Map<string | null, CallRecord[]>();
   private size = 0;
@@ -13,7 +13,7 @@ class Index {
   find(scope: Scope, key: Key): CallRecord[][] {
     for (; this.size < scope.calls.length; this.size++) {
       const call = scope.calls[this.size] as CallRecord;
-      // The body of a stream that talks both ways comes later.
+      // A passthrough may be recorded before its body has arrived. It is filed under null, which every lookup includes.
       const value = call.wire.body === undefined && call.wire.method !== 'GET' ? null : key.read(scope.read(call));
       if (value !== undefined && !this.byValue.get(value)?.push(call)) this.byValue.set(value, [call]);
     }
@@ -23,7 +23,10 @@ class Index {
 
 const indexes = new WeakMap<readonly CallRecord[], Map<string, Index>>();
 
-/** The calls that could match, in order. Without this, a wait after each of many requests would read them all again. */
+/**
+ * Returns the calls that could match, in order. Without an index, waiting after each of many requests would be
+ * quadratic.
+ */
 export function likelyCalls(scope: Scope, pattern: CompiledPattern): readonly CallRecord[] {
   const { calls } = scope;
   if (calls.length <= UNINDEXED) return calls;

@@ -18,7 +18,7 @@ export interface RecordedResponse {
   isComplete?: boolean;
 }
 
-/** A call as the history keeps it. */
+/** A recorded call in its internal form. `callOf` converts it to the public `Call`. */
 export class CallRecord {
   readonly wire: WireRequest;
   /** Its place in the history, from 1. */
@@ -44,7 +44,7 @@ export class CallRecord {
   }
 }
 
-/** What the report of a miss asks of the scope that had it. */
+/** The parts of a scope that the report of an unmatched call needs. */
 interface MissScope {
   readonly routing: { suggest?(reading: Reading): string };
   isUsedUp(mock: Mock): boolean;
@@ -57,9 +57,11 @@ export interface Miss {
   /** These lists keep growing. A mock with an id of `nextId` or more was declared after the request. */
   readonly mocks: readonly (readonly Mock[])[];
   readonly nextId: number;
-  /** The latest messages that explain it. Kept here, since the package may be loaded twice. */
+  /**
+   * The titles of the last messages that explained it. They are stored here because the package may be loaded twice.
+   */
   explainedIn?: string[];
-  /** Further fixes, given the closest mock. */
+  /** Returns extra lines of advice for the report, given the closest mock. */
   advise(closest: Mock | undefined): string[];
   readonly baseUrl: string | undefined;
   readonly site: Site | undefined;
@@ -73,11 +75,11 @@ export function isCall(value: unknown): value is Call {
   return typeof value === 'object' && value !== null && CALL in value;
 }
 
-/** A recorded response, with its content codings undone where that works within `limit`. */
+/** Decompresses a recorded response. If that fails or exceeds `limit`, the body is returned as it was sent. */
 export function plainResponse({ headers, body }: RecordedResponse, limit: number): HttpMessage {
   const sent = { headers, body: Array.isArray(body) ? joinBytes(body) : body };
   const plain = decompress(sent, limit);
-  // Real fetch hands over a passthrough body already decompressed, under the same header.
+  // Real fetch has already decompressed the body of a passthrough, but keeps its content-encoding header.
   return plain && !('problem' in plain) ? plain : sent;
 }
 

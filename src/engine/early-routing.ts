@@ -6,7 +6,8 @@ import { isPassthrough, type Mock } from './mock.ts';
 import { Candidates } from './precedence.ts';
 import type { Scope } from './scope.ts';
 
-// What can be told about a request before all of it is known. A passthrough is more faithful the earlier it starts.
+// Decides what will happen to a request before all of it has arrived. The earlier we know that a request is a
+// passthrough, the less its connection differs from production.
 
 const ORIGIN_FIELDS = ['origin', 'host'];
 const URL_FIELDS = [...ORIGIN_FIELDS, 'method', 'url', 'path', 'params', 'query'];
@@ -23,7 +24,7 @@ function passesUnmatched(scope: Scope): boolean {
   return (policy === 'passthrough' || policy === 'warn') && !hasOtherAnswers(scope);
 }
 
-/** 'maybe' if these fields match and the pattern has others. */
+/** Compares only the given fields. Returns 'maybe' if they match, but the pattern has other fields too. */
 function matchesBy(fields: readonly string[], { pattern }: Mock, reading: Reading): 'yes' | 'no' | 'maybe' {
   const checks = pattern.checks.filter(({ field }) => fields.includes(field));
   try {

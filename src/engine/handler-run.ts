@@ -9,7 +9,7 @@ import { type Handler, PASSTHROUGH_HEADER } from './msw-handlers.ts';
 import type { Scope } from './scope.ts';
 import type { MswHandler } from './types.ts';
 
-/** What routing knows about the origin of a request. */
+/** What routing knows about the client that sent a request. */
 export interface Caller {
   readonly dropIn: Scope | undefined;
   /** The Request and the options that fetch was given, the later winning. */
@@ -20,7 +20,7 @@ export interface Caller {
 
 interface HandlerResult {
   params: Record<string, string>;
-  /** False for a generator that has more to give. */
+  /** False if the handler is a generator that has more responses to yield. */
   isDone: boolean;
   decide(): 'network' | Promise<Plan>;
 }
@@ -62,7 +62,7 @@ function copyForScope(scope: Scope, source: Handler): Handler {
   return Object.assign(copy, { isUsed: false });
 }
 
-/** One request's way through msw handlers. */
+/** Runs msw handlers for one request. */
 export class HandlerRun {
   private readonly scope: Scope;
   private readonly wire: WireRequest;
@@ -92,7 +92,10 @@ export class HandlerRun {
     return { request: this.request, requestId: this.requestId, resolutionContext: { baseUrl, quiet: true } };
   }
 
-  /** msw resolves '/users' against the origin of baseUrl. As in our patterns, it also lives under its path. */
+  /**
+   * msw resolves '/users' against the origin of baseUrl only. This makes it match under the path of baseUrl too, as our
+   * patterns do.
+   */
   private async underBaseUrl(handler: Handler, anyOrigin: boolean): Promise<Handler> {
     const { path } = handler.info;
     const baseUrl = this.scope.option('baseUrl');
@@ -116,7 +119,7 @@ export class HandlerRun {
     const cookies = globalThis.document?.cookie;
     const result = await handler.run(this.arguments(isOurs));
     const response = result?.response;
-    // The user can still read the mark where msw keeps it.
+    // Copy `isUsed` back to the original handler, because users may read it there.
     if (result && !source.options?.once) source.isUsed ||= own.isUsed;
     if (!response) return undefined;
     if (cookies !== undefined) expireWithScope(this.scope, cookies);

@@ -15,9 +15,9 @@ export class Bucket {
   }
 }
 
-/** It holds the mocks whose path ends here. */
+/** A node in the tree of path segments. It holds the mocks whose path ends at this node. */
 class RouteNode extends Bucket {
-  /** Those whose path goes on with a wildcard. */
+  /** The mocks whose path continues with a wildcard after this node. */
   open: Bucket | undefined;
   private named: Map<string, RouteNode> | undefined;
   private any: RouteNode | undefined;
@@ -43,7 +43,10 @@ class RouteNode extends Bucket {
 /** Below this many mocks, testing each is cheaper than indexing them. */
 const UNINDEXED = 4;
 
-/** The mocks of one scope, indexed by path so that a request meets only those that could match. It only grows. */
+/**
+ * The mocks of one scope, indexed by path, so that a request is compared only with those that could match. Mocks can be
+ * added, but not removed.
+ */
 export class MockTable {
   readonly all: Mock[];
   private indexed = 0;

@@ -7,19 +7,19 @@ export interface MockDefinition {
   readonly pattern: CompiledPattern;
   /** A mock with neither `reply` nor `handler` lets its requests reach the network. */
   readonly reply?: Replier | undefined;
-  /** An msw handler does its own matching, so its `pattern` serves messages only. */
+  /** An msw handler does its own matching, so its `pattern` is used only in messages. */
   readonly handler?: MswHandler | undefined;
   times?: number | undefined;
   readonly name?: string | undefined;
   readonly site: Site;
-  /** Whether its calls are held to no contract. */
+  /** True for `{ contract: false }`: its calls are not validated against contracts. */
   readonly isExempt?: boolean | undefined;
-  /** Where it comes from, if that is no line of code. */
+  /** Where the mock comes from, if not from a line of code. For example, an entry of a recording. */
   readonly place?: string | undefined;
 }
 
 export interface Mock extends MockDefinition {
-  /** Rises with each declaration in a file. */
+  /** Increases with each mock that a file declares, so it gives the order of declaration. */
   readonly id: number;
 }
 

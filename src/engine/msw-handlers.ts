@@ -17,7 +17,7 @@ export interface Handler {
   run(args: object): Promise<{ response?: Response; parsedResult?: { match?: { params?: object } } } | null>;
 }
 
-/** The same for a handler of `ws.link`. */
+/** The parts of a `ws.link` handler that msw 2 and 3 have in common. */
 export interface LinkHandler {
   readonly url: string | RegExp;
   readonly callFrame?: string;
@@ -39,7 +39,7 @@ function isRequestHandler(value: unknown): value is MswHandler {
 }
 
 export function isLinkHandler(value: unknown): value is LinkHandler {
-  // A GraphQL subscription of msw 3 is one too, although it has `info` as a request handler does.
+  // A GraphQL subscription of msw 3 is also a link handler, although it has `info` as a request handler does.
   const isForSockets = Object(value).kind === 'websocket' || !('info' in Object(value));
   return isForSockets && hasMethod(value, 'run') && hasMethod(value, 'parse') && 'url' in value;
 }
@@ -48,7 +48,7 @@ export function requestHandlersOf(msw: MswServer | undefined): MswHandler[] {
   return msw?.listHandlers().filter(isRequestHandler) ?? [];
 }
 
-/** As near to the handler's own test as our patterns get, so that a miss can show what differs. */
+/** Approximates a handler with one of our patterns, so that the report of an unmatched request can show a diff. */
 function patternOf({ info }: Handler): CompiledPattern {
   const method = typeof info.method === 'string' ? info.method : undefined;
   try {
@@ -64,7 +64,7 @@ function patternOf({ info }: Handler): CompiledPattern {
 
 const described = new WeakMap<MswHandler, Mock>();
 
-/** The handlers of a named server as mocks, for reports. The first wins, so it comes last. */
+/** The handlers of the `msw` option as mocks, for reports. They are reversed, because in msw the first handler wins. */
 export function mocksOfServer(msw: MswServer | undefined): Mock[] {
   const describe = (handler: MswHandler): Mock => {
     const source = handler as unknown as Handler;
@@ -103,7 +103,8 @@ export function addHandlers(scope: Scope, handlers: readonly unknown[]): void {
     const times = (handler as unknown as Handler).options?.once ? 1 : undefined;
     return { pattern: patternOf(handler as unknown as Handler), handler, times, site };
   });
-  // In msw the first handler of a list wins; here that is the first counted, then the latest declared.
+  // In msw, the first handler in the list wins. Our counted mocks are tried in order, but the others are tried last
+  // first. So the others are added in reverse.
   const ordered = [...definitions.filter(({ times }) => times), ...definitions.filter(({ times }) => !times).reverse()];
   for (const definition of ordered) scope.add(definition);
 }

@@ -1,18 +1,21 @@
 import type { WireRequest } from '../request/wire.ts';
 import type { CallRecord } from './call.ts';
 
-/** A request that a scope has yet to finish with. */
+/** A request that is still in progress. */
 export interface OpenExchange {
   readonly call: CallRecord | undefined;
   readonly isForwarded: boolean;
-  /** Its place in the list. */
+  /** Its index in `OpenExchanges.all`. */
   slot: number;
   readonly unfinished: (() => WireRequest) | undefined;
   dropIfStray(): void;
   drop(): void;
 }
 
-/** Not a Set: one that is filled and emptied for each request keeps finished exchanges alive until a full collection. */
+/**
+ * This uses an array, not a Set. A Set that is filled and emptied for each request keeps finished exchanges in memory
+ * until the next full garbage collection.
+ */
 export class OpenExchanges {
   /** In no order. */
   readonly all: OpenExchange[] = [];

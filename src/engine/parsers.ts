@@ -13,7 +13,7 @@ export interface Parser {
   parse(request: MockRequest): unknown;
 }
 
-/** Whole names first, so that they win over those with a wildcard. */
+/** Exact media types are sorted first, so that they win over those with a wildcard. */
 export function readParsers(value: unknown): Parser[] {
   if (!isRecord(value))
     throw invalid('"parsers"', "an object such as { 'application/x-protobuf': (request) => value }", value);
@@ -26,7 +26,10 @@ export function readParsers(value: unknown): Parser[] {
   return parsers.sort((a, b) => Number(a.type.includes('*')) - Number(b.type.includes('*')));
 }
 
-/** The request with its parser, if it has one. That runs anew for each reading, so that none can change the history. */
+/**
+ * Attaches the matching parser to a request, if there is one. The parser runs again each time the body is read, so that
+ * changing its result cannot change the recorded call.
+ */
 export function withParser(
   wire: WireRequest,
   parsers: readonly Parser[],

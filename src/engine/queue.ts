@@ -1,20 +1,23 @@
 import type { Wait } from './wait.ts';
 
-/** What has arrived, of which each wait takes one that no earlier wait took. */
+/** The items that have arrived, such as sockets or messages. Each is returned by at most one wait. */
 export class Queue<Item extends object> {
   readonly items: Item[] = [];
   readonly taken = new Set<Item>();
   private readonly listeners = new Set<(item: Item | undefined) => void>();
-  /** All before this are taken, so that a wait for each of many does not read them again. */
+  /** All items before this index are taken. Skipping them keeps a long series of waits from being quadratic. */
   private firstFree = 0;
 
-  /** With no item, it tells the waits that nothing more will come. */
+  /** Adds an item, and tells the pending waits. Without an item, it tells them that no more will arrive. */
   announce(item?: Item): void {
     if (item) this.items.push(item);
     for (const listener of this.listeners) listener(item);
   }
 
-  /** `takeFrom` is for an item with several parts. It takes one, and says whether that was the last. */
+  /**
+   * Returns the parts of a `Wait` that take the first free item that `fits`. For an item with several parts, `takeFrom`
+   * takes one part, and returns true if that was the last.
+   */
   taking(
     fits: (item: Item) => boolean,
     takeFrom?: (item: Item) => boolean,

@@ -8,7 +8,8 @@ import { notifyListeners } from './routing.ts';
 import type { Scope } from './scope.ts';
 import { UNFINISHED } from './unfinished.ts';
 
-// What happens to a request once its body is there. `site` is where it was made, if the caller's stack is gone.
+// The steps that run once a request's body has arrived. `site` is where the request was made. It is passed in when the
+// caller's stack is no longer available.
 
 const CUT_BODY = {
   'too large': 'it is larger than maxBodyBytes, and only its start was kept',
@@ -18,7 +19,7 @@ const CUT_BODY = {
 /** Why only the start of a body is known. */
 export type Cut = keyof typeof CUT_BODY;
 
-/** Throws what the user's parser throws. */
+/** Applies the `parsers` option to a request. Throws if the parser throws. */
 export function parsed({ parsers, wording }: Scope, wire: WireRequest, site: Site | undefined): WireRequest {
   try {
     return parsers.length ? withParser(wire, parsers, wording.requestLine) : wire;
@@ -35,7 +36,7 @@ export function showToSources(scope: Scope, call: CallRecord, site: Site | undef
   }
 }
 
-/** For a passthrough that was recorded before its body had come. */
+/** Adds the body to a passthrough that was recorded before its body had arrived. */
 export function addBody(
   scope: Scope,
   call: CallRecord,

@@ -4,24 +4,27 @@ import type { WireRequest } from '../request/wire.ts';
 import { FeatureState } from './feature-state.ts';
 import type { Context } from './scope.ts';
 
-// Clients of WebSockets and event streams connect again by themselves. After their test has ended, that is no mistake
-// of the test's, and must not fail it or disturb the next.
+// WebSocket and EventSource clients reconnect automatically. A reconnection after the test has ended is not a mistake
+// in the test. It must not fail that test, or affect the next one.
 
-/** The requests of a scope that may be repeated in this way, each by `keyOf`. */
+/** The `keyOf` each request of a scope that its client may repeat as a reconnection. */
 export const reconnectable: FeatureState<Set<string>> = new FeatureState('reconnectable', () => new Set());
 
-/** For a file: the URLs of the WebSockets whose reconnection was ignored. For a test: those that it has written to. */
+/**
+ * In a file's scope, the URLs of the WebSockets whose reconnection was ignored. In a test's scope, those of them that
+ * the test has written to.
+ */
 export const leftoverSockets: FeatureState<Set<string>> = new FeatureState('leftover-sockets', () => new Set());
 
 /**
- * The context for what a client does when the end of its test closes its socket. Every request in it counts as part of
- * the reconnection, because a client may first negotiate or fetch a ticket.
+ * The context in which a client runs when its socket is closed at the end of its test. Every request in this context
+ * counts as part of the reconnection, because a client may first negotiate or fetch a token.
  */
 export function reconnectionContext(ended: Context): Context {
   return {
     isOver: true,
     scope() {
-      // A new scope each time, as its test has ended.
+      // The test has ended, so this returns a new scope each time, which is safe to change.
       const scope = ended.scope();
       if (scope) scope.hooks = { ...scope.hooks, isReconnection: () => true };
       return scope;
@@ -29,7 +32,7 @@ export function reconnectionContext(ended: Context): Context {
   };
 }
 
-/** Without the query, which often holds a token or a counter. */
+/** Identifies a request across reconnections. The query is left out, because it often holds a token or a counter. */
 export function keyOf({ method, url }: Pick<WireRequest, 'method' | 'url'>): string {
   return `${method} ${url.split('?')[0]}`;
 }

@@ -1,11 +1,13 @@
 import { Shared } from '../base/realm-state.ts';
 import type { Scope } from './scope.ts';
 
-/** What a runner's lifecycle tells the layers below it. */
+/** How the lower layers find the scope of the running test. src/runner implements it. */
 export interface RunningTests {
-  /** The scope of a request that is being made. Where there is no telling, one that turns it away. */
+  /**
+   * The scope for a request that is being made now. If its test cannot be determined, this is a scope that rejects it.
+   */
   forRequest(): Scope;
-  /** The scope that the ambient `server` stands for. */
+  /** The scope that the imported `server` refers to. */
   current(): Scope;
   fileScope(): Scope;
 }

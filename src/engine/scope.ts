@@ -24,7 +24,7 @@ export interface ScopeOptions {
   readonly parent?: Scope | undefined;
 }
 
-/** What async code carries to find its scope. */
+/** The value in AsyncLocalStorage through which async code finds its scope. */
 export interface Context {
   scope(): Scope | undefined;
   isOver: boolean;
@@ -40,7 +40,10 @@ export class Scope {
   readonly wording: Wording;
   hooks: ScopeHooks<Scope>;
   readonly routing: RoutingRules<Scope>;
-  /** Runners keep this for the whole file, so it is pointed away from the scope when a test ends. */
+  /**
+   * Runners keep this object for the whole file. When a test ends it stops referring to the scope, so that memory is
+   * freed.
+   */
   readonly context: Context = { scope: () => this, isOver: false };
   readonly settings: Partial<Settings> = {};
   /** See feature-state.ts. */
@@ -56,7 +59,7 @@ export class Scope {
   /** Mocks that were required and unused when a hook reset them. */
   discarded: Mock[] = [];
   private declared = 0;
-  /** Its place among the ids of its file. Whatever saw a higher `nextId` happened after the scope began. */
+  /** The file's `nextId` when this scope began. Anything with a higher id was created later. */
   readonly firstId: number;
 
   calls: CallRecord[] = [];
@@ -65,7 +68,7 @@ export class Scope {
   /** The misses, errors and unused mocks that `verify()` has thrown. A reset may forget only these. */
   readonly acknowledged = new Set<unknown>();
   readonly callListeners = new Set<(call: CallRecord) => void>();
-  /** Each returns the error for a wait that is still pending, should the test end now. */
+  /** One function for each pending wait. It returns the error to report if the test ends now. */
   readonly waits = new Set<() => Error | undefined>();
 
   readonly exchanges = new OpenExchanges();
@@ -125,7 +128,7 @@ export class Scope {
 
   readonly operations = (): Operations[] => this.allSources().flatMap(({ operations }) => operations ?? []);
 
-  /** What this scope's own sources have not been asked for. */
+  /** The entries of this scope's own sources, such as recordings, that no request has used. */
   unusedOfSources(): Mock[] {
     return this.sources.flatMap((source) => source.mocks?.().filter((mock) => !this.used(mock)) ?? []);
   }
@@ -156,7 +159,7 @@ export class Scope {
     return new Reading(call.wire, this.option('baseUrl'), call);
   }
 
-  /** Keeps an error for the test's result, whatever the code under test does with it. */
+  /** Records an error that fails the test, even if the code under test catches it. */
   report(error: unknown): void {
     if (this.hooks.onError) this.hooks.onError(error);
     else this.errors.push(error);
@@ -194,7 +197,7 @@ export class Scope {
     if (this.acknowledged.size) this.acknowledged.clear();
   }
 
-  /** Lets go of all that was declared and recorded. */
+  /** Releases all mocks and calls, so that they can be garbage collected. */
   forget(): void {
     this.resetMocks();
     this.usage.clear();
@@ -202,7 +205,7 @@ export class Scope {
     [this.calls, this.misses, this.errors] = [[], [], []];
   }
 
-  /** Drops waiting requests and undoes what the scope set up. All but the closing of ports is done on return. */
+  /** Drops waiting requests, and undoes what the scope set up. Only the closing of ports is asynchronous. */
   release(): Promise<unknown> {
     for (const exchange of [...this.exchanges.all]) exchange.drop();
     const cleanups = [...this.cleanups].reverse();

@@ -1,16 +1,16 @@
 import type { MockRequest, ValueRecord } from '../request/types.ts';
 
 /**
- * A request that was made, and what became of it.
+ * A recorded request, with its response or error.
  *
  * @example const failed: Call[] = server.calls().filter(({ response }) => response?.status === 500)
  */
 export interface Call extends MockRequest {
-  /** False also where `catch()` answered. */
+  /** Whether a mock matched the request. It is false for a request that `catch()` answered. */
   matched: boolean;
   /** The name of the mock that answered, if it has one. */
   mock: string | undefined;
-  /** There once the head was sent. Of a stream, `body` holds what the client has read so far. */
+  /** Set once the status and headers have been sent. For a stream, `body` is what the client has read so far. */
   response?: { status: number; headers: ValueRecord; body: unknown };
   error?: unknown;
 }
@@ -31,21 +31,22 @@ export interface MswServer {
 }
 
 /**
- * What `configure`, `server.configure` and `createServer` take.
+ * The options of `configure`, `server.configure` and `createServer`.
  *
  * @example configure({ baseUrl: 'https://a.test/api', mustUse: 'all' })
  */
 export interface Options {
   /**
-   * `'fail'` (the default) rejects the request and fails the test, even if the code under test catches the error.
-   * `'reject'` only rejects it. `'warn'` and `'passthrough'` let it reach the network.
+   * What happens to a request that matches no mock. `'fail'` (the default) rejects the request and fails the test, even
+   * if the code under test catches the error. `'reject'` only rejects it. `'warn'` and `'passthrough'` send it to the
+   * network.
    */
   onUnmatched?: Unmatched | ((request: MockRequest) => Unmatched);
-  /** Which unused mocks fail the test. The default is `'counted'`. */
+  /** Which unused mocks fail the test. The default, `'counted'`, checks only mocks with `once` or `times`. */
   mustUse?: 'counted' | 'all' | 'none';
-  /** Resolves relative patterns and relative fetches. */
+  /** The base URL of relative patterns and relative fetches. Its path is kept. */
   baseUrl?: string | URL;
-  /** Your own msw server or worker. Its handlers answer what no mock does. */
+  /** Your own msw server or worker. Its handlers answer the requests that no mock matches. */
   msw?: MswServer;
   /** The largest request body, counted after decompression. The default is 64 MiB. */
   maxBodyBytes?: number;
@@ -55,7 +56,7 @@ export interface Options {
    */
   nativeFetch?: boolean;
   /**
-   * By media type: what gives the `body` of such a request, in patterns, diffs and calls.
+   * Parsers for request bodies, by media type. A parser's result becomes the `body` in patterns, diffs and calls.
    *
    * @example configure({ parsers: { 'text/csv': ({ text }) => text.split(',') } })
    */

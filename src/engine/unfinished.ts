@@ -9,8 +9,8 @@ import type { Scope } from './scope.ts';
 export const UNFINISHED = 'the request ended before all of it was sent';
 
 /**
- * A request is matched once its body has ended, so a stray one that breaks off or stays open would never be noticed.
- * This records it, if no mock could have matched whatever the body is.
+ * A request is normally matched after its body has ended. So an unmatched request whose body never ends would go
+ * unnoticed. This records it as unmatched, if no mock could match it with any body.
  */
 export function recordIfStray(scope: Scope, sent: WireRequest, site: Site | undefined): CallRecord | undefined {
   if (!isMissByHead(scope, sent)) return undefined;

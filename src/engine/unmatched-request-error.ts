@@ -2,7 +2,7 @@ import { markErrorClass } from '../base/errors.ts';
 import type { MockRequest } from '../request/types.ts';
 
 /**
- * What a client gets for a request that no mock matched.
+ * The error that a client gets when its request matches no mock.
  *
  * @example
  * server.configure({ onUnmatched: 'reject' });
@@ -15,7 +15,7 @@ export class UnmatchedRequestError extends Error {
     super(message);
     // Not enumerable: runners print an error's fields, and a request can hold credentials.
     Object.defineProperty(this, 'request', { value: request });
-    // Vitest copies even hidden fields, unless there is this.
+    // Without `toJSON`, Vitest would copy non-enumerable fields too.
     const toJSON = (): object => ({ name: this.name, message: this.message, stack: this.stack });
     Object.defineProperty(this, 'toJSON', { value: toJSON });
   }

@@ -7,11 +7,11 @@ import type { Context, Scope } from './scope.ts';
 export interface ChannelEvents {
   message(data: string | Uint8Array): void;
   close(code: number, reason: string): void;
-  /** The client broke the protocol. With no cause, its message was past `maxBodyBytes`. */
+  /** The client violated the protocol. If there is no `cause`, its message was larger than `maxBodyBytes`. */
   refused(cause?: string): void;
 }
 
-/** A connection that has left HTTP and carries messages, whichever transport it came by. */
+/** An upgraded connection that carries WebSocket messages. Each transport has its own implementation. */
 export interface Channel {
   readonly isOpen: boolean;
   listen(events: ChannelEvents): void;
@@ -22,11 +22,13 @@ export interface Channel {
   ping(onPong: () => void): void;
   /** Detaches the client's events from the test that opened it, so that they count for whichever test is running. */
   share?(): void;
-  /** Ends it with its scope, in a way that cannot reach a later test. The client's events run in `context`. */
+  /**
+   * Closes the connection at the end of its scope, without affecting later tests. The client's events run in `context`.
+   */
   drop(context?: Context): unknown;
 }
 
-/** Those of a scope that have not closed. */
+/** The channels of a scope that are still open. */
 export const openChannels: FeatureState<Set<Channel>> = new FeatureState('open-channels', () => new Set());
 
 /** A reply with status 101. The transport completes the handshake, and hands over the connection. */

@@ -5,9 +5,12 @@ import { LONGEST_TIMER } from '../base/timers.ts';
 import { invalid, knownKeys } from '../base/validation.ts';
 import type { Scope } from './scope.ts';
 
-/** Knows whether anyone would hear of its rejection. `await` calls `then` on a subclass. */
-class Watched<Value> extends Promise<Value> {
-  isHeard = false;
+/**
+ * A promise that tracks whether a rejection handler is attached, to detect a wait that was not awaited. It is a
+ * subclass because `await` calls `then` only on a subclass.
+ */
+class TrackedPromise<Value> extends Promise<Value> {
+  hasRejectionHandler = false;
 
   static override get [Symbol.species](): PromiseConstructor {
     return Promise;
@@ -18,16 +21,16 @@ class Watched<Value> extends Promise<Value> {
     onMet?: ((value: Value) => Met | PromiseLike<Met>) | null,
     onFailed?: ((reason: unknown) => Failed | PromiseLike<Failed>) | null,
   ): Promise<Met | Failed> {
-    const next = new Watched<Met | Failed>((resolve) => resolve(super.then(onMet, onFailed)));
-    if (onFailed) this.isHeard = true;
+    const next = new TrackedPromise<Met | Failed>((resolve) => resolve(super.then(onMet, onFailed)));
+    if (onFailed) this.hasRejectionHandler = true;
     else this.followers.push(next);
     return next;
   }
 
-  private readonly followers: Watched<unknown>[] = [];
+  private readonly followers: TrackedPromise<unknown>[] = [];
 
   get isAwaited(): boolean {
-    return this.isHeard || this.followers.some((follower) => follower.isAwaited);
+    return this.hasRejectionHandler || this.followers.some((follower) => follower.isAwaited);
   }
 }
 
@@ -35,17 +38,20 @@ export interface Wait<Item, Result> {
   /** The method, and what it waits for: 'waitForCall' and 'call'. */
   readonly name: string;
   readonly noun: string;
-  /** Each is told of what comes, in the order in which the waits began. `undefined` means that nothing more will. */
+  /**
+   * Each listener is called with every new item, in the order in which the waits began. `undefined` means no more will
+   * come.
+   */
   readonly listeners: Set<(item: Item) => void>;
   findMade(): Item | undefined;
   test(item: Item): boolean;
-  /** Why nothing more can come, once that is so. */
+  /** Returns why no more items can arrive, or undefined if they still can. */
   whyOver?(): string | undefined;
   resultOf(item: NonNullable<Item>): Result;
   explain(): string[];
 }
 
-/** On the real clock, so that fake timers cannot make it hang. */
+/** Waits for a matching item. The timeout uses the real clock, so that fake timers cannot make it hang. */
 export function waitFor<Item, Result>(scope: Scope, options: unknown, wait: Wait<Item, Result>): Promise<Result> {
   const { name, noun, listeners } = wait;
   const { timeout = 1000 } = knownKeys(`options of ${name}`, options, ['timeout']);
@@ -56,27 +62,27 @@ export function waitFor<Item, Result>(scope: Scope, options: unknown, wait: Wait
     const lines = [title, '', ...wait.explain(), ...(hidden ? ['', hidden] : [])];
     return withSite(new VerificationError(lines.join('\n')), site);
   };
-  const assertGoesOn = (): void => {
+  const assertNotOver = (): void => {
     const reason = wait.whyOver?.();
     if (reason) throw failure(`${name} received no matching ${noun} before ${reason}.`);
   };
-  const forgotten = (): Error | undefined =>
+  const errorIfNotAwaited = (): Error | undefined =>
     result.isAwaited
       ? undefined
       : failure(`${name} was not awaited, and the test ended with no matching ${noun}. Add await before it.`);
   const found = new Promise<NonNullable<Item>>((resolve, reject) => {
     const made = wait.findMade();
     if (made) return resolve(made);
-    assertGoesOn();
+    assertNotOver();
     const stop = (): void => {
       cancelTimer();
       listeners.delete(listener);
       scope.cleanups.delete(stop);
-      scope.waits.delete(forgotten);
+      scope.waits.delete(errorIfNotAwaited);
     };
     const listener = (item: Item): void => {
       try {
-        if (!item || !wait.test(item)) return void assertGoesOn();
+        if (!item || !wait.test(item)) return void assertNotOver();
         resolve(item);
       } catch (error) {
         reject(error);
@@ -92,9 +98,9 @@ export function waitFor<Item, Result>(scope: Scope, options: unknown, wait: Wait
     );
     listeners.add(listener);
     scope.cleanups.add(stop);
-    scope.waits.add(forgotten);
+    scope.waits.add(errorIfNotAwaited);
   });
-  const result: Watched<Result> = new Watched(
+  const result: TrackedPromise<Result> = new TrackedPromise(
     (resolve, reject) => void found.then(wait.resultOf).then(resolve, reject),
   );
   return result;

@@ -2,11 +2,13 @@ import type { MockRequest } from '../request/types.ts';
 
 type HeaderValue = string | number | boolean;
 
-/** A code such as `'ECONNRESET'` fails as the client really would; an Error is passed on as it is. */
+/**
+ * With a code such as `'ECONNRESET'`, the client fails as it would on a real network. An Error is passed on unchanged.
+ */
 type Failure = string | Error;
 
 /**
- * One event of an event stream. A string is its data.
+ * One server-sent event. A string is short for `{ data: string }`.
  *
  * @example const events: StreamEvent[] = [{ event: 'delta', data: { text: 'Hi' } }, '[DONE]']
  */
@@ -23,14 +25,14 @@ export type StreamEvent =
     };
 
 /**
- * A reply in its parts. With no `status`, it is a 200.
+ * A reply object. The default status is 200. To send JSON, put the data under `body`.
  *
  * @example server.post('/users', { status: 201, headers: { location: '/users/7' }, body: { id: 7 } })
  */
 export interface ReplyDescription {
   status?: number;
   statusText?: string;
-  /** An array is a repeated header. */
+  /** Use an array to repeat a header. */
   headers?: { readonly [name: string]: HeaderValue | readonly HeaderValue[] | undefined } | Headers | object;
   /** Sent after the body. fetch and XMLHttpRequest cannot see them. */
   trailers?: ReplyDescription['headers'];
@@ -38,13 +40,15 @@ export interface ReplyDescription {
   body?: unknown;
   /** Sent as `text/event-stream`, in place of `body`. The response ends after the last event. */
   events?: (Iterable<StreamEvent> & object) | AsyncIterable<StreamEvent>;
-  /** Milliseconds before the head, on the test's clock. `Infinity` never answers. */
+  /**
+   * Milliseconds to wait before the status and headers are sent. Fake timers apply. With `Infinity`, no reply comes.
+   */
   delay?: number;
-  /** Milliseconds between the head and the body. */
+  /** Milliseconds to wait between the headers and the body. */
   bodyDelay?: number;
-  /** Fails before the head. */
+  /** Fails the request before any response is sent. Pass a code such as `'ECONNRESET'`, or an Error. */
   error?: Failure;
-  /** Fails after `body` was sent, before the response ends. */
+  /** Like `error`, but fails the request after `body` has been sent. */
   bodyError?: Failure;
 }
 
@@ -54,7 +58,8 @@ type ReadyReply = number | string | Response | ReplyDescription;
 type ReturnedReply = ReadyReply | undefined | void;
 
 /**
- * A status, a text, a Response, a description, a promise of one, or a function of the request that returns one.
+ * What a mock answers with: a status, a string, a Response or a reply object. It can also be a promise of one of these,
+ * or a function that receives the request and returns one.
  *
  * @example const replies: Reply[] = [503, 'pong', { body: { id: 7 } }, ({ text }) => text]
  */

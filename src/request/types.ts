@@ -2,7 +2,8 @@
 export type ValueRecord = Record<string, string | string[]>;
 
 /**
- * A request, read synchronously and any number of times. Changing it never changes the history.
+ * A request as a plain object. Its body can be read synchronously, and more than once. Changing the object does not
+ * change the recorded call.
  *
  * @example server.get('/users/:id', ({ params, query }: MockRequest) => ({ body: { id: params.id, view: query.view } }))
  */
@@ -14,18 +15,23 @@ export interface MockRequest {
   origin: string;
   /** Percent-encoded, as in the URL. */
   path: string;
-  /** What the `:name` parts of the mock's URL captured, decoded. */
+  /** The decoded values of the `:name` parts in the mock's URL. */
   params: Record<string, string>;
   query: ValueRecord;
   /** Names are in lower case. */
   headers: ValueRecord;
   cookies: Record<string, string>;
-  /** Parsed JSON, form or multipart; else the text; else the bytes. Undefined when there is none. */
+  /**
+   * The parsed JSON, form or multipart body. Any other body is its text, or its bytes if it is binary. Undefined if
+   * there is no body.
+   */
   body: unknown;
   text: string;
-  /** After undoing gzip, deflate and br. */
+  /** The bytes of the body, after gzip, deflate or br decompression. */
   bytes: Uint8Array;
-  /** Aborts when the client gives up, or when the test ends before the response does. It is not enumerable. */
+  /**
+   * Aborts when the client cancels the request, or when the test ends before the response does. It is not enumerable.
+   */
   readonly signal: AbortSignal;
 }
 

@@ -18,7 +18,7 @@ function lifecycle(): RunningTests {
 }
 
 /**
- * The running test's server; outside a test, the file's.
+ * The mock server of the running test. Outside a test, it is the server of the file, whose mocks all its tests share.
  *
  * @example
  * server.get('https://a.test/users/:id', (request) => ({ body: { id: request.params.id } }));

@@ -8,7 +8,7 @@ import { scopeOfTask, setUpFile } from './vitest-hooks.ts';
 export { setUpFile };
 
 /**
- * For a `test.extend` of your own.
+ * Pass this to your own `test.extend` to add the `server` fixture.
  *
  * @example const test = base.extend<{ server: Server }>(fixtures);
  */

@@ -20,7 +20,7 @@ const FIXES: Record<string, string> = {
   pending: 'Filter the array that it returns, or use done(name).',
 };
 
-/** Throws for an argument that would be dropped. `names.map(server.called)` passes two that nobody means. */
+/** Throws if there are too many arguments. It allows the index and array that `names.map(server.called)` passes. */
 export function assertNoExtra(method: string, takes: number, args: ArrayLike<unknown>): void {
   if (
     args.length <= takes ||
@@ -37,7 +37,7 @@ export function assertNoExtra(method: string, takes: number, args: ArrayLike<unk
   );
 }
 
-/** These serve as hooks and callbacks, which are passed all sorts of things, so only a pattern is refused. */
+/** For methods that are used as hooks or callbacks, and so may get any argument. Only a pattern is rejected. */
 export function assertNoPattern(method: string, given: unknown): void {
   if (given instanceof RegExp || (typeof given === 'string' && /^([A-Z]+ )?(\/|https?:\/\/)\S*$/.test(given)))
     throw new UsageError(

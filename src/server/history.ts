@@ -5,7 +5,7 @@ import type { Scope } from '../engine/scope.ts';
 import { compilePattern } from '../pattern/compile.ts';
 import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 
-/** Compiles a pattern about calls. */
+/** Compiles a pattern for searching calls, which may use fields that a mock's pattern cannot. */
 export function callPattern(scope: Scope, source: unknown): CompiledPattern {
   return compilePattern(source, {
     hasBaseUrl: scope.option('baseUrl') !== undefined,
@@ -16,13 +16,13 @@ export function callPattern(scope: Scope, source: unknown): CompiledPattern {
   });
 }
 
-/** To find no call proves nothing where another mock may have hidden it. */
+/** Throws if another mock library may have answered requests. In that case, finding no call proves nothing. */
 export function assertNothingHidden(scope: Scope): void {
   const hidden = scope.hooks.whyCallsAreHidden?.();
   if (hidden) throw new UsageError(`nearmiss cannot confirm that no matching call was made. ${hidden}`);
 }
 
-/** What `find` gives for the calls and the test of a pattern. */
+/** Runs `find` on the calls with the pattern's test. An empty result is checked with `assertNothingHidden`. */
 export function search<Found>(
   scope: Scope,
   source: unknown,
@@ -37,7 +37,7 @@ export function callTest(scope: Scope, pattern: CompiledPattern): (call: CallRec
   return (call) => matches(pattern, scope.read(call));
 }
 
-/** Each round ends with a turn of the event loop, in which clients read their replies and may send more. */
+/** Each round ends with a tick of the event loop, in which clients read their replies and may send more requests. */
 export async function flush(scope: Scope): Promise<void> {
   let seen: number;
   do {

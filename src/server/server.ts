@@ -201,8 +201,8 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
 }
 
 /**
- * A server with no runner and no global effect. Reach it by `fetch`, `listen()` or `intercept()`,
- * and finish with `verify()` and `close()`.
+ * Creates a server that needs no test runner, and changes nothing global. Send requests to it with its `fetch`,
+ * `listen()` or `intercept()`. At the end, call `verify()` and `close()`.
  *
  * @example
  * const api = createServer().get('https://a.test/ping', 'pong');

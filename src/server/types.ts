@@ -7,16 +7,18 @@ import type { MockStream } from '../sse/types.ts';
 import type { MockSocket, MswSocketHandler } from '../websocket/types.ts';
 
 /**
- * The third argument of a mock.
+ * The options of a mock, which are passed as its third argument.
  *
  * @example server.get('/health', 503, { times: 2, name: 'outage' })
  */
 export interface MockOptions {
-  /** Answers this many requests, before mocks with no count. */
+  /**
+   * How many requests the mock answers. With fewer, the test fails. Such a mock is tried before mocks without a limit.
+   */
   times?: number;
-  /** For `done(name)`, the `mock` field of patterns, and messages. */
+  /** A name for failure messages, for `done(name)`, and for the pattern `{ mock: name }`. */
   name?: string;
-  /** `false` exempts its calls from `server.contract`. */
+  /** `false` turns off the validation of `server.contract` for the calls that this mock answers. */
   contract?: boolean;
 }
 
@@ -27,7 +29,7 @@ export interface MockOptions {
  */
 export interface MockInfo {
   name: string | undefined;
-  /** As messages show it, such as `'POST /orders'`. */
+  /** How failure messages refer to the mock, such as `'POST /orders'`. */
   label: string;
   times: number | undefined;
   /** How many requests it has answered in this test. */
@@ -37,14 +39,15 @@ export interface MockInfo {
 type Declare = (pattern: Pattern, reply?: Reply, options?: MockOptions) => Server;
 
 /**
- * Mocks and the calls that they got. Every method is bound, so `afterEach(server.reset)` and
- * `new Client({ fetch: server.fetch })` work.
+ * A mock server. It holds mocks, and records the requests that it receives as calls. Every method is bound, so
+ * `afterEach(server.reset)` and `new Client({ fetch: server.fetch })` work.
  *
  * @example const withSession = (api: Server) => api.get('/me', { body: { name: 'Ada' } })
  */
 export interface Server {
   /**
-   * Answers requests of any method. Counted mocks answer first, in the order declared; then the latest declared.
+   * Answers matching requests with any method. If several mocks match, those with `once` or `times` answer first, in
+   * the order in which they were declared. Among the others, the mock that was declared last answers.
    *
    * @example server.mock('POST /orders', { status: 201, body: { id: 7 } })
    */
@@ -92,13 +95,13 @@ export interface Server {
    */
   readonly options: Declare;
   /**
-   * Answers one request. The test fails if none comes.
+   * Answers only the first matching request. The test fails if there is no such request.
    *
    * @example server.once('GET /health', 503).get('/health', 200)
    */
   readonly once: (pattern: Pattern, reply?: Reply, options?: Omit<MockOptions, 'times'>) => Server;
   /**
-   * Answers what nothing matched. Such a call does not fail the test.
+   * Answers every request that matches no mock. These requests count as unmatched, but do not fail the test.
    *
    * @example server.catch(404)
    */
@@ -110,8 +113,9 @@ export interface Server {
    */
   readonly passthrough: (pattern: Pattern) => Server;
   /**
-   * Accepts WebSockets. `protocol` defaults to the first that the client offers. With `keepOpen`, the sockets of a file's
-   * mock stay open from one test to the next. `autoPong: false` leaves pings unanswered.
+   * Accepts matching WebSocket connections. `protocol` defaults to the first subprotocol that the client offers. With
+   * `keepOpen`, the sockets of a mock that is declared outside a test stay open between tests. With `autoPong: false`,
+   * pings are not answered.
    *
    * @example server.websocket('wss://chat.test/rooms/:id', (socket) => socket.send({ type: 'welcome' }))
    */
@@ -121,7 +125,7 @@ export interface Server {
     options?: Omit<MockOptions, 'contract'> & { protocol?: string; keepOpen?: boolean; autoPong?: boolean },
   ) => Server;
   /**
-   * Answers with an event stream that stays open, for the test to send events on.
+   * Answers with a stream of server-sent events. The stream stays open, so that the test can send events later.
    *
    * @example server.sse('/prices', (stream) => stream.send({ event: 'hello', data: 'v1' }))
    */
@@ -131,13 +135,14 @@ export interface Server {
     options?: Omit<MockOptions, 'contract'>,
   ) => Server;
   /**
-   * Takes msw handlers as mocks.
+   * Adds msw handlers as mocks.
    *
    * @example server.use(http.get('https://a.test/me', () => HttpResponse.json({ name: 'Ada' })))
    */
   readonly use: (...handlers: (MswHandler | MswSocketHandler)[]) => Server;
   /**
-   * Gives one reply to each request that `run` makes, in order. Rejects if a reply throws or is left unused.
+   * Calls `run`, and answers its requests with the replies in order. Resolves to the result of `run`. Rejects if a
+   * reply function throws, or if a reply is not used.
    *
    * @example
    * const load = () => fetch('https://a.test/users');
@@ -145,7 +150,8 @@ export interface Server {
    */
   readonly scenario: <Result>(run: () => Result, ...replies: Reply[]) => Promise<Awaited<Result>>;
   /**
-   * Answers from a HAR file, by default the test's own under `__recordings__`. NEARMISS_RECORD=new records it.
+   * Answers requests from a HAR file. The default is the test's own file in `__recordings__`. To record the file, run
+   * the test with NEARMISS_RECORD=new.
    *
    * @example server.replay('checkout.har', { ignore: ['timestamp'] })
    */
@@ -154,7 +160,8 @@ export interface Server {
     (options: ReplayOptions): Server;
   };
   /**
-   * Holds every call under an OpenAPI document's servers, and its reply, to that document. A breach fails the test.
+   * Validates requests and replies against an OpenAPI document, for calls to the servers that it lists. The test fails
+   * if one of them does not match the document.
    *
    * @example server.contract('openapi.yaml', { answer: true })
    */
@@ -167,93 +174,97 @@ export interface Server {
   readonly configure: (options: Options) => Server;
 
   /**
-   * The calls so far, oldest first: all, or those that match.
+   * Returns the matching calls, oldest first. Without a pattern, it returns all calls.
    *
    * @example expect(server.calls('POST /orders')).toMatchSnapshot()
    */
   readonly calls: (pattern?: CallPattern) => Call[];
   /**
-   * The latest call, or the latest that matches.
+   * Returns the last matching call, or undefined. Without a pattern, every call matches.
    *
    * @example expect(server.lastCall('POST /orders')?.body).toEqual({ qty: 2 })
    */
   readonly lastCall: (pattern?: CallPattern) => Call | undefined;
   /**
-   * Whether there is a call, or one that matches. In an assertion, a matcher explains more.
+   * Returns true if at least one call matches. In assertions, prefer a matcher, whose failure message shows a diff.
    *
    * @example server.get('/me', () => (server.called('POST /login') ? 200 : 401))
    */
   readonly called: (pattern?: CallPattern) => boolean;
   /**
-   * The first matching call, made already or within `timeout` real milliseconds (1,000 by default).
+   * Resolves to the first matching call, even if it was made earlier. Rejects after `timeout` milliseconds (1,000 by
+   * default). Fake timers do not affect the timeout.
    *
    * @example const { body } = await server.waitForCall('POST /events')
    */
   readonly waitForCall: (pattern: CallPattern, options?: { timeout?: number }) => Promise<Call>;
   /**
-   * The next matching socket that no earlier wait took, so a second wait gives the reconnection.
+   * Resolves to the next matching WebSocket. Each socket is returned only once, so call this again to get a
+   * reconnection.
    *
    * @example const socket = await server.waitForSocket('wss://chat.test/*')
    */
   readonly waitForSocket: (pattern?: CallPattern, options?: { timeout?: number }) => Promise<MockSocket>;
   /**
-   * The next matching stream of `sse()` that no earlier wait took, so a second wait gives the reconnection.
+   * Resolves to the next matching stream of `sse()`. Each stream is returned only once, so call this again to get a
+   * reconnection.
    *
    * @example const stream = await server.waitForStream('/prices')
    */
   readonly waitForStream: (pattern?: CallPattern, options?: { timeout?: number }) => Promise<MockStream>;
   /**
-   * Resolves when every request under way has been answered.
+   * Resolves when every pending request has been answered. It does not wait for `delay: Infinity`, or for a stream to
+   * end.
    *
    * @example await server.flush()
    */
   readonly flush: () => Promise<void>;
   /**
-   * Every mock in the order declared, the file's first.
+   * Returns all mocks in the order in which they were declared, starting with those of the file.
    *
    * @example const used = server.mocks().filter(({ used }) => used > 0)
    */
   readonly mocks: () => MockInfo[];
   /**
-   * The mocks that were never used, or used less than their count.
+   * Returns the mocks that were never used, or were used fewer times than their `times` option.
    *
    * @example expect(server.pending()).toEqual([])
    */
   readonly pending: () => MockInfo[];
   /**
-   * True if nothing is pending, or nothing of that name.
+   * Returns true if no mock is pending. With a name, it checks only the mocks of that name.
    *
    * @example expect(server.done('login')).toBe(true)
    */
   readonly done: (name?: string) => boolean;
   /**
-   * Throws what would fail the test now. The setup file does this after every test.
+   * Throws the errors that would fail the test if it ended now. The setup file runs this check after every test.
    *
    * @example afterEach(createServer().verify)
    */
   readonly verify: () => void;
 
   /**
-   * Does `resetMocks()` and `resetCalls()`. The setup file starts each test afresh without it.
+   * Calls `resetMocks()` and `resetCalls()`. You do not need this between tests, because each test starts clean.
    *
    * @example server.reset()
    */
   readonly reset: () => void;
   /**
-   * Removes the mocks, recordings, contracts and `catch()`, and keeps the calls. In a test, the file's stay.
+   * Removes the mocks, recordings, contracts and `catch()`, but keeps the calls. In a test, those of the file are kept.
    *
    * @example server.resetMocks()
    */
   readonly resetMocks: () => void;
   /**
-   * Empties the history. Under a runner, an unmatched call or an error still fails the test.
+   * Removes the recorded calls. Under Vitest and Jest, an earlier unmatched request or error still fails the test.
    *
    * @example server.resetCalls()
    */
   readonly resetCalls: () => void;
 
   /**
-   * A fetch that goes to this server, to inject.
+   * A `fetch` function that this server answers. Pass it to code that accepts a custom fetch.
    *
    * @example const response = await server.fetch('https://a.test/users')
    */
@@ -277,13 +288,13 @@ export interface Server {
    */
   readonly port: number;
   /**
-   * Takes the traffic of global fetch, node:http, node:http2, undici, XMLHttpRequest and WebSocket until `close()`.
+   * Intercepts global fetch, node:http, node:http2, undici, XMLHttpRequest and WebSocket until `close()` is called.
    *
    * @example const api = createServer().intercept()
    */
   readonly intercept: () => Server;
   /**
-   * Closes the port, drops waiting requests and restores what `intercept()` changed.
+   * Closes the port and undoes `intercept()`. Requests that are still waiting for a reply never get one.
    *
    * @example afterAll(createServer().intercept().close)
    */
