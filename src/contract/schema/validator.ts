@@ -3,6 +3,7 @@ import type { DocumentNode } from '../document/document-node.ts';
 import type { Flaw } from '../document/flaw.ts';
 import { type Kind, kindOf } from './assertions.ts';
 import { type Checker, HERE, Outcome, type Violation } from './outcome.ts';
+import { OutcomeCache } from './outcome-cache.ts';
 import { partsOf } from './parts.ts';
 import { ownMembers, type Rules } from './rules.ts';
 import { type Access, type Schema, schemaOf } from './schema.ts';
@@ -33,13 +34,13 @@ export function keysOf(value: object): Iterable<string | number> {
 }
 
 /**
- * Validates values that do not change while it lives. It remembers the outcome for each object and schema, so the
- * work is linear in the value however often unions lead to the same part of it.
+ * Validates values against schemas. It caches outcomes by the identity of each value, so a value must not change
+ * while the validator is in use.
  */
 export class Validator implements Checker {
   readonly isPartial: boolean;
   private readonly options: ValidatorOptions;
-  private readonly outcomes = new Map<Schema, Map<unknown, Outcome>>();
+  private readonly cache = new OutcomeCache();
   private ownKeys: ValueKeys | undefined;
 
   constructor(options: ValidatorOptions) {
@@ -73,19 +74,17 @@ export class Validator implements Checker {
 
   private outcomeOf(schema: Schema, value: unknown, isBranch: boolean): Outcome {
     const kind = kindOf(value);
-    let known: Map<unknown, Outcome> | undefined;
-    // A branch is not asked again, since the outcome of its union is remembered.
-    if (schema.unions.length || (!isBranch && (kind === 'object' || kind === 'array'))) {
-      known = this.outcomes.get(schema) ?? new Map();
-      if (!known.size) this.outcomes.set(schema, known);
-    }
-    let outcome = known?.get(value);
+    const { cache } = this;
+    // A branch is not evaluated again, since the outcome of its union is cached.
+    const isCached = schema.unions.length > 0 || (!isBranch && (kind === 'object' || kind === 'array'));
+    const start = cache.evaluations++;
+    let outcome = isCached ? cache.get(schema, value) : undefined;
     if (outcome) return outcome;
     outcome = new Outcome();
     this.evaluate(schema, value, kind, outcome);
     if (outcome.fits && !outcome.applied) outcome = FITS;
     else if (outcome.violations.length && this.options.allow.hasRule(schema.node)) outcome = EXCUSED;
-    known?.set(value, outcome);
+    if (isCached) cache.set(schema, value, outcome, start);
     return outcome;
   }
 
@@ -168,6 +167,7 @@ export class Validator implements Checker {
     const holder = { value, parts };
     for (const key of keysOf(value)) {
       if (outcome.isFull) return;
+      this.cache.evaluations++;
       for (const part of parts) {
         const isField = typeof key === 'string';
         if (isField && part.propertyNames) this.checkName(part.propertyNames, key, value[key], outcome);
