@@ -22,8 +22,9 @@ export class EventStream implements Chunks {
   readonly call: CallRecord;
   readonly api: MockStream;
   private state: 'open' | 'closed' | 'terminated' | 'cancelled' = 'open';
-  private unread: string[] = [];
-  private next = 0;
+  /** The unread events. Each full batch is encoded at once, because many small strings slow down garbage collection. */
+  private batches: Uint8Array[] = [];
+  private events: string[] = [];
   private unreadSize = 0;
   private wakeReader: (() => void) | undefined;
   private wakeSenders: (() => void) | undefined;
@@ -51,6 +52,10 @@ export class EventStream implements Chunks {
     return this.state === 'closed' || this.state === 'terminated';
   }
 
+  private get isEmpty(): boolean {
+    return !this.batches.length && !this.events.length;
+  }
+
   end(state: 'closed' | 'terminated' | 'cancelled'): void {
     if (this.state === 'open') this.state = state;
     this.onClosed();
@@ -72,14 +77,21 @@ export class EventStream implements Chunks {
 
   private enqueue(text: string): void {
     const limit = this.scope.option('maxBodyBytes');
-    this.unread.push(text);
+    if (this.events.push(text) === BATCH) {
+      this.batches.push(copyBytes(this.events.join('')));
+      this.events = [];
+    }
     this.unreadSize += platform.byteLength(text) + CHUNK_OVERHEAD;
     this.wakeReader?.();
     if (this.unreadSize <= limit) return;
     const message = `The stream of ${requestLine(this.call.wire)} has more unread events than maxBodyBytes allows (${limit} bytes). Await send(), so that it waits for the client, or raise the limit: configure({ maxBodyBytes }).`;
     this.scope.report(withSite(new BodyTooLargeError(message), this.call.mock?.site ?? null));
-    [this.unread, this.next, this.unreadSize] = [[], 0, 0];
+    this.dropUnread();
     this.end('terminated');
+  }
+
+  private dropUnread(): void {
+    [this.batches, this.events, this.unreadSize] = [[], [], 0];
   }
 
   private async whenDelivered(): Promise<void> {
@@ -90,23 +102,18 @@ export class EventStream implements Chunks {
   }
 
   async read(): Promise<Uint8Array | undefined> {
-    while (this.state === 'open' && this.next === this.unread.length)
-      await new Promise<void>((resolve) => (this.wakeReader = resolve));
-    const waiting = this.unread.length - this.next;
-    if (!waiting && this.state === 'terminated') throw faultOf('ECONNRESET', this.call.wire.url);
-    if (!waiting) return undefined;
-    const count = waiting >= BATCH ? BATCH : 1;
-    const chunk = copyBytes(this.unread.slice(this.next, this.next + count).join(''));
-    this.next += count;
-    this.unreadSize -= chunk.length + count * CHUNK_OVERHEAD;
-    // Not `shift()`, which copies a long array each time.
-    if (this.next * 2 >= this.unread.length) [this.unread, this.next] = [this.unread.slice(this.next), 0];
+    while (this.state === 'open' && this.isEmpty) await new Promise<void>((resolve) => (this.wakeReader = resolve));
+    if (this.isEmpty && this.state === 'terminated') throw faultOf('ECONNRESET', this.call.wire.url);
+    if (this.isEmpty) return undefined;
+    const batch = this.batches.shift();
+    const chunk = batch ?? copyBytes(this.events.shift());
+    this.unreadSize -= chunk.length + (batch ? BATCH : 1) * CHUNK_OVERHEAD;
     if (this.unreadSize <= HIGH_WATER_MARK) this.wakeSenders?.();
     return chunk;
   }
 
   cancel(): void {
-    [this.unread, this.next, this.unreadSize] = [[], 0, 0];
+    this.dropUnread();
     this.end('cancelled');
   }
 }
