@@ -1,14 +1,26 @@
 import { isRecord } from '../base/validation.ts';
 import type { Entry } from './entry.ts';
 import { PLAIN_MASK } from './masks.ts';
-import { type Blanks, detailsOf, type MatchKey, textOf, WHOLE_BODY } from './match-key.ts';
+import {
+  type Blanks,
+  detailsOf,
+  haveSameDetails,
+  type Keyed,
+  LazyKeyed,
+  type MatchKey,
+  WHOLE_BODY,
+} from './match-key.ts';
 import { append, Series, type SeriesKind } from './series.ts';
 
-/** The entries of one route that have masks under the same names. */
+/** The entries of one path that have the same method and origin, and masks under the same names. */
 interface Template {
+  /** The key of the first entry. */
+  readonly key: MatchKey;
   readonly blanks: Blanks;
+  /** How many names are masked. */
   readonly count: number;
-  readonly series: Map<string, Series>;
+  /** By `detailsOf`, unless there is only one. */
+  readonly series: Series | Map<string, Series>;
 }
 
 function addMaskedNames(value: unknown, name: string, names: Set<string>): void {
@@ -25,9 +37,12 @@ function maskedNamesOf({ query, body, headers }: MatchKey): string[][] {
   });
 }
 
-function routeOf({ method, origin, path }: MatchKey, blank: readonly number[]): string {
-  const shown = blank.length ? path.split('/').map((segment, at) => (blank.includes(at) ? '?' : segment)) : [path];
-  return `${method} ${origin}${shown.join('/')}`;
+function withBlankSegments(path: string, positions: readonly number[]): string {
+  if (!positions.length) return path;
+  return path
+    .split('/')
+    .map((segment, at) => (positions.includes(at) ? '?' : segment))
+    .join('/');
 }
 
 function grouped(entries: readonly Entry[], keyOf: (entry: Entry) => string): Map<string, Entry[]> {
@@ -42,14 +57,30 @@ function seriesBy(entries: readonly Entry[], kind: SeriesKind, keyOf: (entry: En
   return series;
 }
 
-function templatesOf(entries: readonly Entry[]): Template[] {
-  const templates = [...grouped(entries, ({ key }) => JSON.stringify(maskedNamesOf(key)))].map(([signature, list]) => {
-    const [query, body, headers] = (JSON.parse(signature) as string[][]).map((names) => new Set(names));
-    const blanks: Blanks = [query, body, headers];
+/** `knownBlanks` lets the templates of a file share their sets of names. */
+function templatesOf(entries: readonly Entry[], knownBlanks: Map<string, Blanks>): Template[] {
+  const groups = grouped(entries, ({ key }) => JSON.stringify([key.method, key.origin, ...maskedNamesOf(key)]));
+  const templates = [...groups].map(([signature, list]): Template => {
+    const { key } = list[0] as Entry;
+    let blanks = knownBlanks.get(signature);
+    if (!blanks) {
+      const [query, body, headers] = maskedNamesOf(key).map((names) => new Set(names));
+      blanks = [query, body, headers];
+      knownBlanks.set(signature, blanks);
+    }
     const count = blanks.reduce((sum, names) => sum + (names?.size ?? 0), 0);
-    return { blanks, count, series: seriesBy(list, 'masked', ({ key }) => detailsOf(key, blanks)) };
+    const series = list.every((entry) => haveSameDetails(entry.key, key, blanks))
+      ? new Series(list, 'masked')
+      : seriesBy(list, 'masked', (entry) => detailsOf(entry.key, blanks));
+    return { key, blanks, count, series };
   });
   return templates.sort((a, b) => a.count - b.count);
+}
+
+function seriesIn({ key: recorded, blanks, series }: Template, key: MatchKey): Series | undefined {
+  if (recorded.method !== key.method || recorded.origin !== key.origin) return undefined;
+  if (series instanceof Map) return series.get(detailsOf(key, blanks));
+  return haveSameDetails(recorded, key, blanks) ? series : undefined;
 }
 
 /**
@@ -61,7 +92,8 @@ export class EntryTable {
   private readonly exact: Map<string, Series>;
   /** Each way in which segments of a path are masked, as their positions. Fewer come first. */
   private readonly pathMasks: number[][];
-  private readonly routes = new Map<string, Template[]>();
+  /** The entries with masks, by their path with each masked segment left blank. */
+  private readonly templates = new Map<string, Template[]>();
   /** Those in which a mask may stand for several segments. */
   private readonly loosePaths: Series;
 
@@ -69,12 +101,13 @@ export class EntryTable {
     const [masked, plain]: [Entry[], Entry[]] = [[], []];
     for (const entry of entries) (PLAIN_MASK.test(entry.text) ? masked : plain).push(entry);
     const pathMasks = new Map<string, number[]>();
-    const routeOfEntry = ({ key }: Entry): string => {
+    const pathOf = ({ key }: Entry): string => {
       const positions = key.path.split('/').flatMap((segment, at) => (PLAIN_MASK.test(segment) ? at : []));
       pathMasks.set(String(positions), positions);
-      return routeOf(key, positions);
+      return withBlankSegments(key.path, positions);
     };
-    for (const [route, list] of grouped(masked, routeOfEntry)) this.routes.set(route, templatesOf(list));
+    const knownBlanks = new Map<string, Blanks>();
+    for (const [path, list] of grouped(masked, pathOf)) this.templates.set(path, templatesOf(list, knownBlanks));
     this.entries = entries;
     this.exact = seriesBy(plain, 'exact', ({ text }) => text);
     this.pathMasks = [...pathMasks.values()].sort((a, b) => a.length - b.length);
@@ -84,24 +117,28 @@ export class EntryTable {
     );
   }
 
-  private search<Found>(key: MatchKey, text: string, take: (series: Series) => Found | undefined): Found | undefined {
-    const exact = this.exact.size ? this.exact.get(text) : undefined;
+  private search<Found>(request: Keyed, take: (series: Series) => Found | undefined): Found | undefined {
+    const { key } = request;
+    const exact = this.exact.size ? this.exact.get(request.text) : undefined;
     let found = exact && take(exact);
+    if (found) return found;
     for (const positions of this.pathMasks) {
-      for (const { blanks, series } of found ? [] : (this.routes.get(routeOf(key, positions)) ?? [])) {
-        const masked = series.get(detailsOf(key, blanks));
-        found ||= masked && take(masked);
+      for (const template of this.templates.get(withBlankSegments(key.path, positions)) ?? []) {
+        const series = seriesIn(template, key);
+        found = series && take(series);
+        if (found) return found;
       }
     }
-    return found;
+    return undefined;
   }
 
   /** Offers `take` each series that could answer a request, the one with the fewest masks first, until it takes one. */
-  find<Found>(key: MatchKey, text: string, take: (series: Series) => Found | undefined): Found | undefined {
-    const found = this.search(key, text, take);
+  find<Found>(request: Keyed, take: (series: Series) => Found | undefined): Found | undefined {
+    const found = this.search(request, take);
     if (found) return found;
-    const bare = key.headers && { ...key, headers: undefined };
+    // Entries in format 1 or from another tool may lack the headers that name the operation.
+    const bare = request.key.headers && new LazyKeyed({ ...request.key, headers: undefined });
     const takeOlder = (series: Series): Found | undefined => (series.entries[0]?.isFormat2 ? undefined : take(series));
-    return (bare && this.search(bare, textOf(bare), takeOlder)) ?? take(this.loosePaths);
+    return (bare && this.search(bare, takeOlder)) ?? take(this.loosePaths);
   }
 }

@@ -2,7 +2,7 @@ import type { WireRequest } from '../request/wire.ts';
 import { Entry, type EntryFile } from './entry.ts';
 import { EntryTable } from './entry-table.ts';
 import type { Har } from './har.ts';
-import { isSpelledAs, type Keyed, type KeyReader, type MatchKey, textOf } from './match-key.ts';
+import { isSpelledAs, type Keyed, type KeyReader, LazyKeyed, type MatchKey } from './match-key.ts';
 import { NO_TEST } from './owner.ts';
 import { isAborted, type ReadBeside, requestOf } from './read-entry.ts';
 import { append } from './series.ts';
@@ -22,6 +22,8 @@ export class HarIndex implements EntryFile {
   readonly entries: readonly Entry[];
   readonly tables = new Map<string, EntryTable>();
   private readonly byUrl = new Map<string, Entry>();
+  /** The entries that have a query, by their URL without it. */
+  private readonly byAddress = new Map<string, Entry>();
   private latest: [WireRequest, MatchKey] | undefined;
 
   constructor(har: Har | undefined, name: string, keys: KeyReader, readBeside: ReadBeside) {
@@ -34,7 +36,11 @@ export class HarIndex implements EntryFile {
       if (wire) entries.push(new Entry(this, stored, at + 1, wire));
     }
     this.entries = withoutRetried(entries);
-    for (const entry of this.entries) this.byUrl.set(entry.wire.url, entry);
+    for (const entry of this.entries) {
+      const { url } = entry.wire;
+      this.byUrl.set(url, entry);
+      if (url.includes('?')) this.byAddress.set(url.slice(0, url.indexOf('?')), entry);
+    }
     const byTest = new Map<string, Entry[]>();
     for (const entry of this.entries) for (const test of entry.stored._tests ?? [NO_TEST]) append(byTest, test, entry);
     for (const [test, list] of byTest) this.tables.set(test, new EntryTable(list));
@@ -42,10 +48,17 @@ export class HarIndex implements EntryFile {
 
   /** For a request of the running test. The option `parsers` is passed over, since it has not read the entries. */
   keyed(wire: WireRequest): Keyed {
-    const entry = this.byUrl.get(wire.url);
-    if (entry && isSpelledAs(wire, entry.wire, entry.key)) return entry;
-    const key = this.keys.keyOf(wire.parse ? { ...wire, parse: undefined } : wire);
-    return { key, text: textOf(key) };
+    const { url } = wire;
+    const same = this.byUrl.get(url);
+    if (same && isSpelledAs(wire, same.wire, same.key)) return same;
+    // A request with an API key or a timestamp in its query often equals its entry in everything else.
+    const queryStart = url.indexOf('?');
+    const similar = queryStart < 0 ? undefined : this.byAddress.get(url.slice(0, queryStart));
+    return new LazyKeyed(
+      similar && isSpelledAs(wire, similar.wire, similar.key)
+        ? { ...similar.key, query: this.keys.queryOf(url.slice(queryStart)) }
+        : this.keys.keyOf(wire.parse ? { ...wire, parse: undefined } : wire),
+    );
   }
 
   /** A report asks every entry about one request. */

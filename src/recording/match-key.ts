@@ -5,6 +5,7 @@ import { tryJson } from '../request/json.ts';
 import { isUploadedFile } from '../request/multipart.ts';
 import { Reading } from '../request/reading.ts';
 import { MULTIPART_TYPE } from '../request/text.ts';
+import { parseQuery } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { asText, fromBinary, toBinary } from './binary.ts';
 import { withPlainMasks } from './masks.ts';
@@ -44,7 +45,22 @@ export interface Keyed {
   readonly text: string;
 }
 
-/** True if a request to the same URL is sure to have the same key, which saves parsing it. */
+/** Builds the text on first use, since many lookups do not need it. */
+export class LazyKeyed implements Keyed {
+  readonly key: MatchKey;
+  private cachedText: string | undefined;
+
+  constructor(key: MatchKey) {
+    this.key = key;
+  }
+
+  get text(): string {
+    this.cachedText ??= textOf(this.key);
+    return this.cachedText;
+  }
+}
+
+/** True if the request equals a recorded one byte for byte, apart from its URL. Its body then needs no parsing. */
 export function isSpelledAs(wire: WireRequest, recorded: WireRequest, key: MatchKey): boolean {
   return (
     wire.body === recorded.body &&
@@ -90,6 +106,10 @@ export class KeyReader {
     return this.plain(value, isText);
   }
 
+  queryOf(search: string): unknown {
+    return this.plain(parseQuery(search), true);
+  }
+
   keyOf(wire: WireRequest): MatchKey {
     const reading = new Reading(wire);
     return {
@@ -97,7 +117,7 @@ export class KeyReader {
       origin: reading.origin,
       path: withPlainMasks(reading.canonicalPath),
       headers: operationOf(wire.headers, this.isIgnored),
-      query: this.plain(reading.query, true),
+      query: this.queryOf(reading.search),
       body: this.bodyOf(reading),
     };
   }
@@ -125,6 +145,25 @@ const NO_BLANKS: Blanks = [];
 export function detailsOf({ query, body, headers }: MatchKey, blanks: Blanks = NO_BLANKS): string {
   const content = blanks[1]?.has(WHOLE_BODY) ? '?' : textOfValue(body, blanks[1]);
   return `${textOfValue(query, blanks[0])} ${content} ${headers ? textOfValue(headers, blanks[2]) : ''}`;
+}
+
+function isSameValue(a: unknown, b: unknown, blank: ReadonlySet<string> | undefined): boolean {
+  if (a === b) return true;
+  if (!isRecord(a) || !isRecord(b)) return textOfValue(a, blank) === textOfValue(b, blank);
+  const names = Object.keys(a);
+  return (
+    names.length === Object.keys(b).length &&
+    names.every((name) => Object.hasOwn(b, name) && (blank?.has(name) || isSameValue(a[name], b[name], blank)))
+  );
+}
+
+/** Whether `detailsOf` would give the same text for both keys. It is faster than building the texts. */
+export function haveSameDetails(a: MatchKey, b: MatchKey, blanks: Blanks): boolean {
+  return (
+    isSameValue(a.query, b.query, blanks[0]) &&
+    (blanks[1]?.has(WHOLE_BODY) || isSameValue(a.body, b.body, blanks[1])) &&
+    isSameValue(a.headers, b.headers, blanks[2])
+  );
 }
 
 /** The same text for equal keys. */

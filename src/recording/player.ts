@@ -24,10 +24,6 @@ export interface Choice {
   readonly rivals?: readonly Entry[] | undefined;
 }
 
-interface Request extends Keyed {
-  readonly wire: WireRequest;
-}
-
 /** How far one test has come in a series. */
 interface Progress {
   cursor: number;
@@ -54,9 +50,9 @@ export class Player {
     this.tables = [...new Set([owner, NO_TEST])].flatMap((name) => index.tables.get(name) ?? []);
   }
 
-  private chooseIn(series: Series, { key, text }: Request): Choice | undefined {
+  private chooseIn(series: Series, request: Keyed): Choice | undefined {
     const { entries } = series;
-    const fits = (entry: Entry): boolean => series.fits(entry, key);
+    const fits = (entry: Entry): boolean => series.fits(entry, request.key);
     if (entries.length < 2) {
       const [entry] = entries;
       return entry && fits(entry) ? { entry, isRepeat: this.isUsed(entry) } : undefined;
@@ -69,29 +65,31 @@ export class Player {
       if (this.isUsed(entry) || !fits(entry)) continue;
       const rivals = series.rivalsOf(entry);
       if (rivals) this.guesses.set(rivals, (this.guesses.get(rivals) ?? new Set<string>()).add(entry.text));
-      progress.latest.set(text, entry);
+      progress.latest.set(request.text, entry);
       return { entry, isRepeat: false };
     }
-    const known = progress.latest.get(text);
+    const known = progress.latest.get(request.text);
     const entry = known ?? entries.findLast(fits);
     return entry && { entry, isRepeat: true, rivals: known ? undefined : series.rivalsOf(entry) };
   }
 
-  private chooseFrom(table: EntryTable, request: Request): Choice | undefined {
-    return table.find(request.key, request.text, (series) => {
-      const agreeing = series.withHeaders(request.wire.headers);
+  private chooseFrom(table: EntryTable, request: Keyed, wire: WireRequest): Choice | undefined {
+    return table.find(request, (series) => {
+      const agreeing = series.withHeaders(wire.headers);
       return (agreeing && this.chooseIn(agreeing, request)) ?? this.chooseIn(series, request);
     });
   }
 
   /** The table of another test that made this request. All such tests must have got the same replies. */
-  private lenderFor({ wire, key, text }: Request): EntryTable | undefined {
+  private lenderFor(request: Keyed, wire: WireRequest): EntryTable | undefined {
     const repliesIn = ({ entries }: Series): string[] | undefined => {
-      const replies = entries.filter((entry) => entry.fits(key)).map(({ stored }) => JSON.stringify(stored.response));
+      const replies = entries
+        .filter((entry) => entry.fits(request.key))
+        .map(({ stored }) => JSON.stringify(stored.response));
       return replies.length ? replies : undefined;
     };
     const [longest, ...others] = [...this.index.tables]
-      .map(([test, table]) => ({ test, table, replies: table.find(key, text, repliesIn) ?? [] }))
+      .map(([test, table]) => ({ test, table, replies: table.find(request, repliesIn) ?? [] }))
       .filter(({ replies }) => replies.length)
       .sort((a, b) => b.replies.length - a.replies.length);
     const other = others.find(({ replies }) => replies.some((reply, at) => reply !== longest?.replies[at]));
@@ -103,16 +101,15 @@ export class Player {
 
   /** Looks among the test's own entries, then among those of no test, and with `borrows` among those of other tests. */
   choose(wire: WireRequest, borrows: boolean): Choice | undefined {
-    const { key, text } = this.index.keyed(wire);
-    const request = { wire, key, text };
+    const request = this.index.keyed(wire);
     for (const table of this.tables) {
-      const choice = this.chooseFrom(table, request);
+      const choice = this.chooseFrom(table, request, wire);
       if (choice) return choice;
     }
     if (!borrows || this.index.tables.size === this.tables.length) return undefined;
-    if (!this.lenders.has(request.text)) this.lenders.set(request.text, this.lenderFor(request));
+    if (!this.lenders.has(request.text)) this.lenders.set(request.text, this.lenderFor(request, wire));
     const lender = this.lenders.get(request.text);
-    const choice = lender && this.chooseFrom(lender, request);
+    const choice = lender && this.chooseFrom(lender, request, wire);
     return choice && { ...choice, isBorrowed: true };
   }
 

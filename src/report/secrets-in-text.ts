@@ -57,6 +57,8 @@ export function findByName(
   if (!/[=:<]/.test(text)) return spans;
   const isGraphqlSyntax = graphqlSyntaxIn(text);
   for (const [form, pattern] of FORMS) {
+    // `matchAll` copies the pattern, which costs more than searching a short text that has no match.
+    if (text.search(pattern) < 0) continue;
     for (const { groups, indices } of text.matchAll(pattern)) {
       const { name = '', value = '' } = groups ?? {};
       const label = decodeLeniently(name);

@@ -1,4 +1,4 @@
-import { findByFormat, isDistinctive, isSecretValue, JWT } from '../../report/secret-values.ts';
+import { isDistinctive, isSecretValue, JWT } from '../../report/secret-values.ts';
 import { findByName, replaceSpans, type TextForm } from '../../report/secrets-in-text.ts';
 import { decodeBase64, toBase64Url } from '../binary.ts';
 import { holdsMask } from '../masks.ts';
@@ -109,7 +109,7 @@ export class Masker {
     const known = this.pass
       .find(text)
       .map((found) => (found.encoding === 'base64' ? widened(text, found, alphabet) : found));
-    return [...known, ...findByFormat(text)];
+    return [...known, ...this.rules.findByFormat(text)];
   }
 
   private replace(text: string, spans: Span[], spell: Spell): string {

@@ -7,13 +7,16 @@ import {
   type Secrecy,
   secrecyOf,
 } from '../../report/secret-names.ts';
-import { isSecretValue } from '../../report/secret-values.ts';
+import { findByFormat, isSecretValue, type SecretSpan } from '../../report/secret-values.ts';
 import { listing, stepsOf } from '../name-list.ts';
 import { namingByShape } from './known-shapes.ts';
 import { type Naming, type Siblings, UNNAMED } from './naming.ts';
 
 /** Under these, `password` holds a message about the password. */
 const ERRORS = /^(field|validation)?_?errors?$/i;
+
+/** V8 hashes a string of 16,384 characters or more by its length alone, which makes a Map of them slow. */
+const LONGEST_CACHED_TEXT = 16_000;
 
 const isOpen = ({ secrecy }: Naming): boolean => secrecy === 'unknown' || secrecy === 'never';
 
@@ -35,6 +38,7 @@ export class SecretRules {
   private readonly isListed: (name: string) => boolean;
   private readonly isExempt: (name: string) => boolean;
   private readonly unseen: Set<string>;
+  private readonly formatSpans = new Map<string, readonly SecretSpan[]>();
 
   constructor(mask: readonly string[], unmask: readonly string[]) {
     const lower = (names: readonly string[]): string[] => names.map((name) => name.toLowerCase());
@@ -51,6 +55,16 @@ export class SecretRules {
   /** What the option `mask` lists and no message has had as a name. Each is taken for a secret itself. */
   listedSecrets(): string[] {
     return this.mask.filter((item) => this.unseen.has(item.toLowerCase()));
+  }
+
+  /** The secrets that have a known format. The search is slow, and a save reads each text several times. */
+  findByFormat(text: string): readonly SecretSpan[] {
+    let spans = this.formatSpans.get(text);
+    if (!spans) {
+      spans = findByFormat(text);
+      if (text.length <= LONGEST_CACHED_TEXT) this.formatSpans.set(text, spans);
+    }
+    return spans;
   }
 
   of(name: string, place: NamePlace = 'data'): Naming {
