@@ -8,9 +8,10 @@ export const ENTRIES = {
   'compat/msw-fetch-mock': 'src/compat/msw-fetch-mock/index.ts',
 };
 
-/** These open a port, which a browser cannot. */
+/** These need Node's modules, so they have no build for browsers. */
 export const NODE_ENTRIES = {
   'compat/mocaron': 'src/compat/mocaron/index.ts',
+  'compat/nock': 'src/compat/nock/index.ts',
   'compat/wirepig': 'src/compat/wirepig/index.ts',
 };
 

@@ -2,6 +2,7 @@ import { matches } from '../pattern/compiled.ts';
 import type { HeaderList } from '../request/headers.ts';
 import { Reading } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
+import type { HostRule } from './drop-in.ts';
 import { isPassthrough, type Mock } from './mock.ts';
 import { Candidates } from './precedence.ts';
 import type { Scope } from './scope.ts';
@@ -19,7 +20,8 @@ function hasOtherAnswers(scope: Scope): boolean {
   return Boolean(fallback ?? parent?.fallback ?? scope.option('msw') ?? routing.unmatched ?? scope.allSources()[0]);
 }
 
-function passesUnmatched(scope: Scope): boolean {
+function passesUnmatched(scope: Scope, rule: HostRule | undefined): boolean {
+  if (rule) return rule === 'allowed' && !hasOtherAnswers(scope);
   const policy = scope.option('onUnmatched');
   return (policy === 'passthrough' || policy === 'warn') && !hasOtherAnswers(scope);
 }
@@ -42,7 +44,9 @@ function read(scope: Scope, head: Omit<WireRequest, 'body'>): Reading {
 
 /** Whether the request is sure to be passed through, whatever its other fields turn out to be. */
 function isDecidedBy(fields: readonly string[], scope: Scope, head: Omit<WireRequest, 'body'>): boolean {
-  const isDefault = passesUnmatched(scope);
+  const rule = scope.dropIn?.ruleFor(scope, head.url);
+  if (rule === 'mocked') return false;
+  const isDefault = passesUnmatched(scope, rule);
   const hasPassthrough = scope.table.hasPassthrough || scope.parent?.table.hasPassthrough;
   if ((!isDefault && !hasPassthrough) || scope.routing.choose) return false;
   if (scope.allSources().some((source) => source.mayRefuseToForward)) return false;
@@ -58,8 +62,10 @@ function isDecidedBy(fields: readonly string[], scope: Scope, head: Omit<WireReq
 
 /** Whether no mock can match, whatever the body turns out to be. */
 export function isMissByHead(scope: Scope, head: Omit<WireRequest, 'body'>): boolean {
+  if (scope.dropIn?.mayAnswer(scope, head) === true) return false;
   const reading = read(scope, head);
-  const cannotMatch = (mock: Mock): boolean => scope.isUsedUp(mock) || matchesBy(HEAD_FIELDS, mock, reading) === 'no';
+  const cannotMatch = (mock: Mock): boolean =>
+    Boolean(mock.usage) || scope.isUsedUp(mock) || matchesBy(HEAD_FIELDS, mock, reading) === 'no';
   return !hasOtherAnswers(scope) && scope.mocks().every(cannotMatch);
 }
 

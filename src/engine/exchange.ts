@@ -29,8 +29,7 @@ const RECORDED_STREAM_LIMIT = 16 * 2 ** 20;
 export class Exchange implements Caller {
   /** The scope that records the call. */
   readonly scope: Scope;
-  /** A drop-in whose mocks are asked before those of `scope`. */
-  readonly dropIn: Scope | undefined;
+  declare client?: object;
   /** Where the request was made, for transports that answer after the caller's stack is gone. */
   site: Site | undefined;
   /** Lets the transport free its resources when the scope ends first. */
@@ -59,8 +58,7 @@ export class Exchange implements Caller {
   private recordedSize = 0;
 
   constructor(scope: Scope, site?: Site) {
-    this.scope = scope.routing.fallThrough?.() ?? scope;
-    this.dropIn = this.scope === scope ? undefined : scope;
+    this.scope = scope;
     this.site = site;
     this.scope.exchanges.add(this);
     this.scope.exchanges.track(1);
@@ -103,12 +101,12 @@ export class Exchange implements Caller {
 
   /** Whether the head alone shows that the request is for the network, so that its body need not be waited for. */
   isPassthroughByHead(head: Omit<WireRequest, 'body'>): boolean {
-    return !this.dropIn && isPassthroughByHead(this.scope, head);
+    return isPassthroughByHead(this.scope, head);
   }
 
   /** The same for a client that has not connected yet. */
   isPassthroughByUrl(method: string, url: string, upgrade?: unknown): boolean {
-    return !this.dropIn && isPassthroughByUrl(this.scope, method, url, upgrade);
+    return isPassthroughByUrl(this.scope, method, url, upgrade);
   }
 
   /** False for the reconnection of a WebSocket whose test has ended. The transport accepts it into a silent socket. */
@@ -341,8 +339,7 @@ export class Exchange implements Caller {
   }
 
   private recordIfStray(): void {
-    if (!this.call && !this.dropIn && this.unfinished)
-      this.call = recordIfStray(this.scope, this.unfinished(), this.site);
+    if (!this.call && this.unfinished) this.call = recordIfStray(this.scope, this.unfinished(), this.site);
   }
 
   /** For a scope that is being verified: ends a stray request whose body is still open. */

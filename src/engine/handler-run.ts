@@ -11,7 +11,8 @@ import type { MswHandler } from './types.ts';
 
 /** What routing knows about the client that sent a request. */
 export interface Caller {
-  readonly dropIn: Scope | undefined;
+  /** The request object of a node:http client. */
+  readonly client?: object;
   /** The Request and the options that fetch was given, the later winning. */
   readonly fetchOptions: readonly (RequestInit | Request | undefined)[] | undefined;
   /** Calls `abort` if the client gives up. */

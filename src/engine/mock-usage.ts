@@ -8,7 +8,7 @@ export class MockUsage {
   private started: WeakSet<Mock> | undefined;
 
   count(mock: Mock): number {
-    return this.counts.get(mock) ?? 0;
+    return mock.usage?.count ?? this.counts.get(mock) ?? 0;
   }
 
   add(mock: Mock, change: 1 | -1 = 1): void {
@@ -27,6 +27,7 @@ export class MockUsage {
   }
 
   isPending(mock: Mock): boolean {
+    if (mock.usage) return mock.usage.isPending;
     return !isPassthrough(mock) && !this.started?.has(mock) && this.count(mock) < (mock.times ?? 1);
   }
 

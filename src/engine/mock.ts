@@ -21,8 +21,10 @@ export interface MockDefinition {
 export interface Mock extends MockDefinition {
   /** Increases with each mock that a file declares, so it gives the order of declaration. */
   readonly id: number;
+  /** For the mock of a `DropIn`, which makes the replies itself and counts the uses across tests. */
+  readonly usage?: { readonly count: number; readonly isPending: boolean };
 }
 
 export function isPassthrough(mock: Mock): boolean {
-  return !mock.reply && !mock.handler;
+  return !mock.reply && !mock.handler && !mock.usage;
 }

@@ -23,7 +23,12 @@ export function notifyListeners(scope: Scope, call: CallRecord): void {
   if (scope.callListeners.size && !call.isUploading) for (const listener of scope.callListeners) listener(call);
 }
 
-function markMatched(scope: Scope, call: CallRecord, mock: Mock | undefined, params: CallRecord['params']): void {
+export function markMatched(
+  scope: Scope,
+  call: CallRecord,
+  mock: Mock | undefined,
+  params: CallRecord['params'],
+): void {
   call.matched = true;
   call.mock = mock;
   call.params = params;
@@ -60,13 +65,7 @@ export function selectMock(scope: Scope, call: CallRecord): Mock | undefined {
   return nextMock(scope, call, reading, new Candidates(scope, reading));
 }
 
-export function recordMiss(
-  scope: Scope,
-  call: CallRecord,
-  handling: string | undefined,
-  site?: Site,
-  dropIn?: Scope,
-): Miss {
+export function recordMiss(scope: Scope, call: CallRecord, handling: string | undefined, site?: Site): Miss {
   const sources = scope.allSources();
   const ofMsw = [mocksOfServer(scope.option('msw')), linksOf(scope)];
   const mocks = [
@@ -74,15 +73,11 @@ export function recordMiss(
     ...ofMsw,
     scope.parent?.table.all ?? [],
     scope.table.all,
-    ...(dropIn ? [dropIn.table.all] : []),
   ];
   const advise: Miss['advise'] = (closest) => sources.flatMap((source) => source.advise?.(call, closest) ?? []);
-  const usage: Miss['scope'] = dropIn
-    ? { routing: dropIn.routing, isUsedUp: (mock) => scope.isUsedUp(mock) || dropIn.isUsedUp(mock) }
-    : scope;
   call.miss = {
     call,
-    scope: usage,
+    scope,
     mocks,
     advise,
     nextId: scope.nextId,
@@ -90,6 +85,7 @@ export function recordMiss(
     site,
     handling,
   };
+  if (scope.dropIn) call.miss = scope.dropIn.extendMiss(scope, call.miss);
   if (scope.hooks.onMiss) scope.hooks.onMiss(call.miss);
   else scope.misses.push(call.miss);
   notifyListeners(scope, call);
@@ -122,12 +118,15 @@ function askSources(scope: Scope, call: CallRecord): Decision | Promise<Decision
   return NETWORK;
 }
 
-function unmatched(
-  scope: Scope,
-  call: CallRecord,
-  knownSite: Site | undefined,
-  { dropIn }: Caller,
-): Decision | Promise<Decision> {
+/** What `onUnmatched` says about this call. */
+export function policyFor(scope: Scope, { wire, params }: CallRecord): ReturnType<typeof readPolicy> {
+  const option = scope.option('onUnmatched');
+  return typeof option === 'function'
+    ? readPolicy('The return value of "onUnmatched"', option(viewOf(wire, params)))
+    : option;
+}
+
+function unmatched(scope: Scope, call: CallRecord, knownSite: Site | undefined): Decision | Promise<Decision> {
   const { wire, params } = call;
   const { requestLine } = scope.wording;
   // To find the closest mock, all are read, so a flood of misses is left to the report.
@@ -141,11 +140,9 @@ function unmatched(
     recordMiss(scope, call, custom.handling);
     return custom.reply?.(wire, params) ?? NETWORK;
   }
-  const option = scope.option('onUnmatched');
-  const policy =
-    typeof option === 'function'
-      ? readPolicy('The return value of "onUnmatched"', option(viewOf(wire, params)))
-      : option;
+  const ofDropIn = scope.dropIn?.unmatched(scope, call, knownSite);
+  if (ofDropIn) return ofDropIn;
+  const policy = policyFor(scope, call);
   if (policy === 'warn' || policy === 'passthrough') {
     const miss = recordMiss(scope, call, 'sent to the network');
     if (policy === 'warn')
@@ -153,8 +150,7 @@ function unmatched(
     return NETWORK;
   }
   const site = knownSite ?? captureSite(REQUEST_FRAMES);
-  const miss = recordMiss(scope, call, policy === 'fail' ? undefined : 'rejected', site, dropIn);
-  if (dropIn?.routing.errorForMiss) return failingPlan(withSite(dropIn.routing.errorForMiss(miss), site));
+  const miss = recordMiss(scope, call, policy === 'fail' ? undefined : 'rejected', site);
   const details = scope.hooks.isReported ? '' : `\n${explainMiss(miss)}`;
   return failingPlan(
     withSite(new UnmatchedRequestError(`No mock matched ${requestLine(wire)}${details}`, viewOf(wire, params)), site),
@@ -207,7 +203,7 @@ async function askHandlers(
   return (
     (await askServer(scope, call, run, requestHandlersOf(scope.option('msw')))) ??
     askSources(scope, call) ??
-    unmatched(scope, call, site, caller)
+    unmatched(scope, call, site)
   );
 }
 
@@ -218,11 +214,8 @@ export function decide(
   site: Site | undefined,
   caller: Caller,
 ): Decision | Promise<Decision> {
-  const first = caller.dropIn && selectMock(caller.dropIn, call);
-  if (first) {
-    notifyListeners(scope, call);
-    return first.reply?.(call.wire, call.params) ?? NETWORK;
-  }
+  const ofDropIn = scope.dropIn?.answer(scope, call, caller.client);
+  if (ofDropIn) return ofDropIn;
   const ahead = scope.routing.handlersAhead?.(scope.read(call));
   if (!ahead?.length) return askMocks(scope, call, site, caller);
   return askServer(scope, call, new HandlerRun(scope, call.wire, caller), ahead).then(
@@ -242,5 +235,5 @@ function askMocks(
   if (mock && !mock.handler) return mock.reply?.(call.wire, call.params) ?? NETWORK;
   if (mock || scope.option('msw'))
     return askHandlers(scope, call, reading, mock, rest, site ?? captureSite(REQUEST_FRAMES), caller);
-  return askSources(scope, call) ?? unmatched(scope, call, site, caller);
+  return askSources(scope, call) ?? unmatched(scope, call, site);
 }

@@ -3,6 +3,7 @@ import type { Replier } from '../reply/prepare.ts';
 import type { Reading } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
 import type { Miss } from './call.ts';
+import type { DropIn } from './drop-in.ts';
 import type { Mock } from './mock.ts';
 import type { TestLocation } from './source.ts';
 import type { MswHandler } from './types.ts';
@@ -46,13 +47,8 @@ export interface RoutingRules<Scope> {
   handlersAhead?(reading: Reading): readonly MswHandler[];
   /** Decides about an unmatched request, in place of `onUnmatched`. The test does not fail. */
   unmatched?(request: WireRequest): UnmatchedResult;
-  /**
-   * The scope that answers what the drop-in's mocks do not. It also records every call, and its `onUnmatched` decides
-   * whether a miss fails the test.
-   */
-  fallThrough?(): Scope | undefined;
-  /** The error that the client gets when `onUnmatched` rejects a request, in place of an `UnmatchedRequestError`. */
-  errorForMiss?(miss: Miss): Error;
+  /** Without a setup file, the drop-in that this scope serves. */
+  readonly dropIn?: DropIn<Scope>;
   /** Writes the mock to paste for an unmatched call. */
   suggest?(reading: Reading): string;
   /** True for the URL of a server in this process that is to be treated as any other host. */

@@ -3,6 +3,7 @@ import type { Replier } from '../reply/prepare.ts';
 import { Reading } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { CallRecord, type Miss } from './call.ts';
+import { activeDropIn, type DropIn } from './drop-in.ts';
 import type { ScopeFeature } from './feature-state.ts';
 import type { Mock, MockDefinition } from './mock.ts';
 import { MockTable } from './mock-table.ts';
@@ -98,8 +99,17 @@ export class Scope {
     return (this.parent ?? this).declared;
   }
 
+  takeId(): number {
+    return (this.parent ?? this).declared++;
+  }
+
+  /** The drop-in that is asked before this scope's own mocks. */
+  get dropIn(): DropIn<Scope> | undefined {
+    return this.hooks.isReported ? (activeDropIn.get() as DropIn<Scope> | undefined) : this.routing.dropIn;
+  }
+
   add({ pattern, reply, handler, times, name, site, isExempt }: MockDefinition): Mock {
-    const mock = { id: (this.parent ?? this).declared++, pattern, reply, handler, times, name, site, isExempt };
+    const mock = { id: this.takeId(), pattern, reply, handler, times, name, site, isExempt };
     this.table.all.push(mock);
     if (name !== undefined) this.names.add(name);
     return mock;
@@ -116,9 +126,9 @@ export class Scope {
     return this.calls[call.number - 1] === call;
   }
 
-  /** The file's mocks, then the test's. */
+  /** The file's mocks, then the test's, then the drop-in's. */
   mocks(): Mock[] {
-    return (this.parent?.table.all ?? []).concat(this.table.all);
+    return (this.parent?.table.all ?? []).concat(this.table.all, this.dropIn?.mocksOf(this) ?? []);
   }
 
   /** The test's sources, then the file's. */

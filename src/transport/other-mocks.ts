@@ -35,6 +35,7 @@ export function mockAhead(scope: Scope | undefined): OtherMock | undefined {
 /** Whether the test declares anything with nearmiss. If not, it was written for another mock, which should get its requests. */
 export function isInUse(scope: Scope): boolean {
   if (scope.routing.isBehindMsw?.()) return false;
+  if (scope.dropIn?.mocksOf(scope).length) return true;
   const declares = (owner: Scope | undefined): unknown =>
     owner?.table.all.length || owner?.fallback || owner?.sources.length;
   return Boolean(

@@ -17,6 +17,8 @@ export function skipsInterception(scope: Scope, url: string, opensSocket = false
   // The port records it.
   if (isListenPort(scope, url)) return true;
   if (!isOwnTraffic(url) || (!platform.isBrowser && scope.routing.takesOwnPort?.(url))) return false;
+  const rule = platform.isBrowser ? undefined : scope.dropIn?.ruleFor(scope, url);
+  if (rule === 'mocked' || rule === 'refused') return false;
   const baseUrl = scope.option('baseUrl');
   const headers: HeaderList = opensSocket ? [['upgrade', 'websocket']] : [];
   const reading = new Reading({ method: 'GET', url, headers, body: undefined }, baseUrl);
