@@ -57,6 +57,7 @@ function mute(client: http.ClientRequest): void {
 
 /** Ends the exchange when the client ends, with the client's own error. */
 function watch(client: http.ClientRequest, context: RequestContext): void {
+  if (context.exchange) context.exchange.client = client;
   const onEnd = (error?: unknown): void => {
     // A proxy's refusal is a response to a request that was never written.
     if (!context.exchange?.call && (isConnectError(error) || Reflect.get(client, 'res')))
