@@ -7,7 +7,10 @@ import { licenceNotices } from './notices.mjs';
 import { JEST_GUARD, notSetupFileGuard, VITEST_GUARD } from './setup-guards.mjs';
 
 const isQuick = process.argv.includes('--quick');
-const requireValue = { 'compat/fetch-mock-9': 'src/compat/fetch-mock-9/require.ts' };
+const requireValue = {
+  'compat/fetch-mock-9': 'src/compat/fetch-mock-9/require.ts',
+  'compat/nock': 'src/compat/nock/require.ts',
+};
 const vitest = { 'vitest-setup': 'src/runner/vitest.ts' };
 const jest = 'src/runner/jest.ts';
 
