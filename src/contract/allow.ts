@@ -3,16 +3,16 @@ import { quote } from '../base/text.ts';
 import { didYouMean, invalid } from '../base/validation.ts';
 import { canonical, splitUrl } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
+import { DocumentError, orDocumentError } from './document/document-error.ts';
 import type { DocumentNode } from './document/document-node.ts';
-import { Flaw, orFlaw } from './document/flaw.ts';
 import { ANY_METHOD, type Operation } from './document/operation.ts';
 import { resolve } from './document/references.ts';
 import { compileTemplate, templateOf } from './document/route.ts';
 import { FORMATS } from './schema/formats.ts';
 
 /**
- * Each of these is a rule of its own, such as "only one branch fits" or "no other status". To allow that rule must
- * not switch off the rules that are written inside it.
+ * These keys are rules themselves, such as "only one schema matches" or "no other status". Allowing one of them must
+ * not turn off the rules that are nested inside it.
  */
 const LISTS = /^(oneOf|anyOf|properties|parameters|responses|content)$/;
 
@@ -31,7 +31,7 @@ function formatOf(rule: DocumentNode): string | undefined {
   return rule.key === 'format' && typeof rule.value === 'string' ? rule.value : undefined;
 }
 
-/** The entry that allows one rule. Undefined if the breach is that the document lacks something. */
+/** The `allow` entry for one rule. Undefined if the rule has no location, because the document does not declare it. */
 export function entryFor(rule: DocumentNode): string | undefined {
   if (formatOf(rule)) return `format:${rule.value}`;
   return rule.exists ? `${rule.file.path}#${rule.pointer}`.replaceAll('%', '%25') : undefined;
@@ -72,12 +72,12 @@ export class AllowList {
   }
 
   private addLocation(root: DocumentNode, entry: string): void {
-    const find = (location: string): DocumentNode | Flaw => orFlaw(() => resolve(root, location));
+    const find = (location: string): DocumentNode | DocumentError => orDocumentError(() => resolve(root, location));
     const rule = find(entry);
-    if (!(rule instanceof Flaw)) return void this.rules.add(rule);
+    if (!(rule instanceof DocumentError)) return void this.rules.add(rule);
     const steps = entry.split('/');
-    const parentAt = (count: number): DocumentNode | Flaw => find(steps.slice(0, count).join('/'));
-    const wrong = steps.findLastIndex((_, at) => at > 0 && !(parentAt(at) instanceof Flaw));
+    const parentAt = (count: number): DocumentNode | DocumentError => find(steps.slice(0, count).join('/'));
+    const wrong = steps.findLastIndex((_, at) => at > 0 && !(parentAt(at) instanceof DocumentError));
     const parent = wrong < 0 ? undefined : (parentAt(wrong) as DocumentNode);
     const keys = parent?.members().map(({ key }) => key.replaceAll('/', '~1')) ?? [];
     const hint = keys.length ? didYouMean(steps[wrong] as string, keys) : '';
@@ -102,7 +102,7 @@ export class AllowList {
       0,
       path === '/' && !sent.endsWith('/') ? undefined : -canonical(path).length,
     );
-    // A template does not stand for another operation that it happens to fit, as /orders/{id} does /orders/latest.
+    // An entry for /orders/{id} must not also allow the separate operation /orders/latest.
     const names = ({ shape, test }: OperationEntry, prefix: string): boolean =>
       operation ? shape === prefix + shapeOf(operation.path) || shape === prefix + path : test.test(prefix + path);
     return this.operations

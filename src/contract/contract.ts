@@ -14,15 +14,15 @@ import { canonical, splitUrl } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { AllowList } from './allow.ts';
 import { answerOf } from './answer/answer.ts';
-import { allowAdvice, breachOf, flawError } from './breach.ts';
-import { asFlaw, MessageValidator } from './check/message-validator.ts';
+import { asDocumentError, MessageValidator } from './check/message-validator.ts';
 import { checkReply } from './check/reply.ts';
 import { checkRequest } from './check/request.ts';
 import { Api, type Lookup } from './document/api.ts';
+import { DocumentError } from './document/document-error.ts';
 import type { DocumentFile } from './document/document-node.ts';
-import { Flaw } from './document/flaw.ts';
 import type { Operation } from './document/operation.ts';
 import type { Finding, Problem } from './finding.ts';
+import { allowAdvice, invalidDocumentError, violationError } from './messages.ts';
 import type { ContractOptions } from './types.ts';
 import { UnmatchedCalls } from './unmatched.ts';
 
@@ -40,7 +40,7 @@ function isOutOfScope(wire: WireRequest): boolean {
   return Boolean(isPreflight || isHandshake(wire));
 }
 
-/** Beside a plain comma, which separates the items of a list, an escaped one must stay escaped. */
+/** If a path has commas that separate array items, its %2C must stay encoded. */
 function comparablePath(path: string): string {
   return path.includes(',') ? path.split(/%2c/i).map(canonical).join('%2C') : canonical(path);
 }
@@ -66,10 +66,10 @@ export class Contract implements Source {
   private readonly seesCookies: boolean;
   private readonly requests: MessageValidator;
   private readonly replies: MessageValidator;
-  /** There with the option `answer`. An answer is whole, whatever `partial` allows. */
+  /** Set with the option `answer`. A generated reply has all required fields, even with `partial`. */
   private readonly answers: MessageValidator | undefined;
   private readonly answerMocks = new Map<string, Mock>();
-  /** Calls that missed the servers. `operationId` finds them, so that `.not` cannot pass for that reason. */
+  /** Calls with an operation's path on the wrong host. `operationId` matches them, so a `.not` assertion cannot pass by mistake. */
   private readonly misdirected = new WeakMap<WireRequest, Operation>();
 
   constructor(file: DocumentFile, options: ContractOptions, environment: Environment, site: Site) {
@@ -113,7 +113,10 @@ export class Contract implements Source {
         return plan;
       } catch (error) {
         const isRefusal = (error as Error).name === 'UsageError';
-        throw withSite(isRefusal ? (error as Error) : flawError([asFlaw(error, node)], request), site);
+        throw withSite(
+          isRefusal ? (error as Error) : invalidDocumentError([asDocumentError(error, node)], request),
+          site,
+        );
       }
     };
     if (!this.answerMocks.has(key)) {
@@ -127,14 +130,14 @@ export class Contract implements Source {
     return problems.length ? problems.filter(({ rule }) => !this.allow.hasRule(rule)) : problems;
   }
 
-  /** A flaw is shown at the contract, and a breach at `site`. */
+  /** The stack of a document error points to the `contract()` call, and that of a violation to `site`. */
   private errorsOf(problems: Problem[], wire: WireRequest, operation: Operation, title: string[], site: Site): Error[] {
     const entry = `${operation.method} ${operation.path}`;
-    const flaws = problems.filter((problem) => problem instanceof Flaw);
-    const findings = problems.filter((problem): problem is Finding => !(problem instanceof Flaw));
+    const documentErrors = problems.filter((problem) => problem instanceof DocumentError);
+    const findings = problems.filter((problem): problem is Finding => !(problem instanceof DocumentError));
     return [
-      ...(flaws.length ? [withSite(flawError(flaws, wire, entry), this.site)] : []),
-      ...(findings.length ? [withSite(breachOf(title, findings, [allowAdvice(findings, entry)]), site)] : []),
+      ...(documentErrors.length ? [withSite(invalidDocumentError(documentErrors, wire, entry), this.site)] : []),
+      ...(findings.length ? [withSite(violationError(title, findings, [allowAdvice(findings, entry)]), site)] : []),
     ];
   }
 
@@ -167,10 +170,10 @@ export class Contract implements Source {
   ): Review | undefined {
     const { wire } = call;
     if (isOutOfScope(wire) || all.some((other) => this.isCoveredBy(other, wire, lookup))) return undefined;
-    const verdict = this.unmatched.judge(wire, lookup, baseUrl);
-    if (!verdict) return undefined;
-    if (verdict.operation) this.misdirected.set(wire, verdict.operation);
-    const error = withSite(verdict.error, siteOf());
+    const failure = this.unmatched.check(wire, lookup, baseUrl);
+    if (!failure) return undefined;
+    if (failure.operation) this.misdirected.set(wire, failure.operation);
+    const error = withSite(failure.error, siteOf());
     return () => (call.mock?.isExempt ? [] : [error]);
   }
 

@@ -1,8 +1,8 @@
 import { clip } from '../base/text.ts';
 import { isAlike } from '../report/likeness.ts';
 import { stringifyJson } from '../request/json.ts';
+import type { DocumentError } from './document/document-error.ts';
 import type { DocumentNode } from './document/document-node.ts';
-import type { Flaw } from './document/flaw.ts';
 
 export type Path = readonly (string | number)[];
 
@@ -18,7 +18,7 @@ export interface Finding {
 }
 
 /** What is wrong with a call, or with the part of the document that the call reached. */
-export type Problem = Finding | Flaw;
+export type Problem = Finding | DocumentError;
 
 const MOST_LISTED = 40;
 
@@ -28,11 +28,11 @@ export function listOf(values: readonly unknown[]): string {
   return `${texts.length > 1 ? 'one of ' : ''}${texts.slice(0, MOST_LISTED).join(', ')}${rest}`;
 }
 
-export function meant(name: string, known: readonly string[]): string | undefined {
+export function typoNote(name: string, known: readonly string[]): string | undefined {
   const found = known.find((other) => other !== name && isAlike(other, name));
   return found && `Did you mean ${JSON.stringify(found)}?`;
 }
 
-export function inItsPlace(name: string | undefined): string | undefined {
+export function foundInsteadNote(name: string | undefined): string | undefined {
   return name && `Found ${JSON.stringify(name)} instead.`;
 }

@@ -46,7 +46,7 @@ function parse(path: string, name: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    // YAML takes in JSON, and says where it is wrong.
+    // The YAML parser also reads JSON, and reports the position of an error.
   }
   let root: unknown;
   try {

@@ -1,20 +1,20 @@
 /**
- * How `server.contract` holds calls to a document.
+ * Options for validating calls against an OpenAPI document with `server.contract`.
  *
  * @example server.contract('openapi.yaml', { strict: true })
  */
 export interface ContractOptions {
-  /** Where the API is in these tests, in place of the document's servers. */
+  /** The address of the API in these tests. It replaces the document's `servers`. */
   baseUrl?: string;
-  /** Also refuses fields and query keys that the document does not name. */
+  /** Also rejects fields, query keys and bodies that the document does not declare. */
   strict?: boolean;
-  /** Lets replies leave out required fields. */
+  /** Lets replies leave out required fields, headers and bodies. */
   partial?: boolean;
-  /** Answers what nothing else does, with the operation's example or with data made from its schema. */
+  /** If no mock, handler or recording answers, replies with the operation's example or with data generated from its schema. */
   answer?: boolean;
   /**
-   * Accepts known flaws of the document. An entry is a rule's location (`'#/components/schemas/Item/oneOf'`), a format
-   * (`'format:date-time'`) or an operation (`'POST /graphql'`). A breach shows the entry that would allow it.
+   * Ignores known errors in the document. An entry is a rule's location (`'#/components/schemas/Item/oneOf'`), a format
+   * (`'format:date-time'`) or an operation (`'POST /graphql'`). Each failure shows the entry to add.
    */
   allow?: readonly string[];
 }

@@ -3,20 +3,20 @@ import { requestLine } from '../report/call-line.ts';
 import { canonical, splitUrl } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
 import type { AllowList } from './allow.ts';
-import { allowOption, breachOf, literalOf } from './breach.ts';
 import type { Api, Lookup } from './document/api.ts';
 import type { Operation } from './document/operation.ts';
 import type { Route } from './document/route.ts';
 import { signInPaths } from './document/security.ts';
 import type { Finding } from './finding.ts';
 import { areRelated, isLocal } from './hosts.ts';
+import { allowOption, literalOf, violationError, wrongDocumentAdvice } from './messages.ts';
 
 /** A path this far from all that the document has shares no word with any. */
 const UNRELATED = 1.5;
 
 type OwnOrigins = (baseUrl: string | undefined) => string[];
 
-export interface Verdict {
+export interface UnmatchedFailure {
   readonly error: Error;
   /** The operation that the call would be, if it had gone to one of the servers. */
   readonly operation?: Operation | undefined;
@@ -26,9 +26,9 @@ function closestOperation({ operations }: Route, method: string): Operation {
   return operations.find((own) => own.method === method) ?? (operations[0] as Operation);
 }
 
-/** Judges the calls that are no operation of a document: each is a mistake, or none of its business. */
+/** Decides whether a call that matches no operation is a mistake, or is meant for another API. */
 export class UnmatchedCalls {
-  /** Those at which an operation was called. They show where the API is, if the document names no host. */
+  /** The origins at which an operation was called. They show where the API is, if the document names no host. */
   readonly origins = new Set<string>();
   private readonly api: Api;
   private readonly allow: AllowList;
@@ -42,7 +42,7 @@ export class UnmatchedCalls {
   }
 
   /** `lookup` is there for a call under one of the servers. `baseUrl` is the calling test's, not the contract's. */
-  judge(wire: WireRequest, lookup: Lookup | undefined, baseUrl: string | undefined): Verdict | undefined {
+  check(wire: WireRequest, lookup: Lookup | undefined, baseUrl: string | undefined): UnmatchedFailure | undefined {
     const { operations, root } = this.api;
     if (!operations.length) {
       const message = `${requestLine(wire)} was not validated, because ${root.file.name} has no operations under "paths".`;
@@ -61,7 +61,7 @@ export class UnmatchedCalls {
     return isSignIn || this.allow.hasCall(wire, path, matches[0]?.operation);
   }
 
-  private unknownOperation(wire: WireRequest, lookup: Lookup): Verdict | undefined {
+  private unknownOperation(wire: WireRequest, lookup: Lookup): UnmatchedFailure | undefined {
     const { method } = wire;
     const { server, path } = lookup;
     const { origin, path: wholePath } = splitUrl(wire.url);
@@ -79,9 +79,9 @@ export class UnmatchedCalls {
     ];
     const advice = [
       ...(moved?.matches.length ? [baseUrlAdvice(origin + moved.basePath)] : []),
-      `If the document is wrong, pass contract() the option ${allowOption([`${method} ${lookup.route?.path ?? path}`])}`,
+      wrongDocumentAdvice([`${method} ${lookup.route?.path ?? path}`]),
     ];
-    return { error: breachOf(title, [finding], advice), operation: moved?.matches[0]?.operation };
+    return { error: violationError(title, [finding], advice), operation: moved?.matches[0]?.operation };
   }
 
   private isPlausible(origin: string, baseUrl: string | undefined): boolean {
@@ -97,7 +97,7 @@ export class UnmatchedCalls {
   }
 
   /** A call that looks meant for this API, but is under none of its servers, would pass with no check at all. */
-  private outsideServers(wire: WireRequest, baseUrl: string | undefined): Verdict | undefined {
+  private outsideServers(wire: WireRequest, baseUrl: string | undefined): UnmatchedFailure | undefined {
     const { origin, path } = splitUrl(wire.url);
     const { servers, ownServers, root } = this.api;
     const isPlausible = this.isPlausible(origin, baseUrl);
@@ -117,7 +117,7 @@ export class UnmatchedCalls {
       baseUrlAdvice(origin + found.basePath),
       `If the request is for another service, pass contract() the option ${allowOption([`${wire.method} ${origin}${found.basePath}${found.route.path}`])}`,
     ];
-    return { error: breachOf(title, [], advice), operation: found.matches[0]?.operation };
+    return { error: violationError(title, [], advice), operation: found.matches[0]?.operation };
   }
 }
 

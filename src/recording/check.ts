@@ -14,7 +14,7 @@ import { boundaryOf } from './multipart.ts';
 import { Player } from './player.ts';
 import type { Received } from './write-entry.ts';
 
-// Masking and matching rest on guesses. So before a file is written, its traffic is replayed against it in memory.
+// Masking and matching use heuristics. So before a file is written, its traffic is replayed against it in memory.
 
 /** A request as the client will send it on replay, and what it must get. */
 export interface Expectation {
@@ -29,7 +29,7 @@ const SEPARATE =
   'If tests or servers share the file, give each its own file. Otherwise run the test with NEARMISS_RECORD=all, or mock this request.';
 
 /** Formats with a checksum inside: ZIP, PNG and AWS's event streams. */
-const SEALED = /^(PK|.PNG)|amazon\.eventstream/;
+const HAS_INNER_CHECKSUM = /^(PK|.PNG)|amazon\.eventstream/;
 
 function hasSameShape(a: unknown, b: unknown): boolean {
   if (typeof a !== 'object' || a === null) return typeof a === typeof b || (typeof a === 'bigint' && b === 0);
@@ -50,7 +50,8 @@ function damageTo({ status, headers, body }: Received, entry: Entry): string | u
   if (sameBytes(body, replayed) || boundaryOf(type)) return undefined;
   const text = readableText(body, type);
   const isBinary = text === undefined;
-  if (isBinary && SEALED.test(utf8(body.subarray(0, 4)) + type)) return 'would invalidate a checksum inside the body';
+  if (isBinary && HAS_INNER_CHECKSUM.test(utf8(body.subarray(0, 4)) + type))
+    return 'would invalidate a checksum inside the body';
   const isSameRange = headerValue(headers, 'content-range') === headerValue(plan.headers, 'content-range');
   const needsLength = status === 206 ? isSameRange : isBinary;
   if (needsLength && body.length !== replayed.length) return 'would change the length of a binary body or a byte range';

@@ -7,7 +7,7 @@ import { type Content, copyBytes, sameBytes } from '../request/bytes.ts';
 import { type HeaderList, headerValue } from '../request/headers.ts';
 import { codingsOf } from '../request/wire.ts';
 import { fromBase64 } from './binary.ts';
-import { type HarEntry, RECORD_AFRESH } from './har.ts';
+import { type HarEntry, RECORD_AGAIN } from './har.ts';
 import { withChecksums } from './masking/checksums.ts';
 
 // A body is stored decompressed, so that it can be masked and reviewed. Some clients decompress it themselves, so it
@@ -80,7 +80,7 @@ export class EncodedReply {
     const content = bytes && decompressed(bytes, codings);
     if (bytes && content && sameBytes(content, body)) return bytes;
     throw new UsageError(
-      `The body of ${this.place} differs from its copy in "_compressed", so one of them was edited. ${RECORD_AFRESH}`,
+      `The body of ${this.place} differs from its copy in "_compressed", so one of them was edited. ${RECORD_AGAIN}`,
     );
   }
 

@@ -2,18 +2,18 @@ import type { HarEntry } from './har.ts';
 import { withoutNumbers } from './masks.ts';
 import { type KeyReader, textOf } from './match-key.ts';
 import { NO_TEST } from './owner.ts';
-import { type ReadBeside, requestOf } from './read-entry.ts';
+import { type ReadBodyFile, requestOf } from './read-entry.ts';
 import { append } from './series.ts';
 
 /** The entries of a file while it is being changed: for each test, the series of each request. */
 export class EntrySet {
   private readonly keys: KeyReader;
-  private readonly readBeside: ReadBeside;
+  private readonly readBodyFile: ReadBodyFile;
   private readonly byTest = new Map<string, Map<string, HarEntry[]>>();
 
-  constructor(stored: readonly HarEntry[], keys: KeyReader, readBeside: ReadBeside) {
+  constructor(stored: readonly HarEntry[], keys: KeyReader, readBodyFile: ReadBodyFile) {
     this.keys = keys;
-    this.readBeside = readBeside;
+    this.readBodyFile = readBodyFile;
     for (const entry of stored) {
       const request = this.requestOf(entry);
       for (const test of entry._tests ?? [NO_TEST]) append(this.of(test), request, entry);
@@ -22,7 +22,7 @@ export class EntrySet {
 
   /** The same for entries that differ at most in their secrets, whose order must stay. */
   requestOf(entry: HarEntry): string {
-    const wire = requestOf(entry, this.readBeside);
+    const wire = requestOf(entry, this.readBodyFile);
     return wire ? withoutNumbers(textOf(this.keys.keyOf(wire))) : '';
   }
 

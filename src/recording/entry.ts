@@ -10,7 +10,7 @@ import { EncodedReply } from './compression.ts';
 import type { HarEntry } from './har.ts';
 import { holdsMask, isMask, PLAIN_MASK, withPlainMasks } from './masks.ts';
 import { type KeyReader, type MatchKey, textOf } from './match-key.ts';
-import { planOf, type ReadBeside } from './read-entry.ts';
+import { planOf, type ReadBodyFile } from './read-entry.ts';
 import { fitsPath, type WildcardRules, withWildcards } from './wildcards.ts';
 
 const FIELDS = ['method', 'origin', 'path', 'headers', 'query', 'body'] as const;
@@ -20,7 +20,7 @@ type Field = (typeof FIELDS)[number];
 export interface EntryFile {
   /** As messages show it. */
   readonly name: string;
-  readonly readBeside: ReadBeside;
+  readonly readBodyFile: ReadBodyFile;
   readonly keys: KeyReader;
   keyOfCall(wire: WireRequest): MatchKey;
 }
@@ -74,7 +74,7 @@ export class Entry implements Mock {
   /** With its body decompressed. */
   plainReply(): Plan {
     if (!this.plan) {
-      this.plan = planOf(this.stored, this.place, this.file.readBeside);
+      this.plan = planOf(this.stored, this.place, this.file.readBodyFile);
       this.encoded = EncodedReply.of(this.stored, this.plan, this.place);
     }
     return this.plan;

@@ -50,7 +50,7 @@ export class HarFile {
   }
 
   /** A body that Playwright has put into a file of its own. */
-  readonly readBeside = (name: string): Uint8Array => {
+  readonly readBodyFile = (name: string): Uint8Array => {
     const [{ existsSync, readFileSync, realpathSync }, { dirname, resolve, sep }] = [
       builtin('node:fs'),
       builtin('node:path'),

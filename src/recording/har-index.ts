@@ -2,9 +2,9 @@ import type { WireRequest } from '../request/wire.ts';
 import { Entry, type EntryFile } from './entry.ts';
 import { EntryTable } from './entry-table.ts';
 import type { Har } from './har.ts';
-import { isSpelledAs, type Keyed, type KeyReader, LazyKeyed, type MatchKey } from './match-key.ts';
+import { isSameExceptUrl, type Keyed, type KeyReader, LazyKeyed, type MatchKey } from './match-key.ts';
 import { NO_TEST } from './owner.ts';
-import { isAborted, type ReadBeside, requestOf } from './read-entry.ts';
+import { isAborted, type ReadBodyFile, requestOf } from './read-entry.ts';
 import { append } from './series.ts';
 
 /** A request that a browser aborted and then sent again says nothing about the server. */
@@ -18,7 +18,7 @@ function withoutRetried(entries: Entry[]): Entry[] {
 export class HarIndex implements EntryFile {
   readonly name: string;
   readonly keys: KeyReader;
-  readonly readBeside: ReadBeside;
+  readonly readBodyFile: ReadBodyFile;
   readonly entries: readonly Entry[];
   readonly tables = new Map<string, EntryTable>();
   private readonly byUrl = new Map<string, Entry>();
@@ -26,13 +26,13 @@ export class HarIndex implements EntryFile {
   private readonly byAddress = new Map<string, Entry>();
   private latest: [WireRequest, MatchKey] | undefined;
 
-  constructor(har: Har | undefined, name: string, keys: KeyReader, readBeside: ReadBeside) {
+  constructor(har: Har | undefined, name: string, keys: KeyReader, readBodyFile: ReadBodyFile) {
     this.name = name;
     this.keys = keys;
-    this.readBeside = readBeside;
+    this.readBodyFile = readBodyFile;
     const entries: Entry[] = [];
     for (const [at, stored] of har?.log.entries.entries() ?? []) {
-      const wire = requestOf(stored, readBeside);
+      const wire = requestOf(stored, readBodyFile);
       if (wire) entries.push(new Entry(this, stored, at + 1, wire));
     }
     this.entries = withoutRetried(entries);
@@ -50,18 +50,18 @@ export class HarIndex implements EntryFile {
   keyed(wire: WireRequest): Keyed {
     const { url } = wire;
     const same = this.byUrl.get(url);
-    if (same && isSpelledAs(wire, same.wire, same.key)) return same;
+    if (same && isSameExceptUrl(wire, same.wire, same.key)) return same;
     // A request with an API key or a timestamp in its query often equals its entry in everything else.
     const queryStart = url.indexOf('?');
     const similar = queryStart < 0 ? undefined : this.byAddress.get(url.slice(0, queryStart));
     return new LazyKeyed(
-      similar && isSpelledAs(wire, similar.wire, similar.key)
+      similar && isSameExceptUrl(wire, similar.wire, similar.key)
         ? { ...similar.key, query: this.keys.queryOf(url.slice(queryStart)) }
         : this.keys.keyOf(wire.parse ? { ...wire, parse: undefined } : wire),
     );
   }
 
-  /** A report asks every entry about one request. */
+  /** Cached, because a failure report compares one request with every entry. */
   keyOfCall(wire: WireRequest): MatchKey {
     if (this.latest?.[0] !== wire) this.latest = [wire, this.keyed(wire).key];
     return this.latest[1];

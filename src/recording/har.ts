@@ -64,10 +64,10 @@ export const FORMAT = 2;
 /** The `_error` of a request that the client gave up before any response. */
 export const UNANSWERED = 'UNANSWERED';
 
-export const RECORD_AFRESH = 'To record it again, run the test with NEARMISS_RECORD=all.';
+export const RECORD_AGAIN = 'To record it again, run the test with NEARMISS_RECORD=all.';
 
 function refusal(name: string, problem: string): UsageError {
-  return new UsageError(`The recording ${name} ${problem}. ${RECORD_AFRESH}`);
+  return new UsageError(`The recording ${name} ${problem}. ${RECORD_AGAIN}`);
 }
 
 function placeOf(text: string, at: number): string {
@@ -111,7 +111,7 @@ export function parseHar(text: string, name: string): Har {
   return checkHar(value, name);
 }
 
-function flawOf(entry: unknown): string | undefined {
+function problemOf(entry: unknown): string | undefined {
   const { request, response, _nearmiss: format, _tests = [], _issued = [], _issuedIn = [] } = Object(entry);
   const isList = (list: unknown): boolean =>
     !list || (Array.isArray(list) && list.every((item) => typeof item?.name === 'string'));
@@ -133,8 +133,8 @@ export function checkHar(value: unknown, name: string): Har {
   const entries: unknown = isRecord(value) && Object(value.log).entries;
   if (!Array.isArray(entries)) throw refusal(name, 'is not a HAR file: it has no list at log.entries');
   for (const [at, entry] of entries.entries()) {
-    const flaw = flawOf(entry);
-    if (flaw) throw refusal(name, `is invalid: log.entries[${at}] ${flaw}`);
+    const problem = problemOf(entry);
+    if (problem) throw refusal(name, `is invalid: log.entries[${at}] ${problem}`);
   }
   return value as unknown as Har;
 }

@@ -1,8 +1,8 @@
 import { platform } from '#platform';
 import { builtin } from '../base/user-files.ts';
 
-// A lock is a folder with one file, which is named after its holder. It is put in place by a rename, so it never
-// lacks that name, and it is broken by deleting that very file, so two waiters cannot break each other's lock.
+// A lock is a folder with one file, which is named after the process that holds it. The folder is renamed into place,
+// so it is never seen empty. A stale lock is removed by deleting that file by name, so a newer lock is never removed.
 
 /** For a holder that cannot be seen to be gone: a worker thread that was ended, or a process id that is used again. */
 const LONGEST_HOLD_MILLISECONDS = 60_000;

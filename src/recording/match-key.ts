@@ -61,7 +61,7 @@ export class LazyKeyed implements Keyed {
 }
 
 /** True if the request equals a recorded one byte for byte, apart from its URL. Its body then needs no parsing. */
-export function isSpelledAs(wire: WireRequest, recorded: WireRequest, key: MatchKey): boolean {
+export function isSameExceptUrl(wire: WireRequest, recorded: WireRequest, key: MatchKey): boolean {
   return (
     wire.body === recorded.body &&
     wire.method === recorded.method &&

@@ -11,7 +11,7 @@ function nameIn(file: string, { test }: TestLocation): string {
   return test?.duplicateIndex ? `${name} (${test.duplicateIndex + 1})` : name;
 }
 
-/** The name that a file has for a test. The end of the path is enough, since the working folder may have been another. */
+/** The name under which a recording lists a test. The end of the path is enough, since the working folder may have been another. */
 export function findOwner(location: TestLocation, names: { has(name: string): boolean }): string | undefined {
   const steps = location.file.split(/[/\\]/);
   return steps.map((_, at) => nameIn(steps.slice(at).join('/'), location)).find((name) => names.has(name));

@@ -5,7 +5,7 @@ import type { WireRequest } from '../request/wire.ts';
 import { differingHeaders, isConditional, placeWithoutMask } from './differences.ts';
 import type { Entry } from './entry.ts';
 import type { EntryTable } from './entry-table.ts';
-import { RECORD_AFRESH } from './har.ts';
+import { RECORD_AGAIN } from './har.ts';
 import type { HarIndex } from './har-index.ts';
 import { PLAIN_MASK } from './masks.ts';
 import type { Keyed } from './match-key.ts';
@@ -19,9 +19,9 @@ export interface Choice {
   /** Whether the request has been made more often than it was recorded. */
   readonly isRepeat: boolean;
   /** Whether another test recorded it. */
-  readonly isBorrowed?: boolean;
-  /** Set where nothing tells which of these a repeated request is. */
-  readonly rivals?: readonly Entry[] | undefined;
+  readonly isFromOtherTest?: boolean;
+  /** Set if a repeated request could be any of these entries, because they differ only in a secret. */
+  readonly ambiguous?: readonly Entry[] | undefined;
 }
 
 /** How far one test has come in a series. */
@@ -37,9 +37,9 @@ export class Player {
   private readonly isUsed: (entry: Entry) => boolean;
   private readonly tables: EntryTable[];
   private readonly progress = new Map<Series, Progress>();
-  /** The groups of entries among which the order of the requests has decided, each with those that it chose. */
-  private readonly guesses = new Map<readonly Entry[], Set<string>>();
-  private readonly lenders = new Map<string, EntryTable | undefined>();
+  /** For each group of entries that differ only in a secret, the texts of those that the test has used. */
+  private readonly chosenByOrder = new Map<readonly Entry[], Set<string>>();
+  private readonly otherTables = new Map<string, EntryTable | undefined>();
   private hasWarned = false;
   private hasGivenMask = false;
   private readonly differing = new Set<string>();
@@ -63,14 +63,15 @@ export class Player {
     for (let at = progress.cursor; at < entries.length; at++) {
       const entry = entries[at] as Entry;
       if (this.isUsed(entry) || !fits(entry)) continue;
-      const rivals = series.rivalsOf(entry);
-      if (rivals) this.guesses.set(rivals, (this.guesses.get(rivals) ?? new Set<string>()).add(entry.text));
+      const ambiguous = series.ambiguousWith(entry);
+      if (ambiguous)
+        this.chosenByOrder.set(ambiguous, (this.chosenByOrder.get(ambiguous) ?? new Set<string>()).add(entry.text));
       progress.latest.set(request.text, entry);
       return { entry, isRepeat: false };
     }
     const known = progress.latest.get(request.text);
     const entry = known ?? entries.findLast(fits);
-    return entry && { entry, isRepeat: true, rivals: known ? undefined : series.rivalsOf(entry) };
+    return entry && { entry, isRepeat: true, ambiguous: known ? undefined : series.ambiguousWith(entry) };
   }
 
   private chooseFrom(table: EntryTable, request: Keyed, wire: WireRequest): Choice | undefined {
@@ -81,7 +82,7 @@ export class Player {
   }
 
   /** The table of another test that made this request. All such tests must have got the same replies. */
-  private lenderFor(request: Keyed, wire: WireRequest): EntryTable | undefined {
+  private tableOfOtherTest(request: Keyed, wire: WireRequest): EntryTable | undefined {
     const repliesIn = ({ entries }: Series): string[] | undefined => {
       const replies = entries
         .filter((entry) => entry.fits(request.key))
@@ -99,26 +100,33 @@ export class Player {
     );
   }
 
-  /** Looks among the test's own entries, then among those of no test, and with `borrows` among those of other tests. */
-  choose(wire: WireRequest, borrows: boolean): Choice | undefined {
+  /** Looks among the test's own entries, then among those of no test, and with `usesOtherTests` among those of other tests. */
+  choose(wire: WireRequest, usesOtherTests: boolean): Choice | undefined {
     const request = this.index.keyed(wire);
     for (const table of this.tables) {
       const choice = this.chooseFrom(table, request, wire);
       if (choice) return choice;
     }
-    if (!borrows || this.index.tables.size === this.tables.length) return undefined;
-    if (!this.lenders.has(request.text)) this.lenders.set(request.text, this.lenderFor(request, wire));
-    const lender = this.lenders.get(request.text);
-    const choice = lender && this.chooseFrom(lender, request, wire);
-    return choice && { ...choice, isBorrowed: true };
+    if (!usesOtherTests || this.index.tables.size === this.tables.length) return undefined;
+    if (!this.otherTables.has(request.text)) this.otherTables.set(request.text, this.tableOfOtherTest(request, wire));
+    const otherTable = this.otherTables.get(request.text);
+    const choice = otherTable && this.chooseFrom(otherTable, request, wire);
+    return choice && { ...choice, isFromOtherTest: true };
   }
 
   /** The entry that answers a request where nothing is being recorded. */
   replay(wire: WireRequest, print: (notice: string) => void): Entry | undefined {
     const choice = this.choose(wire, true);
-    if (choice?.rivals)
-      throw new VerificationError(this.doubt(choice.rivals, 'sent the request again with another secret'));
-    if (choice?.isBorrowed && !this.hasWarned && PLAIN_MASK.test(choice.entry.text) && !choice.entry.stored._issued) {
+    if (choice?.ambiguous)
+      throw new VerificationError(
+        this.ambiguityMessage(choice.ambiguous, 'sent the request again with another secret'),
+      );
+    if (
+      choice?.isFromOtherTest &&
+      !this.hasWarned &&
+      PLAIN_MASK.test(choice.entry.text) &&
+      !choice.entry.stored._issued
+    ) {
       this.hasWarned = true;
       print(
         `${requestLine(wire)} got the reply that ${quote(choice.entry.stored._tests?.[0] ?? '')} recorded, but this test may be sending a different secret. To record it for this test, run the test with NEARMISS_RECORD=new.`,
@@ -139,28 +147,28 @@ export class Player {
       );
     if (entry.stored.response.status === 304 && isConditional(entry.wire.headers) && !isConditional(wire.headers))
       throw new VerificationError(
-        `${requestLine(wire)} has no if-none-match or if-modified-since header, so the 304 in ${entry.place} cannot answer it. ${RECORD_AFRESH}`,
+        `${requestLine(wire)} has no if-none-match or if-modified-since header, so the 304 in ${entry.place} cannot answer it. ${RECORD_AGAIN}`,
       );
     this.hasGivenMask ||= entry.givesMask;
     for (const name of differingHeaders(entry.wire.headers, wire.headers)) {
       if (isIgnored(name) || this.differing.has(name)) continue;
       this.differing.add(name);
       print(
-        `${requestLine(wire)} got the reply of ${entry.place}, which was recorded with a different ${quote(name)} header. If that header does not affect the reply, list it in the option "ignore". ${RECORD_AFRESH}`,
+        `${requestLine(wire)} got the reply of ${entry.place}, which was recorded with a different ${quote(name)} header. If that header does not affect the reply, list it in the option "ignore". ${RECORD_AGAIN}`,
       );
     }
   }
 
-  private doubt(rivals: readonly Entry[], deed: string): string {
-    const { wire, place } = rivals[0] as Entry;
-    return `${requestLine(wire)} was recorded ${rivals.length} times with different secrets, starting at ${place}. Secrets are not stored, so these entries are replayed in order. The test ${deed}, so it may have received the wrong reply. ${IGNORE_IT} ${RECORD_AFRESH}`;
+  private ambiguityMessage(ambiguous: readonly Entry[], whatTheTestDid: string): string {
+    const { wire, place } = ambiguous[0] as Entry;
+    return `${requestLine(wire)} was recorded ${ambiguous.length} times with different secrets, starting at ${place}. Secrets are not stored, so these entries are replayed in order. The test ${whatTheTestDid}, so it may have received the wrong reply. ${IGNORE_IT} ${RECORD_AGAIN}`;
   }
 
-  /** The file holds no secret to compare with, so a test that leaves one out may have got the reply to another. */
+  /** Secrets are not stored. So a test that skips one of several requests that differ only in a secret may get the wrong reply. */
   verify(): void {
-    for (const [rivals, used] of this.guesses) {
-      if (rivals.some(({ text }) => !used.has(text)))
-        throw new VerificationError(this.doubt(rivals, 'made only some of these requests'));
+    for (const [ambiguous, used] of this.chosenByOrder) {
+      if (ambiguous.some(({ text }) => !used.has(text)))
+        throw new VerificationError(this.ambiguityMessage(ambiguous, 'made only some of these requests'));
     }
   }
 }

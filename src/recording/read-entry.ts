@@ -19,12 +19,12 @@ import { JSON_TYPE, MULTIPART_TYPE, mediaParameter } from '../request/text.ts';
 import { decodeLeniently, wireUrl } from '../request/url.ts';
 import { decompress, LARGEST_BODY, sizeOf, type WireRequest } from '../request/wire.ts';
 import { fromBase64, fromBinary } from './binary.ts';
-import { type HarEntry, type Named, RECORD_AFRESH, UNANSWERED } from './har.ts';
+import { type HarEntry, type Named, RECORD_AGAIN, UNANSWERED } from './har.ts';
 
 // What an entry means, with the quirks of the browsers and proxies that write them.
 
 /** Reads a body that Playwright has put into a file of its own. */
-export type ReadBeside = (name: string) => Uint8Array;
+export type ReadBodyFile = (name: string) => Uint8Array;
 
 /** A stored body is decoded and whole, whatever these said on the wire. */
 export const OF_TRANSFER = /^(content-encoding|content-length|transfer-encoding|connection|keep-alive|trailer)$/i;
@@ -63,9 +63,9 @@ function uploadOf(text: Content, params: Named[], type: string): object | undefi
   }
 }
 
-function bodyBeside(name: string, type: string, readBeside: ReadBeside): Pick<WireRequest, 'body' | 'parse'> {
+function bodyFromFile(name: string, type: string, readBodyFile: ReadBodyFile): Pick<WireRequest, 'body' | 'parse'> {
   try {
-    const body = readBeside(name);
+    const body = readBodyFile(name);
     // Chromium leaves the files out of an upload, also where Playwright saves it as bytes.
     return MULTIPART_TYPE.test(type) ? { body, parse: () => uploadOf(body, [], type) ?? MASK } : { body };
   } catch {
@@ -82,7 +82,7 @@ export function isAborted({ response, _nearmiss: isOurs }: HarEntry): boolean {
 /** Undefined for an entry that is no HTTP exchange: a data: URL, an extension's, or a WebSocket. */
 export function requestOf(
   { request, response, _nearmiss: isOurs }: HarEntry,
-  readBeside: ReadBeside,
+  readBodyFile: ReadBodyFile,
 ): WireRequest | undefined {
   if (!/^https?:/.test(request.url) || !platform.web.URL.canParse(request.url) || response.status === 101)
     return undefined;
@@ -93,7 +93,7 @@ export function requestOf(
   // The stored body is decoded, whatever the headers say.
   const headers: HeaderList = [['content-type', type], ...withoutHeaders(given, OF_BODY)];
   const head = { method: request.method.toUpperCase(), url, headers };
-  if (typeof _file === 'string' && !text) return { ...head, ...bodyBeside(_file, type, readBeside) };
+  if (typeof _file === 'string' && !text) return { ...head, ...bodyFromFile(_file, type, readBodyFile) };
   if (_encoding === 'base64') return { ...head, body: fromBase64(text ?? '') };
   if (isOurs || !(text || params?.length)) return { ...head, body: text };
   if (MULTIPART_TYPE.test(type))
@@ -124,10 +124,10 @@ function fromChunks(text: string, headers: HeaderList, isBinary: boolean): Conte
 /** Takes what is wrong with the body, and throws. */
 type Refuse = (problem: string) => never;
 
-function contentOf(entry: HarEntry, headers: HeaderList, readBeside: ReadBeside, refuse: Refuse): Content {
+function contentOf(entry: HarEntry, headers: HeaderList, readBodyFile: ReadBodyFile, refuse: Refuse): Content {
   const { text, encoding, size = 0, mimeType = '', _file, _isBinary = false } = entry.response.content ?? {};
   const isOurs = Boolean(entry._nearmiss);
-  if (typeof _file === 'string') return readBeside(_file);
+  if (typeof _file === 'string') return readBodyFile(_file);
   if (!text) return undefined;
   const chunks = isOurs ? undefined : fromChunks(text, headers, _isBinary || encoding === 'base64');
   if (chunks) return chunks;
@@ -154,19 +154,19 @@ function failureOf(error: string | null | undefined): string {
 }
 
 /** `place` names the entry and its file. */
-export function planOf(entry: HarEntry, place: string, readBeside: ReadBeside): Plan {
+export function planOf(entry: HarEntry, place: string, readBodyFile: ReadBodyFile): Plan {
   const { request, response, _nearmiss: isOurs } = entry;
   const { status: stored, content, redirectURL, _failureText, _error = _failureText } = response;
-  if (typeof request.postData?._file === 'string' && !request.postData.text) readBeside(request.postData._file);
+  if (typeof request.postData?._file === 'string' && !request.postData.text) readBodyFile(request.postData._file);
   if (_error === UNANSWERED) return { ...failingPlan('ECONNRESET'), delay: Infinity };
   if (stored < 200) return failingPlan(failureOf(_error));
   const given = headersOf(response.headers);
   const refuse: Refuse = (problem) => {
     throw new UsageError(
-      `The body of ${place} ${problem}. Export the HAR file again with response bodies included. ${RECORD_AFRESH}`,
+      `The body of ${place} ${problem}. Export the HAR file again with response bodies included. ${RECORD_AGAIN}`,
     );
   };
-  const body = contentOf(entry, given, readBeside, refuse);
+  const body = contentOf(entry, given, readBodyFile, refuse);
   const isHead = request.method.toUpperCase() === 'HEAD';
   const needsBody = !isHead && !isBodiless(stored) && (stored < 300 || stored >= 400);
   if (body === undefined && needsBody && !isKnownEmpty(entry, given)) refuse('was not saved');

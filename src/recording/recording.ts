@@ -40,7 +40,7 @@ let hasGivenMask = false;
 
 const hasFetched = ({ steps }: TestRun): boolean => steps.some(({ entry }) => !entry);
 
-function nothingBeside(name: string): never {
+function refuseBodyFile(name: string): never {
   throw new UsageError(
     `The recording refers to the body file ${quote(name)}. Pass the path of the HAR file, not its content.`,
   );
@@ -68,22 +68,23 @@ export class Recording implements Source {
         checkHar(source.har, 'that was passed'),
         'the HAR that was passed',
         keys,
-        nothingBeside,
+        refuseBodyFile,
       );
       return;
     }
     const { file } = source;
     this.file = file;
     this.version = file.version();
-    if (!this.version && settings.isNamed && settings.record === 'none') throw new UsageError(this.absence());
+    if (!this.version && settings.isNamed && settings.record === 'none')
+      throw new UsageError(this.missingFileMessage());
     const isLoaded = this.version && settings.record !== 'all';
     const key = JSON.stringify([file.path, isLoaded && this.version, settings.ignore]);
     if (latest?.key !== key)
-      latest = { key, index: new HarIndex(isLoaded ? file.read() : undefined, file.name, keys, file.readBeside) };
+      latest = { key, index: new HarIndex(isLoaded ? file.read() : undefined, file.name, keys, file.readBodyFile) };
     this.index = latest.index;
   }
 
-  private absence(): string {
+  private missingFileMessage(): string {
     return `The recording ${this.file?.name} does not exist. To record it, run the test with NEARMISS_RECORD=new.`;
   }
 
@@ -109,7 +110,7 @@ export class Recording implements Source {
     return run;
   }
 
-  /** For a test with entries of its own, those of other tests are not its concern. */
+  /** The entries that count as the caller's mocks. Those that other tests recorded are left out. */
   private entriesOfCaller(): readonly Entry[] {
     const { caller } = this.settings;
     const { tables, entries } = this.index;
@@ -154,7 +155,7 @@ export class Recording implements Source {
     const { owner, steps, changed } = this.runOf(scope);
     steps.push({ call });
     noteFetched(settings, call);
-    // Entries that belong to no test may be another's, so they are never replaced.
+    // Another test may need the entries that have no owner, so they are never replaced.
     if (!isRead(wire) && (owner !== NO_TEST || !settings.isNamed)) changed.add(splitUrl(wire.url).origin);
     return true;
   }
@@ -164,7 +165,7 @@ export class Recording implements Source {
   }
 
   private sendsMask({ wire, capture }: CallRecord): boolean {
-    // A 0 may be real data too, so it is refused only where recording afresh is a way out.
+    // A masked number is 0, which may also be real data. Refuse it only while recording, where `all` solves the problem.
     const mayHoldNumber = capture && this.hasGivenNumber;
     if (!hasGivenMask && !mayHoldNumber) return false;
     const texts = [wire.url, ...wire.headers.map(([name, value]) => `${name}=${value}`), toBinary(wire.body)];
@@ -185,7 +186,7 @@ export class Recording implements Source {
 
   advise({ wire }: CallRecord, closest: Mock | undefined): string[] {
     if (!this.covers(wire)) return [];
-    if (this.file && !this.version) return [this.absence()];
+    if (this.file && !this.version) return [this.missingFileMessage()];
     const entry = this.index.entries.find((own) => own === closest);
     return [
       ...optionsToTry(this.index.keyOfCall(wire), entry, this.settings.ignore),
@@ -210,8 +211,8 @@ export class Recording implements Source {
     this.isFinished = true;
     for (const { player } of runs) player.verify();
     const steps = new Map(runs.filter(hasFetched).map((run) => [run.owner, run.steps]));
-    const hasNews = steps.size || (version ? settings.record === 'all' : settings.isNamed);
-    if (!file || settings.record === 'none' || !hasNews) return;
+    const hasChanges = steps.size || (version ? settings.record === 'all' : settings.isNamed);
+    if (!file || settings.record === 'none' || !hasChanges) return;
     if (!steps.size) steps.set(this.ownerAt(settings.caller), []);
     await save({ file, settings, version, index, steps });
   }

@@ -64,7 +64,8 @@ function merge(
 ): void {
   const { record, isNamed, isForRun } = job.settings;
   const stored = set.of(test);
-  // With no test to go by, any entry of a named file may be another's. So may one that this test has just saved.
+  // Do not replace entries that another test may need. In a named file, that is any entry with no owner. It is also
+  // any entry that was saved earlier under the same test name.
   const mayReplace =
     (test !== NO_TEST || !isNamed) &&
     (!saved.has(`${job.file.path}\n${test}`) || (isUnchanged && !(record === 'all' && isForRun)));
@@ -95,11 +96,11 @@ function write(job: SaveJob, expectations: ReadonlyMap<string, Expectation[]>): 
   const isShared = record === 'all' && isNamed && (isForRun || !job.steps.has(NO_TEST));
   const keepsFile = record === 'new' || !isUnchanged || (isShared && file.wasStartedInThisRun());
   const old = version && keepsFile ? file.read() : undefined;
-  const set = new EntrySet(old?.log.entries ?? [], index.keys, file.readBeside);
+  const set = new EntrySet(old?.log.entries ?? [], index.keys, file.readBodyFile);
   for (const [test, list] of expectations) merge(set, job, test, list, isUnchanged);
   const creator = { name: 'nearmiss', version: String(FORMAT) };
   const har = { ...old, log: { version: '1.2', creator, ...old?.log, entries: set.toEntries() } };
-  const written = new HarIndex(har, file.name, index.keys, file.readBeside);
+  const written = new HarIndex(har, file.name, index.keys, file.readBodyFile);
   for (const [test, list] of expectations) checkReplay(written, test, list);
   file.write(har);
   for (const test of expectations.keys()) saved.add(`${file.path}\n${test}`);

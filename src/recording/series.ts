@@ -8,7 +8,7 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
   if (!lists.get(key)?.push(item)) lists.set(key, [item]);
 }
 
-/** What the lookup has shown of a series: that it equals the request, that it does but for its masks, or nothing. */
+/** What the lookup has already compared with the request: everything, everything except the masks, or nothing. */
 export type SeriesKind = 'exact' | 'masked' | 'unindexed';
 
 interface Variants {
@@ -21,7 +21,7 @@ export class Series {
   readonly entries: readonly Entry[];
   private readonly kind: SeriesKind;
   private variants: Variants | undefined;
-  private rivals: Map<Entry, Entry[]> | undefined;
+  private ambiguous: Map<Entry, Entry[]> | undefined;
 
   constructor(entries: readonly Entry[], kind: SeriesKind) {
     this.entries = entries;
@@ -63,15 +63,15 @@ export class Series {
     return series.size ? series.get(variantOf(headers)) : undefined;
   }
 
-  /** The entries that only a secret of the client's own tells apart from this one, itself included. Undefined if none. */
-  rivalsOf(entry: Entry): readonly Entry[] | undefined {
+  /** The entries that differ from this one only in a secret of the client, including this one. Undefined if there are none. */
+  ambiguousWith(entry: Entry): readonly Entry[] | undefined {
     if (this.kind === 'exact' || this.entries.length < 2) return undefined;
-    if (!this.rivals) {
+    if (!this.ambiguous) {
       const groups = new Map<string, Entry[]>();
       for (const item of this.entries) append(groups, withoutNumbers(item.text, new Set(item.stored._issued)), item);
-      const contested = [...groups.values()].filter((group) => group.some(({ text }) => text !== group[0]?.text));
-      this.rivals = new Map(contested.flatMap((group) => group.map((item) => [item, group])));
+      const ambiguousGroups = [...groups.values()].filter((group) => group.some(({ text }) => text !== group[0]?.text));
+      this.ambiguous = new Map(ambiguousGroups.flatMap((group) => group.map((item) => [item, group])));
     }
-    return this.rivals.get(entry);
+    return this.ambiguous.get(entry);
   }
 }

@@ -32,10 +32,10 @@ export function storedType(type: string): string {
 
 function storedValue(name: string, value: string): string {
   if (name === 'content-type') return storedType(value);
-  // A date to come would pass, and a cookie jar would then drop the cookie.
-  const isToCome = (date: string): boolean => Date.parse(date) > platform.host.performance.timeOrigin;
+  // A future expiry date would pass one day, and a cookie jar would then drop the replayed cookie.
+  const isInFuture = (date: string): boolean => Date.parse(date) > platform.host.performance.timeOrigin;
   return name === 'set-cookie'
-    ? value.replace(/;\s*expires=([^;]*)/i, (whole, date) => (isToCome(date) ? '' : whole))
+    ? value.replace(/;\s*expires=([^;]*)/i, (whole, date) => (isInFuture(date) ? '' : whole))
     : value;
 }
 
@@ -47,7 +47,7 @@ function stored(headers: HeaderList, masker: Masker, isKept: (name: string, valu
     .sort((a, b) => (a.name < b.name ? -1 : Number(a.name > b.name)));
 }
 
-/** A checksum is left out too: with it, a short password in the body could be found by trying. */
+/** A checksum is left out too: it would let a short password in the body be found by brute force. */
 export function storedRequestHeaders(headers: HeaderList, masker: Masker): Named[] {
   return stored(
     headers,

@@ -11,7 +11,7 @@ import { SecretRules } from './masking/secret-rules.ts';
 import { SessionSecrets } from './masking/session-secrets.ts';
 import { maskOf } from './masks.ts';
 import { type KeyReader, textOf } from './match-key.ts';
-import { type ReadBeside, requestOf } from './read-entry.ts';
+import { type ReadBodyFile, requestOf } from './read-entry.ts';
 import { append } from './series.ts';
 import { storedType } from './stored-headers.ts';
 import { type Captured, entryOf, writeRequest, writeResponse } from './write-entry.ts';
@@ -31,7 +31,7 @@ interface Draft {
 }
 
 /** Our own entries keep no body in another file. */
-const NO_FILES: ReadBeside = () => new Uint8Array();
+const NO_FILES: ReadBodyFile = () => new Uint8Array();
 
 /** The secrets that the client had from a reply of this conversation before it sent them. */
 function issuedIn(drafts: readonly Draft[]): Set<Secret> {
@@ -55,7 +55,7 @@ export class Transcript {
     this.secrets = new SessionSecrets(this.rules);
   }
 
-  /** For all calls before any is written, since a secret may be seen under its name only after it has appeared without. */
+  /** Call this for every call before `write`. A secret may appear in a URL first, and under its name only later. */
   learn(call: Captured): void {
     writeRequest(call.request, this.masker(false));
     writeResponse(call, this.masker(true));
@@ -91,7 +91,7 @@ export class Transcript {
       // The client may compare the tokens that it gets, and an object cannot have two equal keys.
       for (const { secret, position } of draft.received) {
         if (position === 'key') tellApart('key', secret);
-        else if (position === 'content' && secret.isSought && issued.has(secret))
+        else if (position === 'content' && secret.isMaskedEverywhere && issued.has(secret))
           tellApart(`name ${secret.label}`, secret);
       }
       const wire = draft.sent.length && requestOf(draft, NO_FILES);
@@ -121,7 +121,8 @@ export class Transcript {
     const numbers = this.numbered(unnumbered, issued, keys);
     const maskFor = (secret: Secret): string => maskOf(numbers.get(secret) ?? 1);
     // A number is replayed as 0, which cannot be recognised. A plain word may be the client's own, and equal by chance.
-    const isRecognisable = (secret: Secret): boolean => issued.has(secret) && secret.isSought && !secret.isNumber;
+    const isRecognisable = (secret: Secret): boolean =>
+      issued.has(secret) && secret.isMaskedEverywhere && !secret.isNumber;
     const marking = this.masker(false, (secret) => (isRecognisable(secret) ? maskFor(secret) : undefined));
     const entries = unnumbered.map((first) => {
       const hasNumbers = [...first.sent, ...first.received].some(({ secret }) => numbers.has(secret));

@@ -6,13 +6,13 @@ import type { Pattern } from '../pattern/types.ts';
  * @example server.replay('checkout.har', { only: 'host:api.shop.test', ignore: ['timestamp'] })
  */
 export interface ReplayOptions {
-  /** `'new'` fetches what the file lacks, and `'all'` starts it afresh. The default is NEARMISS_RECORD, else `'none'`. */
+  /** `'new'` records the requests that are not in the file, and `'all'` records the whole file again. The default is NEARMISS_RECORD, or else `'none'`. */
   record?: 'none' | 'new' | 'all';
-  /** The requests that the recording is for. */
+  /** A pattern for the requests to record and replay. */
   only?: Pattern;
-  /** Query keys, body fields at any depth, and headers in lower case, that vary between runs. */
+  /** Query keys, body fields at any depth, and lower-case header names to ignore when matching. */
   ignore?: readonly string[];
-  /** Further names of secrets, or a secret that stands under no name. */
+  /** More names whose values are masked, or a secret value itself, such as one in a path. */
   mask?: readonly string[];
   /** Names that are not secrets, so that their values are recorded as they are. */
   unmask?: readonly string[];

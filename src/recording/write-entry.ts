@@ -85,7 +85,7 @@ function headersFor(stored: Uint8Array, { headers, sent, body }: Received): Head
   ]);
 }
 
-/** A server that compresses unasked holds the body in that form, as S3 does. Its bytes and length then matter to the client. */
+/** Some servers, such as S3, store a body compressed and always send it that way. The client may check those exact bytes. */
 function compressedCopy(
   request: WireRequest,
   received: Received,

@@ -23,6 +23,11 @@ export function canonical(path: string): string {
     .join('');
 }
 
+/** Decodes a name or value of a query or form, in which "+" is a space. */
+export function decodeField(text: string): string {
+  return decodeLeniently(text.replaceAll('+', ' '));
+}
+
 export function parseQuery(search: string): ValueRecord {
   return search.length > 1 || (search && search !== '?') ? groupByName(new platform.web.URLSearchParams(search)) : {};
 }

@@ -7,7 +7,6 @@ import { waitFor } from '../engine/wait.ts';
 import { callList } from '../report/call-line.ts';
 import { explainNoMatch } from '../report/closest.ts';
 import { PLAIN } from '../report/style.ts';
-import { isHandshake } from '../request/handshake.ts';
 import type { MockStream } from '../sse/types.ts';
 import type { MockSocket } from '../websocket/types.ts';
 import { callPattern, callTest } from './history.ts';
@@ -31,12 +30,10 @@ export function waitForSocket(scope: Scope, source: unknown = '*', options: unkn
   const test = callTest(scope, pattern);
   const sockets = loadWebSocket().socketsOf(scope);
   const explain = (): string[] => {
-    const handshakes = [
-      ...new Set([
-        ...sockets.items.filter(({ isShared }) => isShared).map(({ call }) => call),
-        ...scope.calls.filter(({ wire }) => isHandshake(wire)),
-      ]),
-    ];
+    const handshakes = loadWebSocket().handshakesOf(
+      scope,
+      sockets.items.filter(({ isShared }) => isShared),
+    );
     if (!handshakes.length) return ['No WebSocket was opened.', ...loadWebSocket().leftoverHint(scope.parent, pattern)];
     const matching = handshakes.filter(test);
     if (!matching.length) return explainNoMatch(scope, pattern, handshakes, PLAIN);
@@ -50,7 +47,7 @@ export function waitForSocket(scope: Scope, source: unknown = '*', options: unkn
     name: 'waitForSocket',
     noun: 'socket',
     ...sockets.taking((socket) => socket.isInHistory && test(socket.call)),
-    resultOf: ({ face }) => face,
+    resultOf: ({ api }) => api,
     explain,
   });
 }

@@ -1,11 +1,11 @@
 // In Node this folder is bundled alone, and loaded for the first stream: see src/server/load-features.ts.
 
-import { UsageError } from '../base/errors.ts';
 import type { Site } from '../base/site.ts';
-import { invalid, knownKeys } from '../base/validation.ts';
+import { knownKeys } from '../base/validation.ts';
 import type { CallRecord } from '../engine/call.ts';
 import { declareMock } from '../engine/declare.ts';
 import { FeatureState } from '../engine/feature-state.ts';
+import { assertOnOpen } from '../engine/on-open.ts';
 import { Queue } from '../engine/queue.ts';
 import { runUserCode } from '../engine/run-user-code.ts';
 import type { Scope } from '../engine/scope.ts';
@@ -41,10 +41,7 @@ export function otherStreamHint({ parent }: Scope, fits: (call: CallRecord) => b
 }
 
 export function declareStream(scope: Scope, site: Site, pattern: unknown, onOpen: unknown, given: unknown = {}): void {
-  if (onOpen !== undefined && typeof onOpen !== 'function')
-    throw new UsageError(
-      `${invalid('The second argument of sse()', 'a function that receives the stream', onOpen).message} Pass options as the third argument. For a fixed list of events, use server.mock(pattern, { events }).`,
-    );
+  assertOnOpen(onOpen, 'sse()', 'stream', 'For a fixed list of events, use server.mock(pattern, { events }).');
   const options = knownKeys('options of sse()', given, ['times', 'name']);
   const plan: StreamPlan = {
     status: 200,
@@ -58,7 +55,7 @@ export function declareStream(scope: Scope, site: Site, pattern: unknown, onOpen
         () => onOpen?.(stream.api),
         (error) => {
           if (!isCausedByAbort(call.wire, error)) owner.report(error);
-          // So that the client does not wait in vain.
+          // Otherwise the client would wait for events until the test times out.
           stream.end('terminated');
         },
       );

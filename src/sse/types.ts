@@ -10,7 +10,7 @@ import type { MockRequest } from '../request/types.ts';
  */
 export interface MockStream {
   /**
-   * The request that opened it.
+   * The request that opened the stream.
    *
    * @example expect(stream.request.headers['last-event-id']).toBe('1')
    */
@@ -28,19 +28,19 @@ export interface MockStream {
    */
   readonly close: () => void;
   /**
-   * Cuts the connection, after the events that were sent.
+   * Resets the connection. The client gets the events that were sent, and then `ECONNRESET`.
    *
    * @example stream.terminate()
    */
   readonly terminate: () => void;
   /**
-   * False once either side has ended it.
+   * False once either side has ended the stream.
    *
    * @example expect(stream.isOpen).toBe(true)
    */
   readonly isOpen: boolean;
   /**
-   * Resolves when either side has ended it.
+   * Resolves when either side has ended the stream.
    *
    * @example await stream.closed
    */

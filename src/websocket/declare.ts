@@ -3,6 +3,7 @@ import { type Site, withSite } from '../base/site.ts';
 import { quote } from '../base/text.ts';
 import { invalid, knownKeys } from '../base/validation.ts';
 import { declareMock } from '../engine/declare.ts';
+import { assertOnOpen } from '../engine/on-open.ts';
 import type { Scope } from '../engine/scope.ts';
 import type { UpgradePlan } from '../engine/upgrade.ts';
 import type { Check } from '../pattern/compiled.ts';
@@ -19,17 +20,17 @@ export const IS_HANDSHAKE: Check = {
     isHandshake(wire) ? undefined : refusal('a handshake', 'The request is not a WebSocket handshake.'),
 };
 
-interface Acceptance {
+interface UpgradeOptions {
   readonly protocol?: string | undefined;
   readonly autoPong?: boolean | undefined;
   /** The scope that keeps the socket open, if that is not the scope of its handshake. */
-  readonly keeper?: Scope | undefined;
+  readonly fileScope?: Scope | undefined;
 }
 
-export function accepting(
+export function upgradePlan(
   wire: WireRequest,
   onOpen: (socket: Socket) => unknown,
-  { protocol: chosen, autoPong, keeper }: Acceptance = {},
+  { protocol: chosen, autoPong, fileScope }: UpgradeOptions = {},
 ): UpgradePlan {
   const protocol = chosen ?? offeredProtocols(wire)[0];
   return {
@@ -43,9 +44,9 @@ export function accepting(
     body: undefined,
     autoPong,
     takeOver(channel, scope, call) {
-      const socket = new Socket(channel, keeper ?? scope, call, keeper !== undefined);
+      const socket = new Socket(channel, fileScope ?? scope, call, fileScope !== undefined);
       register(socket);
-      socket.guard(() => onOpen(socket), true);
+      socket.runUserCode(() => onOpen(socket), true);
     },
   };
 }
@@ -58,10 +59,7 @@ function assertOffered(protocol: string, wire: WireRequest, site: Site): void {
 }
 
 export function declareSocket(scope: Scope, site: Site, pattern: unknown, onOpen: unknown, given: unknown = {}): void {
-  if (onOpen !== undefined && typeof onOpen !== 'function')
-    throw new UsageError(
-      `${invalid('The second argument of websocket()', 'a function that receives the socket', onOpen).message} Pass options as the third argument. To refuse a handshake, use server.mock(pattern, reply).`,
-    );
+  assertOnOpen(onOpen, 'websocket()', 'socket', 'To refuse a handshake, use server.mock(pattern, reply).');
   const { protocol, keepOpen, autoPong, ...options } = knownKeys('options of websocket()', given, [
     'times',
     'name',
@@ -72,12 +70,12 @@ export function declareSocket(scope: Scope, site: Site, pattern: unknown, onOpen
   for (const [name, value] of Object.entries({ keepOpen, autoPong }))
     if (value !== undefined && typeof value !== 'boolean') throw invalid(`"${name}"`, 'true or false', value);
   // Only a file's mock outlives the test that opens the socket.
-  const keeper = keepOpen && scope.hooks.isReported && !scope.parent ? scope : undefined;
+  const fileScope = keepOpen && scope.hooks.isReported && !scope.parent ? scope : undefined;
   if (protocol !== undefined && (typeof protocol !== 'string' || !protocol))
     throw invalid('"protocol"', 'the name of one protocol', protocol);
   const reply = (wire: WireRequest): UpgradePlan => {
     if (protocol) assertOffered(protocol, wire, site);
-    return accepting(wire, ({ face }) => onOpen?.(face), { protocol, autoPong: autoPong !== false, keeper });
+    return upgradePlan(wire, ({ api }) => onOpen?.(api), { protocol, autoPong: autoPong !== false, fileScope });
   };
   // First, so that the user's predicates see only handshakes.
   declareMock(scope, { site, pattern, reply, options }).pattern.checks.unshift(IS_HANDSHAKE);

@@ -3,5 +3,5 @@
 export { declareSocket } from './declare.ts';
 export { expectedLines, explainNoMessage, matchesMessage, messageList, messagePattern } from './message.ts';
 export { mockOfLink } from './msw-link.ts';
-export { leftoverHint, socketsOf, socketsSeenBy } from './registry.ts';
+export { handshakesOf, leftoverHint, socketsOf, socketsSeenBy } from './registry.ts';
 export { socketOfSubject } from './socket.ts';

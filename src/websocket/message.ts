@@ -21,14 +21,14 @@ export interface MessageRecord {
   /** Its place among those of its socket, from 1. */
   readonly number: number;
   readonly handshake: CallRecord;
-  /** Its file's `nextId` when it arrived, which tells the tests that had begun by then. */
+  /** The `nextId` of the socket's scope on arrival. Comparing it with a test's `firstId` shows whether that test had begun. */
   readonly arrivedAt: number;
 }
 
 const AS_JSON = [['content-type', 'application/json']] as const;
 const OTHERS = 3;
 
-/** As the body of a request, so that one set of rules reads and compares both. */
+/** Wraps a message as a request body, so that it is parsed and compared by the same rules. */
 function readMessage({ data, handshake }: MessageRecord): Reading {
   return new Reading({
     method: 'POST',

@@ -10,7 +10,7 @@ import { copyBytes } from '../request/bytes.ts';
 import { asSocketUrl, offeredProtocols } from '../request/handshake.ts';
 import { authoritiesOf } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
-import { accepting, IS_HANDSHAKE } from './declare.ts';
+import { IS_HANDSHAKE, upgradePlan } from './declare.ts';
 import { maySendCode, type Socket } from './socket.ts';
 
 type Listener = (event: object) => unknown;
@@ -26,7 +26,7 @@ function paramsOf(handler: LinkHandler, wire: WireRequest): Record<string, strin
 }
 
 function clientOf(socket: Socket): object {
-  const { channel, face, call } = socket;
+  const { channel, api, call } = socket;
   const listeners = { message: new Map<Listener, boolean>(), close: new Map<Listener, boolean>() };
   const dispatch = (type: keyof typeof listeners, fields: object): void => {
     let isStopped = false;
@@ -42,25 +42,25 @@ function clientOf(socket: Socket): object {
       if (isStopped) return;
       if (once) listeners[type].delete(listener);
       // @mswjs/socket.io-binding reads `this`.
-      socket.guard(() => listener.call(client, event));
+      socket.runUserCode(() => listener.call(client, event));
     }
   };
   socket.listeners.push(({ data }) =>
     dispatch('message', { data: typeof data === 'string' ? data : copyBytes(data).buffer }),
   );
-  void face.closed.then((closed) => dispatch('close', { ...closed, wasClean: closed.code !== 1006 }));
+  void api.closed.then((closed) => dispatch('close', { ...closed, wasClean: closed.code !== 1006 }));
   // As in msw, what is sent to a closed client is lost: a broadcast also goes to those.
   const send = (data: unknown): unknown =>
     hasMethod(data, 'arrayBuffer')
       ? (data.arrayBuffer() as Promise<unknown>).then(send)
-      : channel.isOpen && face.send(data);
+      : channel.isOpen && api.send(data);
   const removeEventListener = (type: keyof typeof listeners, listener: Listener): unknown =>
     listeners[type]?.delete(listener);
   const client = {
     id: Math.random().toString(16).slice(2),
     url: urlOf(call.wire),
     send,
-    close: (code = 1000, reason?: string) => (maySendCode(code) ? face.close(code, reason) : face.terminate()),
+    close: (code = 1000, reason?: string) => (maySendCode(code) ? api.close(code, reason) : api.terminate()),
     addEventListener(type: keyof typeof listeners, listener: Listener, options?: AddEventListenerOptions) {
       listeners[type]?.set(listener, Boolean(options?.once));
       options?.signal?.addEventListener('abort', () => removeEventListener(type, listener));
@@ -121,5 +121,5 @@ export function mockOfLink(
       return params ? undefined : leaf(handler.url, asSocketUrl(reading.origin + reading.path, reading.wire));
     },
   });
-  return { pattern, site, reply: (wire) => accepting(wire, connect) };
+  return { pattern, site, reply: (wire) => upgradePlan(wire, connect) };
 }

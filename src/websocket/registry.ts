@@ -1,10 +1,12 @@
 import { escapeText } from '../base/text.ts';
+import type { CallRecord } from '../engine/call.ts';
 import { FeatureState } from '../engine/feature-state.ts';
 import { Queue } from '../engine/queue.ts';
 import { leftoverSockets } from '../engine/reconnections.ts';
 import type { Scope } from '../engine/scope.ts';
 import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 import { maskUrl } from '../report/mask.ts';
+import { isHandshake } from '../request/handshake.ts';
 import { Reading } from '../request/reading.ts';
 import type { Socket } from './socket.ts';
 
@@ -13,19 +15,16 @@ const HANDSHAKE = [
   ['connection', 'Upgrade'],
 ] as const;
 
-/** The sockets that a file's mocks keep open, and the queues of the running tests that can take them. */
-const shared = new FeatureState('shared-sockets', () => ({
-  sockets: new Set<Socket>(),
-  queues: new Set<Queue<Socket>>(),
-}));
+/** For a test file: the queues of its running tests, which also get each new `keepOpen` socket. */
+const testQueues = new FeatureState('socket-queues-of-tests', () => new Set<Queue<Socket>>());
 
 const queues = new FeatureState('sockets', (scope: Scope) => {
   const queue = new Queue<Socket>();
   if (!scope.parent) return queue;
-  const { sockets, queues: listening } = shared.of(scope.parent);
-  for (const socket of sockets) if (socket.channel.isOpen) queue.announce(socket);
-  listening.add(queue);
-  scope.cleanups.add(() => listening.delete(queue));
+  for (const socket of socketsOf(scope.parent).items)
+    if (socket.isShared && socket.channel.isOpen) queue.announce(socket);
+  const running = testQueues.of(scope.parent).add(queue);
+  scope.cleanups.add(() => running.delete(queue));
   return queue;
 });
 
@@ -36,11 +35,12 @@ export function socketsOf(scope: Scope): Queue<Socket> {
 
 export function register(socket: Socket): void {
   socketsOf(socket.scope).announce(socket);
-  if (!socket.isShared) return;
-  const { sockets, queues: listening } = shared.of(socket.scope);
-  sockets.add(socket);
-  void socket.face.closed.then(() => sockets.delete(socket));
-  for (const queue of listening) queue.announce(socket);
+  if (socket.isShared) for (const queue of testQueues.of(socket.scope)) queue.announce(socket);
+}
+
+/** For a failure message: the handshakes of `inherited`, which were opened outside the scope, and then the scope's own. */
+export function handshakesOf(scope: Scope, inherited: readonly Socket[]): CallRecord[] {
+  return [...new Set([...inherited.map(({ call }) => call), ...scope.calls.filter(({ wire }) => isHandshake(wire))])];
 }
 
 /** The scope's own sockets, and for a test also those of its file. */

@@ -47,12 +47,12 @@ function assertClose(code: unknown, reason: unknown): void {
 
 type Listener = (record: MessageRecord) => unknown;
 
-/** One open WebSocket. `face` is what the user holds. */
+/** One open WebSocket. `api` is what the user holds. */
 export class Socket {
   readonly scope: Scope;
   readonly call: CallRecord;
   readonly channel: Channel;
-  readonly face: MockSocket;
+  readonly api: MockSocket;
   readonly received = new Queue<MessageRecord>();
   readonly listeners: Listener[] = [];
   /** True for a socket that a file's mock keeps open for all of its tests. */
@@ -73,7 +73,7 @@ export class Socket {
     const closed: MockSocket['closed'] = new Promise((resolve) =>
       this.listen((code, reason) => resolve({ code, reason })),
     );
-    this.face = {
+    this.api = {
       request: viewOf(call.wire, call.params),
       send: (data) => this.send(data),
       onMessage: (listener) => {
@@ -97,7 +97,7 @@ export class Socket {
       },
       closed,
     };
-    Object.defineProperty(this.face, SOCKET, { value: this });
+    Object.defineProperty(this.api, SOCKET, { value: this });
   }
 
   /** False once the calls have been reset. */
@@ -105,7 +105,7 @@ export class Socket {
     return this.isShared || this.scope.hasCall(this.call);
   }
 
-  /** The scope that is using the socket: for one that belongs to the file, the running test. */
+  /** The scope that is using the socket. If the socket belongs to the test file, that is the running test. */
   get user(): Scope {
     const { scope } = this;
     const isOfFile = scope.hooks.isReported && !scope.parent && !this.hasScopeEnded;
@@ -150,7 +150,7 @@ export class Socket {
         received.announce(record);
         // A message may have been on its way when a listener closed the socket.
         for (const listener of [...this.listeners])
-          if (!this.isClosedByUs) this.guard(() => listener(record), !this.listenersOfTests.has(listener));
+          if (!this.isClosedByUs) this.runUserCode(() => listener(record), !this.listenersOfTests.has(listener));
       },
       close: (code, reason) => {
         scope.cleanups.delete(drop);
@@ -173,8 +173,8 @@ export class Socket {
         );
   }
 
-  /** Runs the user's code. Its error fails the test, and closes the socket so that the client does not wait in vain. */
-  guard(run: () => unknown, outlivesTest = false): void {
+  /** Runs the user's code. Its error fails the test, and closes the socket so that the client stops waiting. */
+  runUserCode(run: () => unknown, outlivesTest = false): void {
     const scope = this.isShared ? this.user : this.scope;
     const runLasting = (): unknown =>
       platform.runInContext(Object.assign(Object.create(scope.context), { socket: this }), run);
@@ -185,6 +185,7 @@ export class Socket {
     });
   }
 
+  /** This does not use `waitFor`, which would fail a test that does not await the ping. */
   private ping(): Promise<void> {
     const site = captureSite();
     const pong = new Promise<void>((resolve, reject) => {

@@ -2,12 +2,12 @@ import type { DataPattern } from '../pattern/types.ts';
 import type { MockRequest } from '../request/types.ts';
 
 /**
- * What a client has sent over a WebSocket.
+ * A message that a client has sent over a WebSocket.
  *
  * @example socket.onMessage(({ text }) => text === 'ping' && socket.send({ type: 'pong' }))
  */
 export interface SocketMessage {
-  /** JSON, else text, else bytes. */
+  /** Parsed JSON if possible. Otherwise a string, or bytes for a binary message. */
   body: unknown;
   text: string;
   bytes: Uint8Array;
@@ -22,13 +22,13 @@ export interface SocketMessage {
  */
 export interface MockSocket {
   /**
-   * The handshake.
+   * The handshake request.
    *
    * @example expect(socket.request.params).toEqual({ id: '7' })
    */
   readonly request: MockRequest;
   /**
-   * Text and bytes go as they are, and all else as JSON.
+   * Sends a string or bytes as they are, and any other value as JSON. It throws if the socket has closed.
    *
    * @example socket.send({ type: 'welcome' })
    */
@@ -40,25 +40,26 @@ export interface MockSocket {
    */
   readonly onMessage: (listener: (message: SocketMessage) => unknown) => void;
   /**
-   * What the client has sent so far, oldest first.
+   * The messages that the client has sent so far, oldest first.
    *
    * @example expect(socket.messages()).toHaveLength(2)
    */
   readonly messages: () => SocketMessage[];
   /**
-   * The next match that no earlier wait took, within `timeout` real milliseconds (1,000 by default).
+   * Waits for the next matching message, and returns each message only once. It rejects after `timeout` (1,000 ms by
+   * default), even with fake timers.
    *
    * @example await socket.waitForMessage({ type: 'subscribe' })
    */
   readonly waitForMessage: (expected?: DataPattern, options?: { timeout?: number }) => Promise<SocketMessage>;
   /**
-   * Closes the socket in order.
+   * Closes the socket normally, with a closing handshake.
    *
    * @example socket.close(4001, 'expired')
    */
   readonly close: (code?: number, reason?: string) => void;
   /**
-   * Cuts the connection, which the client sees as code 1006.
+   * Drops the connection. The client sees code 1006.
    *
    * @example socket.terminate()
    */

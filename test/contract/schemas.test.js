@@ -253,3 +253,24 @@ test('a URI is told which character it must not have', async () => {
   );
   expect(await said('a b')).not.toContain('percent');
 });
+
+test('a long list is unique, until it repeats an item with its fields in another order', async () => {
+  const items = Array.from({ length: 3000 }, (_, id) => ({ id: id / 4, tags: [String(id % 7), null] }));
+  const document = taking({ uniqueItems: true });
+  expect(await sending(document, items)).toBe('');
+  expect(await sending(document, [...items, { tags: items[1001].tags, id: items[1001].id }])).toContain(
+    'Items 1001 and 3000 are equal.',
+  );
+});
+
+test('a large tree under a recursive union is validated to its last leaf', async () => {
+  const children = { type: 'array', items: ref('Node') };
+  const anyOf = ['a', 'b', 'c'].map((name) => ({
+    required: [name],
+    properties: { children, [name]: { type: 'integer' } },
+  }));
+  const document = taking(ref('Node'), { Node: { anyOf } });
+  const tree = (depth, last) => (depth ? { c: 1, children: [tree(depth - 1, 1), tree(depth - 1, last)] } : { c: last });
+  expect(await sending(document, tree(11, 1))).toBe('');
+  expect(await sending(document, tree(11, 'wrong'))).toContain('.c: "wrong"');
+});

@@ -26,11 +26,12 @@ function validFor(validator: MessageValidator, schema: DocumentNode): (value: un
 /** Undefined if no example fits, and no data could be made. */
 function valueFor(validator: MessageValidator, schema: DocumentNode, examples: readonly unknown[]): unknown {
   const { options } = validator;
-  const sample = (hasRule: (rule: DocumentNode) => boolean, ignoresFlaws: boolean): unknown =>
-    new Sampler({ ...options, allow: { hasRule }, ignoresFlaws }).sample([schemaOf(schema)]);
+  const sample = (hasRule: (rule: DocumentNode) => boolean, ignoresDocumentErrors: boolean): unknown =>
+    new Sampler({ ...options, allow: { hasRule }, ignoresDocumentErrors }).sample([schemaOf(schema)]);
   const value = examples.find(validFor(validator, schema)) ?? sample(() => false, false);
   if (value !== undefined) return value;
-  // Where every value meets a flaw, two branches or a closed parent, answer all the same. The reply's check reports it.
+  // No value may be valid, because of a document error, an ambiguous oneOf or additionalProperties in an allOf.
+  // Answer anyway: the validation of the reply then reports the cause.
   return sample((rule) => options.allow.hasRule(rule) || /^(oneOf|additionalProperties)$/.test(rule.key), true);
 }
 
@@ -75,7 +76,7 @@ function asHeader(value: unknown, explode: boolean): string {
 
 /** The operation's first success, in the type that the client asks for, and else in JSON. */
 export function answerOf(validator: MessageValidator, operation: Operation, accept: string): Plan {
-  if (operation.flaw) throw operation.flaw;
+  if (operation.documentError) throw operation.documentError;
   const refuse = (reason: string): never => {
     throw new UsageError(
       `No reply could be generated for ${operation.label}: ${reason}. Mock it, or add an example to the document.`,

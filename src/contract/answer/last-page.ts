@@ -9,8 +9,8 @@ const POINTS_TO_NEXT =
 /** Deep enough for `{ data: { items, meta: { cursors: { after } } } }`. */
 const DEEPEST = 4;
 
-/** What may say "there is no more" in place of a value, best first. Undefined leaves the field out. */
-function endingsFor(name: string, value: unknown): unknown[] {
+/** The replacement values that mean "no more pages", best first. Undefined leaves the field out. */
+function lastPageValues(name: string, value: unknown): unknown[] {
   const word = name.toLowerCase().replace(/[^a-z]/g, '');
   if (typeof value === 'boolean') return SAYS_MORE.test(word) ? [false] : SAYS_LAST.test(word) ? [true] : [];
   return value && POINTS_TO_NEXT.test(word) ? [null, undefined, '', 0] : [];
@@ -20,14 +20,14 @@ function holdsList(value: unknown): boolean {
   return Array.isArray(value) || (isRecord(value) && Object.values(value).some(Array.isArray));
 }
 
-/** The fields beside a list, and not in its items, that tell of a further page. */
-function* signsOfMore(value: unknown, path: Path, isPage: boolean): Iterable<[Path, unknown[]]> {
+/** Finds the paging fields next to a list. The list's items are not searched. */
+function* pagingFields(value: unknown, path: Path, isPage: boolean): Iterable<[Path, unknown[]]> {
   if (!isRecord(value) || path.length >= DEEPEST) return;
   const isInPage = isPage || Object.values(value).some(holdsList);
   for (const [name, member] of Object.entries(value)) {
-    const endings = isInPage ? endingsFor(name, member) : [];
+    const endings = isInPage ? lastPageValues(name, member) : [];
     if (endings.length) yield [[...path, name], endings];
-    else yield* signsOfMore(member, [...path, name], isInPage);
+    else yield* pagingFields(member, [...path, name], isInPage);
   }
 }
 
@@ -43,7 +43,7 @@ function withField(value: unknown, [name, ...rest]: Path, member: unknown): unkn
 /** Every request gets the same answer, so a client that follows a page to the next would never stop. */
 export function asLastPage(body: unknown, isValid: (value: unknown) => boolean): unknown {
   let page = body;
-  for (const [path, endings] of signsOfMore(body, [], false))
+  for (const [path, endings] of pagingFields(body, [], false))
     page = endings.map((ending) => withField(page, path, ending)).find(isValid) ?? page;
   return page;
 }
@@ -52,6 +52,7 @@ export function asLastPage(body: unknown, isValid: (value: unknown) => boolean):
 export function asLastPageHeader(name: string, value: unknown, isValid: (value: unknown) => boolean): unknown {
   if (/^link$/i.test(name) && typeof value === 'string') return value.replace(/\b(rel="?)next\b/g, '$1last');
   return (
-    endingsFor(name.replace(/^x-/i, ''), value).find((ending) => (ending ?? null) !== null && isValid(ending)) ?? value
+    lastPageValues(name.replace(/^x-/i, ''), value).find((ending) => (ending ?? null) !== null && isValid(ending)) ??
+    value
   );
 }

@@ -10,7 +10,7 @@ const DEEPEST = 14;
 /** From this depth on, only what is required is made. */
 const SPARSE_FROM = 3;
 const MOST_ITEMS = 1000;
-/** Ends the search in a document whose required fields lead on for ever, by many ways. */
+/** Stops the search in a schema whose required fields recurse endlessly. */
 const MOST_CANDIDATES = 200_000;
 
 /** For each discriminator, its field and the tags that name the branch which the variant has taken. */
@@ -30,7 +30,7 @@ function tagsOf(variant: Variant): Map<string, string[]> {
   return tags;
 }
 
-/** Makes data that meets a schema, the same on every run. Each part is validated, so what it gives is never wrong. */
+/** Generates the same data for a schema on every run. Each part is validated, so the result is always valid. */
 export class Sampler {
   private readonly options: ValidatorOptions;
   private readonly validator: Validator;
@@ -41,7 +41,7 @@ export class Sampler {
     this.validator = new Validator(options);
   }
 
-  /** Undefined if none was found. `skip` passes over that many, for items that must differ. */
+  /** Undefined if none was found. `skip` skips that many valid values, to generate unique items. */
   sample(schemas: readonly Schema[], depth = 0, skip = 0): unknown {
     if (depth > DEEPEST) return undefined;
     const isEnough = (variant: Variant): number => Number(depth >= SPARSE_FROM && typesOf(variant).includes('null'));
@@ -108,7 +108,7 @@ export class Sampler {
       // A client would take a success that has an error for a failure.
       const isError = depth === 0 && /^errors?$/i.test(name);
       if (isError && !isRequired) continue;
-      // What is optional must not lead on for ever.
+      // Optional fields must not recurse endlessly.
       const below = isRequired || depth < SPARSE_FROM ? depth + 1 : DEEPEST;
       const preferred: unknown[] = tags.get(name) ?? (isError ? [null, false, [], ''] : []);
       let value = preferred.find((candidate) => this.validator.accepts(own, candidate));

@@ -126,6 +126,6 @@ export function checkBody(validator: MessageValidator, content: Content, message
   }
   if (!media) return [wrongType(types(), type, node)];
   // In Swagger the node is the response or the parameter, whose keys have been checked.
-  const flaws = node.root.has('swagger') ? [] : misspeltIn.media(media.node);
-  return [...flaws, ...checkMedia(validator, message, media, type ?? '')];
+  const documentErrors = node.root.has('swagger') ? [] : misspeltIn.media(media.node);
+  return [...documentErrors, ...checkMedia(validator, message, media, type ?? '')];
 }

@@ -2,8 +2,8 @@ import { quote } from '../../base/text.ts';
 import { headerValue } from '../../request/headers.ts';
 import type { Reading } from '../../request/reading.ts';
 import type { AllowList } from '../allow.ts';
+import { DocumentError } from '../document/document-error.ts';
 import type { DocumentNode } from '../document/document-node.ts';
-import { Flaw } from '../document/flaw.ts';
 import type { Operation } from '../document/operation.ts';
 import { section } from '../document/references.ts';
 import { schemesOf } from '../document/security.ts';
@@ -11,13 +11,13 @@ import type { Problem } from '../finding.ts';
 import { guarded } from './message-validator.ts';
 import { FIELD_OF } from './parameters.ts';
 
-/** What a missing value turns into within a template string. */
+/** What a template string such as `Bearer ${token}` contains when its variable is not set. */
 const NO_VALUE = /^(undefined|null|)$/;
 
 function checkApiKey(name: string, rule: DocumentNode, reading: Reading, seesCookies: boolean): Problem[] {
   const [location = '', key] = [rule.text('in'), rule.text('name')];
   if (!key || !/^(header|query|cookie)$/.test(location))
-    throw new Flaw(rule, 'an API key needs a "name", and "in" must be header, query or cookie');
+    throw new DocumentError(rule, 'an API key needs a "name", and "in" must be header, query or cookie');
   const received =
     location === 'header'
       ? headerValue(reading.wire.headers, key.toLowerCase())
@@ -60,7 +60,7 @@ function checkScheme(use: DocumentNode, reading: Reading, seesCookies: boolean):
   const { key: name } = use;
   const rule = section(schemesOf(use.root), name);
   if (!rule.isObject)
-    throw new Flaw(
+    throw new DocumentError(
       use.parent ?? use,
       `it names the security scheme ${quote(name)}, which the document does not define`,
     );
@@ -70,10 +70,13 @@ function checkScheme(use: DocumentNode, reading: Reading, seesCookies: boolean):
   if (type === 'apiKey') return checkApiKey(name, rule, reading, seesCookies);
   const scheme = { http: rule.text('scheme'), basic: 'basic', oauth2: 'bearer', openIdConnect: 'bearer' }[type];
   if (scheme) return checkAuthorization(name, scheme, rule, reading);
-  throw new Flaw(rule, type === 'http' ? 'it has no "scheme"' : `${quote(type)} is not a security scheme type`);
+  throw new DocumentError(
+    rule,
+    type === 'http' ? 'it has no "scheme"' : `${quote(type)} is not a security scheme type`,
+  );
 }
 
-/** What is lacking for the requirement that comes closest to being met. */
+/** The missing credentials of the security requirement that the request comes closest to. */
 export function checkCredentials(
   operation: Operation,
   reading: Reading,
@@ -84,7 +87,7 @@ export function checkCredentials(
   if (!security.exists || allow.hasRule(security)) return [];
   const choices = security.members();
   if (!Array.isArray(security.value) || !choices.every(({ isObject }) => isObject))
-    throw new Flaw(security, 'it must be a list of objects, such as [{ bearer: [] }]');
+    throw new DocumentError(security, 'it must be a list of objects, such as [{ bearer: [] }]');
   const lacking = choices.map((choice) =>
     choice
       .members()
@@ -94,5 +97,7 @@ export function checkCredentials(
   const [least = []] = lacking.sort((a, b) => a.length - b.length);
   if (choices.length < 2 || !least.length) return least;
   const note = `The operation accepts any of these security schemes: ${choices.map(({ value }) => Object.keys(Object(value)).join(' with ')).join(', ')}.`;
-  return least.map((problem) => (problem instanceof Flaw ? problem : { ...problem, note: problem.note ?? note }));
+  return least.map((problem) =>
+    problem instanceof DocumentError ? problem : { ...problem, note: problem.note ?? note },
+  );
 }

@@ -5,7 +5,7 @@ import { membersOf, type Schema } from '../schema/schema.ts';
 import type { Validator } from '../schema/validator.ts';
 import { typesOf, type Variant, variantsOf } from '../schema/variants.ts';
 
-/** A parameter or a form has only text. This finds the data that it stands for. */
+/** Converts the strings of a parameter or form to the types that its schema expects. */
 export class TextReader {
   private readonly validator: Validator;
   private readonly nullTexts: readonly string[];
@@ -17,7 +17,7 @@ export class TextReader {
     this.nullTexts = nullTexts;
   }
 
-  /** The reading that fits, or else the first. */
+  /** The first conversion that is valid, or else the one with the fewest violations. */
   read(schemas: readonly Schema[], given: unknown): unknown {
     const value = isUploadedFile(given) ? given.text : given;
     if (typeof value === 'string')

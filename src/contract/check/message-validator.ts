@@ -1,7 +1,7 @@
 import { parseJson } from '../../request/json.ts';
 import type { AllowList } from '../allow.ts';
+import { DocumentError } from '../document/document-error.ts';
 import type { DocumentNode } from '../document/document-node.ts';
-import { Flaw } from '../document/flaw.ts';
 import type { Parameter } from '../document/parameter.ts';
 import type { Path, Problem } from '../finding.ts';
 import { explain } from '../schema/explain.ts';
@@ -15,20 +15,23 @@ export interface MessageOptions extends ValidatorOptions {
   readonly isStrict: boolean;
 }
 
-/** The flaw that an error stands for, where `node` was being read. Any other error is thrown again. */
-export function asFlaw(error: unknown, node: DocumentNode): Flaw {
-  if (error instanceof Flaw) return error;
-  // Firefox has a name of its own for a full stack.
+/** Turns a stack overflow while reading `node` into a `DocumentError`. Unrelated errors are thrown again. */
+export function asDocumentError(error: unknown, node: DocumentNode): DocumentError {
+  if (error instanceof DocumentError) return error;
+  // Firefox reports a stack overflow as an InternalError.
   if (!/^(Range|Internal)Error$/.test((error as Error).name)) throw error;
-  return new Flaw(node, 'its schemas include each other in an endless loop, or the value is nested too deeply');
+  return new DocumentError(
+    node,
+    'its schemas include each other in an endless loop, or the value is nested too deeply',
+  );
 }
 
-/** Runs one check of many, so that a flaw in it does not stop the others. */
+/** Runs one check of many, so that a document error in it does not stop the others. */
 export function guarded(node: DocumentNode, check: () => Problem[]): Problem[] {
   try {
     return check();
   } catch (error) {
-    return [asFlaw(error, node)];
+    return [asDocumentError(error, node)];
   }
 }
 

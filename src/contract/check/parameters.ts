@@ -5,11 +5,11 @@ import { headerValue } from '../../request/headers.ts';
 import type { Reading } from '../../request/reading.ts';
 import { decodeLeniently } from '../../request/url.ts';
 import type { Match } from '../document/api.ts';
-import { Flaw } from '../document/flaw.ts';
+import { DocumentError } from '../document/document-error.ts';
 import type { Parameter } from '../document/parameter.ts';
 import { member } from '../document/references.ts';
 import { readableSchemes } from '../document/security.ts';
-import { inItsPlace, meant, type Problem } from '../finding.ts';
+import { foundInsteadNote, type Problem, typoNote } from '../finding.ts';
 import { checkForm, formOf } from './body.ts';
 import { guarded, type MessageValidator } from './message-validator.ts';
 import { type Fields, pick, pickBracketed, shapeOfParameter, split } from './styles.ts';
@@ -43,7 +43,7 @@ export class ParameterCheck {
   private readonly match: Match;
   private readonly reading: Reading;
   private readonly seesCookies: boolean;
-  /** Each key of the query or the form that a parameter has taken, after its location. */
+  /** The query and form keys that belong to a declared parameter, as `location key`. */
   private readonly taken = new Set<string>();
 
   constructor(validator: MessageValidator, match: Match, reading: Reading, seesCookies: boolean) {
@@ -54,13 +54,13 @@ export class ParameterCheck {
   }
 
   run(): Problem[] {
-    const { parameters, requestFlaws } = this.match.operation;
+    const { parameters, requestDocumentErrors } = this.match.operation;
     const { isStrict, allow } = this.validator.options;
     const check = (parameter: Parameter): Problem[] => {
       const problems = guarded(parameter.node, () => this.check(parameter));
       return problems.length && allow.hasRule(parameter.node) ? [] : problems;
     };
-    const problems = [...requestFlaws, ...parameters.flatMap(check)];
+    const problems = [...requestDocumentErrors, ...parameters.flatMap(check)];
     return isStrict ? [...problems, ...this.unnamed('query'), ...this.unnamed('formData')] : problems;
   }
 
@@ -86,7 +86,7 @@ export class ParameterCheck {
     if (text === undefined) {
       // It may stand in the query or the fragment that tells two operations on one path apart.
       if (operation.path.includes(`{${name}}`)) return [];
-      throw new Flaw(node, `the path ${quote(operation.path)} has no ${quote(`{${name}}`)}`);
+      throw new DocumentError(node, `the path ${quote(operation.path)} has no ${quote(`{${name}}`)}`);
     }
     const value = split(text, name, parameter, shapeOfParameter(parameter), decodeLeniently);
     return value === undefined
@@ -127,7 +127,7 @@ export class ParameterCheck {
         : undefined;
     for (const key of misspelling ? [misspelling] : keys) this.taken.add(`${location} ${key}`);
     const check = (own: unknown): Problem[] =>
-      this.validator.parameter(parameter, own, [FIELD_OF[location] as string, name], inItsPlace(misspelling));
+      this.validator.parameter(parameter, own, [FIELD_OF[location] as string, name], foundInsteadNote(misspelling));
     // An exploded object with no fields leaves no key. springdoc requires such a `pageable`.
     const mayBeEmpty = shape.kind === 'object' && parameter.explode && parameter.style === 'form';
     if (value === undefined && isRequired && mayBeEmpty && !misspelling && !check({}).length) return [];
@@ -158,7 +158,7 @@ export class ParameterCheck {
         expected: 'absent (not in the document)',
         received,
         rule: member(node, 'parameters'),
-        note: meant(key.replace('[]', ''), names) ?? meant(key, names),
+        note: typoNote(key.replace('[]', ''), names) ?? typoNote(key, names),
       }));
   }
 }

@@ -30,7 +30,7 @@ function isWhole(response: RecordedResponse): boolean {
   return String(body.reduce((size, chunk) => size + chunk.length, 0)) === headerValue(headers, 'content-length');
 }
 
-/** Of a stream, only what the client has read is known. Undefined if that makes no value. */
+/** The part of a stream that the client has read. Undefined if it contains no complete value. */
 function readSoFar(reading: Reading): Reading | undefined {
   const type = headerValue(reading.wire.headers, 'content-type') ?? '';
   if (!LINES_TYPE.test(type)) return reading.body.kind === 'none' || reading.body.problem ? undefined : reading;
@@ -69,7 +69,7 @@ function checkResponse(
 
 export function checkReply(validator: MessageValidator, operation: Operation, call: CallRecord): Problem[] {
   const { response } = call;
-  return response && !operation.flaw
+  return response && !operation.documentError
     ? guarded(operation.node, () => checkResponse(validator, operation, call, response))
     : [];
 }

@@ -30,8 +30,8 @@ export function checkRequest(
   seesCookies: boolean,
 ): Problem[] {
   const { operation } = match;
-  const { node, flaw } = operation;
-  if (flaw) return [flaw];
+  const { node, documentError } = operation;
+  if (documentError) return [documentError];
   const hasForm = operation.parameters.some((parameter) => parameter.in === 'formData');
   return [
     ...new ParameterCheck(validator, match, reading, seesCookies).run(),

@@ -1,11 +1,11 @@
 import { nest } from '../../request/nest.ts';
-import { decodeLeniently } from '../../request/url.ts';
+import { decodeField } from '../../request/url.ts';
 import { perNode } from '../document/document-node.ts';
 import type { Parameter, Style } from '../document/parameter.ts';
 import { namesOf, type Schema, schemaOf } from '../schema/schema.ts';
 import { typesOf, variantsOf } from '../schema/variants.ts';
 
-/** What a schema wants, as far as it decides how text is taken apart. */
+/** The facts about a schema that decide how a parameter's text is split. */
 export interface Shape {
   readonly kind: 'array' | 'object' | 'value';
   /** The fields of an object. */
@@ -53,7 +53,7 @@ function recordOf(parts: readonly string[], explode: boolean): Record<string, st
   return Object.fromEntries(parts.flatMap((part, at) => (at % 2 ? [] : [[part, parts[at + 1] ?? '']])));
 }
 
-/** One text of a path, a header or a query, with `decode` applied to each piece. Undefined if it lacks its style's mark. */
+/** One text of a path, a header or a query, with `decode` applied to each piece. Undefined if its style's prefix is missing. */
 export function split(
   text: string,
   name: string,
@@ -70,10 +70,6 @@ export function split(
     SEPARATORS[style] ?? (mark && isSpread ? mark : style === 'label' && !rest.includes(',') ? '.' : ',');
   const parts = rest ? rest.split(separator).map((piece) => decode(piece)) : [];
   return kind === 'array' ? parts : recordOf(parts, explode && !(style in SEPARATORS));
-}
-
-function decodeField(text: string): string {
-  return decodeLeniently(text.replaceAll('+', ' '));
 }
 
 /** A value that is written as one field. */

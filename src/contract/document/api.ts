@@ -1,7 +1,7 @@
 import { UsageError } from '../../base/errors.ts';
 import { pathDistance } from '../../report/likeness.ts';
+import { DocumentError, orDocumentError } from './document-error.ts';
 import { type DocumentFile, DocumentNode } from './document-node.ts';
-import { Flaw, orFlaw } from './flaw.ts';
 import { ANY_METHOD, Operation } from './operation.ts';
 import { follow, hasMember, member, section } from './references.ts';
 import { Route } from './route.ts';
@@ -16,7 +16,7 @@ export interface Match {
   readonly params: Readonly<Record<string, string>>;
 }
 
-/** What a path comes to among the routes of one server. */
+/** The result of looking up a path among the routes of one server. */
 export interface Lookup {
   readonly server: Server;
   /** Below the server. */
@@ -37,16 +37,22 @@ function assertVersion(root: DocumentNode): void {
     );
 }
 
-/** A path or an operation that cannot be read is kept with its flaw, for the call that reaches it. */
+/** An unreadable path or operation is kept with its error, which is reported when a call uses it. */
 function operationsOf(path: string, item: DocumentNode): Operation[] {
-  const nodes = orFlaw(() => [
+  const nodes = orDocumentError(() => [
     ...METHODS.filter((method) => hasMember(item, method)).map((method) => member(item, method)),
     ...(hasMember(item, 'additionalOperations') ? section(item, 'additionalOperations').members() : []),
   ]);
-  if (nodes instanceof Flaw) return [new Operation(ANY_METHOD, path, item, item, nodes)];
+  if (nodes instanceof DocumentError) return [new Operation(ANY_METHOD, path, item, item, nodes)];
   return nodes.map((node) => {
-    const target = orFlaw(() => follow(node));
-    return new Operation(node.key.toUpperCase(), path, node, item, target instanceof Flaw ? target : undefined);
+    const target = orDocumentError(() => follow(node));
+    return new Operation(
+      node.key.toUpperCase(),
+      path,
+      node,
+      item,
+      target instanceof DocumentError ? target : undefined,
+    );
   });
 }
 
@@ -66,7 +72,7 @@ export class Api {
     for (const item of section(this.root, 'paths').members()) {
       if (item.key.startsWith('x-')) continue;
       for (const operation of operationsOf(item.key.replace(/^\/?/, '/'), item)) {
-        const servers = serversOf(operation.flaw ? [] : [operation.node, item]);
+        const servers = serversOf(operation.documentError ? [] : [operation.node, item]);
         this.operations.push(operation);
         for (const server of servers) this.ownServers.add(server);
         for (const server of given ?? servers) this.add(server, operation);
@@ -130,7 +136,8 @@ export class Api {
           basePath,
         })),
       );
-    // The less the base path proves, the more the rest must: a word of the route, the method, or both.
+    // A route such as /{id} matches almost anything. So under an unknown base path, the route must have a literal
+    // segment and the method must match too.
     return (
       found.find(({ route, matches, basePath }) => matches.length && (route?.hasWord || known.includes(basePath))) ??
       found.find(({ route, basePath }) => route?.hasWord && (!basePath || known.includes(basePath)))

@@ -1,5 +1,5 @@
+import { DocumentError, orDocumentError } from './document-error.ts';
 import type { DocumentNode } from './document-node.ts';
-import { Flaw, orFlaw } from './flaw.ts';
 import { follow, member } from './references.ts';
 
 export interface Media {
@@ -25,11 +25,11 @@ export function essenceOf(type: string): string {
   return (type.split(';')[0] as string).trim().toLowerCase();
 }
 
-/** An example is no rule, so one that cannot be found is passed over. */
+/** An example with a broken `$ref` is skipped, because it does not affect validation. */
 function examplesIn(node: DocumentNode): unknown[] {
   const valuesOf = (example: DocumentNode): unknown[] => {
-    const values = orFlaw(() => [member(example, 'dataValue').value, member(example, 'value').value]);
-    return values instanceof Flaw ? [] : values;
+    const values = orDocumentError(() => [member(example, 'dataValue').value, member(example, 'value').value]);
+    return values instanceof DocumentError ? [] : values;
   };
   return [node.get('example'), ...node.at('examples').members().flatMap(valuesOf)];
 }
@@ -39,7 +39,7 @@ export function mediaOf(content: DocumentNode): Media[] {
     const { key: type } = given;
     const node = follow(given);
     if (!node.has('schema') && (node.has('type') || node.has('properties')))
-      throw new Flaw(given, 'its schema must be under the key "schema"');
+      throw new DocumentError(given, 'its schema must be under the key "schema"');
     return { type, essence: essenceOf(type), node, schema: node.at('schema'), examples: () => examplesIn(node) };
   });
 }

@@ -1,21 +1,26 @@
 import { quote } from '../../base/text.ts';
 import { closestWord } from '../../base/validation.ts';
 import { isAlike } from '../../report/likeness.ts';
+import { DocumentError } from './document-error.ts';
 import { type DocumentNode, perNode } from './document-node.ts';
-import { Flaw } from './flaw.ts';
 
-/** An unknown key is ignored, so a misspelt rule would be lost without a word. `what` names the kind of key. */
-export function misspelling(owner: DocumentNode, key: string, known: Iterable<string>, what: string): Flaw | undefined {
+/** Unknown keys are ignored, so a misspelt rule would silently check nothing. `what` names the kind of key. */
+export function misspelling(
+  owner: DocumentNode,
+  key: string,
+  known: Iterable<string>,
+  what: string,
+): DocumentError | undefined {
   const intended = closestWord(
     key,
     [...known].filter((own) => isAlike(own, key)),
   );
   if (!intended || intended === key || owner.has(intended)) return undefined;
-  return new Flaw(owner.at(key), `${quote(key)} is not ${what}. Did you mean ${quote(intended)}?`);
+  return new DocumentError(owner.at(key), `${quote(key)} is not ${what}. Did you mean ${quote(intended)}?`);
 }
 
 /** `known` has only the keys that hold rules. */
-function finder(kind: string, known: readonly string[]): (node: DocumentNode) => readonly Flaw[] {
+function finder(kind: string, known: readonly string[]): (node: DocumentNode) => readonly DocumentError[] {
   return perNode((node) =>
     Object.keys(node.isObject ? (node.value as object) : {})
       .filter((key) => !key.startsWith('x-'))

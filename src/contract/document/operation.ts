@@ -1,6 +1,6 @@
 import { type Content, mediaOf, swaggerMediaOf } from './content.ts';
+import { DocumentError, orDocumentError } from './document-error.ts';
 import type { DocumentNode } from './document-node.ts';
-import { Flaw, orFlaw } from './flaw.ts';
 import { misspeltIn } from './misspellings.ts';
 import { type Parameter, parameterOf } from './parameter.ts';
 import { follow, member, section } from './references.ts';
@@ -14,22 +14,28 @@ export class Operation {
   readonly path: string;
   readonly node: DocumentNode;
   readonly item: DocumentNode;
-  /** There if nothing else of it can be read. */
-  readonly flaw: Flaw | undefined;
-  private declared: { parameters: Parameter[]; flaws: Flaw[] } | undefined;
+  /** Set if the operation cannot be read at all. */
+  readonly documentError: DocumentError | undefined;
+  private declared: { parameters: Parameter[]; documentErrors: DocumentError[] } | undefined;
   private accepted: Content | undefined;
   private readonly contents = new Map<number, Content>();
 
-  constructor(method: string, path: string, node: DocumentNode, item: DocumentNode, flaw: Flaw | undefined) {
+  constructor(
+    method: string,
+    path: string,
+    node: DocumentNode,
+    item: DocumentNode,
+    documentError: DocumentError | undefined,
+  ) {
     this.method = method;
     this.path = path;
     this.node = node;
     this.item = item;
-    this.flaw = flaw;
+    this.documentError = documentError;
   }
 
   get id(): string | undefined {
-    const node = this.flaw ? undefined : member(this.node, 'operationId');
+    const node = this.documentError ? undefined : member(this.node, 'operationId');
     return node?.exists ? String(node.value) : undefined;
   }
 
@@ -45,27 +51,29 @@ export class Operation {
 
   private readRequest(): NonNullable<Operation['declared']> {
     const all = [this.item, this.node].flatMap((owner) => {
-      const list = orFlaw(() => section(owner, 'parameters'));
-      return list instanceof Flaw ? list : list.members().map((node) => orFlaw(() => parameterOf(node)));
+      const list = orDocumentError(() => section(owner, 'parameters'));
+      return list instanceof DocumentError
+        ? list
+        : list.members().map((node) => orDocumentError(() => parameterOf(node)));
     });
     // The operation's parameter replaces the path's of the same name.
     const byName = new Map<string, Parameter>();
     for (const own of all)
-      if (!(own instanceof Flaw))
+      if (!(own instanceof DocumentError))
         byName.set(`${own.in} ${own.in === 'header' ? own.name.toLowerCase() : own.name}`, own);
     const parameters = [...byName.values()];
-    const body = orFlaw(() => section(this.node, 'requestBody'));
-    const flaws = [
-      ...all.filter((own) => own instanceof Flaw),
+    const body = orDocumentError(() => section(this.node, 'requestBody'));
+    const documentErrors = [
+      ...all.filter((own) => own instanceof DocumentError),
       ...misspeltIn.path(this.item),
       ...misspeltIn.operation(follow(this.node)),
       // A parameter that is its own schema has its keys checked as keywords.
       ...parameters.flatMap(({ node, schema }) =>
         schema === node && node.has('type') ? [] : misspeltIn.parameter(node),
       ),
-      ...(body instanceof Flaw ? [] : misspeltIn.body(body)),
+      ...(body instanceof DocumentError ? [] : misspeltIn.body(body)),
     ];
-    return { parameters, flaws };
+    return { parameters, documentErrors };
   }
 
   get parameters(): readonly Parameter[] {
@@ -74,16 +82,17 @@ export class Operation {
   }
 
   /** One for each parameter that could not be read, and for each misspelt key that a request reaches. */
-  get requestFlaws(): readonly Flaw[] {
+  get requestDocumentErrors(): readonly DocumentError[] {
     this.declared ??= this.readRequest();
-    return this.declared.flaws;
+    return this.declared.documentErrors;
   }
 
   get body(): Content {
     if (this.accepted) return this.accepted;
     const parameter = this.parameters.find((own) => own.in === 'body');
     const owner = parameter?.node ?? section(this.node, 'requestBody');
-    if (!parameter && owner.has('schema')) throw new Flaw(owner, 'its schema must be under a media type in "content"');
+    if (!parameter && owner.has('schema'))
+      throw new DocumentError(owner, 'its schema must be under a media type in "content"');
     const node = parameter ? this.inherited('consumes') : section(owner, 'content');
     this.accepted = {
       requiredBy: owner.flag('required') ? owner.at('required') : undefined,

@@ -1,7 +1,7 @@
 import { quote } from '../../base/text.ts';
 import { type Media, mediaOf } from './content.ts';
+import { DocumentError } from './document-error.ts';
 import { type DocumentNode, perNode } from './document-node.ts';
-import { Flaw } from './flaw.ts';
 import { follow, section } from './references.ts';
 
 /** How a value is written as text. */
@@ -14,7 +14,7 @@ export interface Parameter extends Style {
   readonly name: string;
   readonly in: string;
   readonly isRequired: boolean;
-  /** There if it is described by `content`, and so has no style. */
+  /** Set if it is described by `content`, and so has no style. */
   readonly media: Media | undefined;
   readonly isJson: boolean;
   readonly schema: DocumentNode;
@@ -35,11 +35,13 @@ export function styleOf(node: DocumentNode, location: string): Style {
   if (node.root.has('swagger')) {
     const format = node.text('collectionFormat') ?? 'csv';
     const style = OF_COLLECTION.get(format);
-    if (!style) throw new Flaw(node.at('collectionFormat'), `${quote(format)} is not a Swagger collection format`);
+    if (!style)
+      throw new DocumentError(node.at('collectionFormat'), `${quote(format)} is not a Swagger collection format`);
     return { style, explode: format === 'multi' };
   }
   const style = node.text('style') ?? (/^(path|header)$/.test(location) ? 'simple' : 'form');
-  if (!STYLES.test(style)) throw new Flaw(node.at('style'), `${quote(style)} is not an OpenAPI parameter style`);
+  if (!STYLES.test(style))
+    throw new DocumentError(node.at('style'), `${quote(style)} is not an OpenAPI parameter style`);
   return { style, explode: node.has('explode') ? node.flag('explode') : /^(form|cookie)$/.test(style) };
 }
 
@@ -62,8 +64,8 @@ export function parameterOf(given: DocumentNode): Parameter {
   const node = follow(given);
   const location = node.text('in') ?? '';
   if (!LOCATIONS.test(location))
-    throw new Flaw(node, `${quote(location)} is not a valid value for the parameter's "in"`);
-  if (!node.has('name') && location !== 'body') throw new Flaw(node, 'the parameter has no name');
+    throw new DocumentError(node, `${quote(location)} is not a valid value for the parameter's "in"`);
+  if (!node.has('name') && location !== 'body') throw new DocumentError(node, 'the parameter has no name');
   return read(node, String(node.get('name')), location);
 }
 

@@ -1,8 +1,8 @@
 import { platform } from '#platform';
 import { quote } from '../../base/text.ts';
 import { decodeLeniently } from '../../request/url.ts';
+import { DocumentError } from './document-error.ts';
 import { type DocumentFile, DocumentNode, perNode } from './document-node.ts';
-import { Flaw } from './flaw.ts';
 
 const MAX_HOPS = 50;
 /** Stands for the address of a file, so that relative `$id`s can be resolved as URLs. */
@@ -60,14 +60,14 @@ function resourceAt(from: DocumentNode, address: string): DocumentNode {
     .find((node) => node.get('$id') === address || (resourceOf(node) === node && uriOf(node) === uri));
   if (named) return named;
   if (/^([a-z][a-z\d+.-]+:|\/\/)/i.test(address))
-    throw new Flaw(
+    throw new DocumentError(
       from,
       `it refers to ${quote(address)}, but nearmiss does not download references. Save that file next to the document, and refer to it by its path`,
     );
   try {
     return topOf(from.file.beside(decodeLeniently(address)), from.root);
   } catch (error) {
-    throw new Flaw(from, (error as Error).message.replace(/\.$/, ''));
+    throw new DocumentError(from, (error as Error).message.replace(/\.$/, ''));
   }
 }
 
@@ -79,7 +79,7 @@ function atPointer(start: DocumentNode, pointer: string, hops: number): Document
 
 /** What a reference that is written at `from` names. */
 export function resolve(from: DocumentNode, reference: string, hops = 0): DocumentNode {
-  if (hops > MAX_HOPS) throw new Flaw(from, 'its $ref is circular');
+  if (hops > MAX_HOPS) throw new DocumentError(from, 'its $ref is circular');
   const [address = '', ...rest] = reference.split('#');
   const fragment = decodeLeniently(rest.join('#'));
   const resource = address ? resourceAt(from, address) : resourceOf(from);
@@ -91,7 +91,7 @@ export function resolve(from: DocumentNode, reference: string, hops = 0): Docume
     // Generators give a schema an `$id`, and still write its references from the top of the file.
     found = atPointer(resource, fragment, hops + 1) ?? atPointer(topOf(resource.file, from.root), fragment, hops + 1);
   }
-  if (!found) throw new Flaw(from, `it refers to ${quote(reference)}, which does not exist`);
+  if (!found) throw new DocumentError(from, `it refers to ${quote(reference)}, which does not exist`);
   return found;
 }
 
@@ -107,7 +107,7 @@ export function member(node: DocumentNode, key: string, hops = 0): DocumentNode 
   return reference === undefined ? node.at(key) : member(resolve(node, reference, hops), key, hops + 1);
 }
 
-/** Makes no node for a key that is absent, which counts where every operation is asked. */
+/** Creates no node for an absent key. That saves time in loops over every operation. */
 export function hasMember(node: DocumentNode, key: string): boolean {
   return node.has(key) || (node.has('$ref') && member(node, key).exists);
 }

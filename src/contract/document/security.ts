@@ -1,6 +1,6 @@
 import { splitUrl } from '../../request/url.ts';
+import { DocumentError, orDocumentError } from './document-error.ts';
 import type { DocumentNode } from './document-node.ts';
-import { Flaw, orFlaw } from './flaw.ts';
 import { follow, section } from './references.ts';
 
 const URL_KEYS = [
@@ -18,12 +18,12 @@ export function schemesOf(root: DocumentNode): DocumentNode {
     : section(section(root, 'components'), 'securitySchemes');
 }
 
-/** Those that can be read. The flaw of another is reported when an operation requires it. */
+/** Those that can be read. The document error of another is reported when an operation requires it. */
 export function readableSchemes(root: DocumentNode): DocumentNode[] {
-  const all = orFlaw(() => schemesOf(root).members());
-  return (all instanceof Flaw ? [] : all)
-    .map((scheme) => orFlaw(() => follow(scheme)))
-    .filter((scheme): scheme is DocumentNode => !(scheme instanceof Flaw));
+  const all = orDocumentError(() => schemesOf(root).members());
+  return (all instanceof DocumentError ? [] : all)
+    .map((scheme) => orDocumentError(() => follow(scheme)))
+    .filter((scheme): scheme is DocumentNode => !(scheme instanceof DocumentError));
 }
 
 /** The paths of the URLs at which the document says that a client signs in. */

@@ -1,6 +1,6 @@
 import { nameOf } from '../../base/validation.ts';
+import { DocumentError } from '../document/document-error.ts';
 import type { DocumentNode } from '../document/document-node.ts';
-import { Flaw } from '../document/flaw.ts';
 import { FORMATS } from './formats.ts';
 import { regExpOf } from './patterns.ts';
 import type { ValueKeys } from './value-keys.ts';
@@ -13,7 +13,7 @@ export interface Assertion {
   readonly keyword: string;
   readonly argument: unknown;
   readonly rule: DocumentNode;
-  /** There if it is about values of one kind only. */
+  /** Set if it is about values of one kind only. */
   readonly kind?: Kind;
   holds(value: never, context: { readonly keys: ValueKeys }): boolean;
 }
@@ -23,8 +23,8 @@ export function kindOf(value: unknown): Kind {
   return typeof value === 'bigint' ? 'number' : (typeof value as Kind);
 }
 
-export function malformed(rule: DocumentNode, expected: string): Flaw {
-  return new Flaw(rule, `it must be ${expected}, but is ${nameOf(rule.value)}`);
+export function malformed(rule: DocumentNode, expected: string): DocumentError {
+  return new DocumentError(rule, `it must be ${expected}, but is ${nameOf(rule.value)}`);
 }
 
 /** Some generators write numbers as text. */
@@ -66,7 +66,7 @@ function bound(rule: DocumentNode, owner: DocumentNode): Assertion | undefined {
   const isFlag = keyword.startsWith('exclusive') && /^(true|false)$/.test(String(rule.value));
   if (isFlag && !owner.flag(keyword)) return undefined;
   const source = isFlag ? owner.at(keyword.replace('exclusiveM', 'm')) : rule;
-  if (!source.exists) throw new Flaw(rule, `it needs a "${source.key}" in the same schema`);
+  if (!source.exists) throw new DocumentError(rule, `it needs a "${source.key}" in the same schema`);
   const limit = numberAt(source);
   if (keyword === 'multipleOf' && limit <= 0) throw malformed(rule, 'more than 0');
   return { keyword, argument: limit, rule, kind, holds: (value) => test(value, limit) };

@@ -1,5 +1,5 @@
+import { DocumentError, orDocumentError } from '../document/document-error.ts';
 import { type DocumentNode, perNode } from '../document/document-node.ts';
-import { Flaw, orFlaw } from '../document/flaw.ts';
 import { resolve } from '../document/references.ts';
 import { components, inherits, partsOf, targetOf } from './parts.ts';
 import { argumentsOf, type Rules, rulesOf } from './rules.ts';
@@ -19,7 +19,7 @@ export class Discriminator {
   /** The schema object that it is written in. */
   readonly owner: Rules;
   readonly field: string;
-  private mapped: Map<string, DocumentNode | Flaw> | undefined;
+  private mapped: Map<string, DocumentNode | DocumentError> | undefined;
   private including: DocumentNode[] | undefined;
 
   constructor(owner: DocumentNode) {
@@ -29,15 +29,15 @@ export class Discriminator {
     this.field = owner.text('discriminator') ?? this.node.text('propertyName') ?? '';
   }
 
-  private targetAt(entry: DocumentNode): DocumentNode | Flaw {
+  private targetAt(entry: DocumentNode): DocumentNode | DocumentError {
     const reference = String(entry.value);
     const named = (name: string): DocumentNode | undefined => components(entry.root).find(({ key }) => key === name);
-    const target = named(reference) ?? orFlaw(() => resolve(entry, reference));
+    const target = named(reference) ?? orDocumentError(() => resolve(entry, reference));
     // Bundlers move a schema into `components`, and leave its old path in the mapping.
-    return (target instanceof Flaw && named(reference.replace(/.*\/|\.(ya?ml|json)$/g, ''))) || target;
+    return (target instanceof DocumentError && named(reference.replace(/.*\/|\.(ya?ml|json)$/g, ''))) || target;
   }
 
-  get mapping(): ReadonlyMap<string, DocumentNode | Flaw> {
+  get mapping(): ReadonlyMap<string, DocumentNode | DocumentError> {
     this.mapped ??= new Map(
       this.node
         .at('mapping')
@@ -49,7 +49,7 @@ export class Discriminator {
 
   /** The schemas that extend the owner: those of the mapping, or else all that include it by `allOf`. */
   get children(): DocumentNode[] {
-    const mapped = [...this.mapping.values()].filter((node): node is DocumentNode => !(node instanceof Flaw));
+    const mapped = [...this.mapping.values()].filter((node): node is DocumentNode => !(node instanceof DocumentError));
     return (this.mapping.size ? mapped : this.subtypes).filter((node) => targetOf(node) !== this.owner);
   }
 
@@ -74,7 +74,7 @@ export class Discriminator {
 
   mappedTags(node: DocumentNode): string[] {
     return [...this.mapping]
-      .filter(([, target]) => !(target instanceof Flaw) && targetOf(target) === targetOf(node))
+      .filter(([, target]) => !(target instanceof DocumentError) && targetOf(target) === targetOf(node))
       .map(([tag]) => tag);
   }
 
@@ -89,9 +89,9 @@ export class Discriminator {
   });
 
   /** The schemas that a tag names, among `branches` and those that extend them. */
-  select(tag: string, branches: readonly DocumentNode[]): DocumentNode[] | Flaw {
+  select(tag: string, branches: readonly DocumentNode[]): DocumentNode[] | DocumentError {
     const mapped = this.mapping.get(tag);
-    if (mapped instanceof Flaw) return mapped;
+    if (mapped instanceof DocumentError) return mapped;
     if (mapped) return [branches.find((branch) => targetOf(branch) === targetOf(mapped)) ?? mapped];
     const named = (nodes: readonly DocumentNode[]): DocumentNode[] =>
       nodes.filter((node) => this.tagsFor(node).includes(tag) || (schemaName(node) === tag && !this.listedTags(node)));
@@ -103,7 +103,7 @@ export class Discriminator {
   }
 
   /** The schema for an object whose tag is missing or names nothing (OpenAPI 3.2). */
-  get fallback(): DocumentNode | Flaw | undefined {
+  get fallback(): DocumentNode | DocumentError | undefined {
     return this.node.has('defaultMapping') ? this.targetAt(this.node.at('defaultMapping')) : undefined;
   }
 }

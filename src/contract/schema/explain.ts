@@ -1,6 +1,6 @@
 import { isAlike } from '../../report/likeness.ts';
 import type { DocumentNode } from '../document/document-node.ts';
-import { type Finding, inItsPlace, listOf, meant, type Path, type Problem } from '../finding.ts';
+import { type Finding, foundInsteadNote, listOf, type Path, type Problem, typoNote } from '../finding.ts';
 import { schemaName } from './discriminator.ts';
 import { formatHint } from './formats.ts';
 import type { Violation } from './outcome.ts';
@@ -71,7 +71,7 @@ function wordsFor(violation: Violation): Words {
       const texts = options.length > 8 ? options.filter((option) => typeof option === 'string') : [];
       return {
         expected: listOf(options) || 'nothing',
-        note: typeof value === 'string' ? meant(value, texts) : undefined,
+        note: typeof value === 'string' ? typoNote(value, texts) : undefined,
       };
     }
     case 'format': {
@@ -87,14 +87,14 @@ function wordsFor(violation: Violation): Words {
       return {
         expected: typeWords(variantsOf(membersOf(parts, key)).flatMap(typesOf)).join(' or ') || 'a value',
         note:
-          inItsPlace(misspellingFor(violation)) ??
+          foundInsteadNote(misspellingFor(violation)) ??
           (argument === undefined ? undefined : `It is required when ${JSON.stringify(argument)} is present.`),
       };
     case 'false': {
       if (typeof key === 'number') return { expected: 'absent (not allowed by the schema)' };
       // Swashbuckle and NSwag close both a parent and its child, which no value can meet.
       const isNamedElsewhere = rule.key === 'additionalProperties' && namesOf(parts).includes(key);
-      const note = isNamedElsewhere ? ADDITIONAL_IN_ALL_OF : meant(key, namesOf(parts));
+      const note = isNamedElsewhere ? ADDITIONAL_IN_ALL_OF : typoNote(key, namesOf(parts));
       return { expected: 'absent (not allowed by the schema)', note };
     }
     case 'propertyNames':
@@ -117,17 +117,17 @@ function wordsFor(violation: Violation): Words {
 
 /** Puts violations into words, with one finding for each field. `start` is the path of the value that was validated. */
 export function explain(violations: readonly Violation[], start: Path): Problem[] {
-  const told = new Set<string>();
+  const reported = new Set<string>();
   // A misspelt field is named in the finding for the field that it should have been.
   for (const violation of violations) {
     const misspelling = misspellingFor(violation);
-    if (misspelling) told.add(JSON.stringify([...violation.path.slice(0, -1), misspelling]));
+    if (misspelling) reported.add(JSON.stringify([...violation.path.slice(0, -1), misspelling]));
   }
   return violations.flatMap((violation): Problem[] => {
-    const { flaw, path, value, rule } = violation;
-    if (flaw) return [flaw];
-    if (told.has(JSON.stringify(path))) return [];
-    told.add(JSON.stringify(path));
+    const { documentError, path, value, rule } = violation;
+    if (documentError) return [documentError];
+    if (reported.has(JSON.stringify(path))) return [];
+    reported.add(JSON.stringify(path));
     return [{ path: [...start, ...path], received: value, rule, ...wordsFor(violation) }];
   });
 }

@@ -1,10 +1,10 @@
+import type { DocumentError } from '../document/document-error.ts';
 import type { DocumentNode } from '../document/document-node.ts';
-import type { Flaw } from '../document/flaw.ts';
 import type { Path } from '../finding.ts';
 import type { Rules } from './rules.ts';
 import type { Schema } from './schema.ts';
 
-/** A broken rule. It is put into words only if it is reported, since most belong to a branch that was not meant. */
+/** A failed rule. Its message is built only if it is reported, since most come from union branches that are discarded. */
 export interface Violation {
   readonly keyword: string;
   /** What the keyword asks for. */
@@ -15,39 +15,39 @@ export interface Violation {
   readonly path: Path;
   /** The object or array that has, or lacks, the value, with the parts that describe it. */
   readonly holder?: { readonly value: unknown; readonly parts: readonly Rules[] };
-  /** There if the rule itself is what is broken. */
-  readonly flaw?: Flaw;
+  /** Set if the rule itself is invalid. */
+  readonly documentError?: DocumentError;
 }
 
 export const HERE: Path = [];
 
 const MOST_VIOLATIONS = 20;
 
-/** What came of one value under one schema. */
+/** The result of validating one value against one schema. */
 export class Outcome {
   readonly violations: Violation[] = [];
   /** True if a rule was broken that `allow` or `partial` accepts. */
-  isExcused = false;
+  hasIgnoredViolation = false;
   /** The branches and conditional schemas that apply to the value, each with the part that chose it. */
   applied: [Rules, Schema][] | undefined;
 
-  /** Whether the value meets the schema as it is written. `oneOf`, `not` and `if` go by this, so an excuse never fails a call. */
+  /** Whether the value is valid without `allow` or `partial`. `oneOf`, `not` and `if` use this, so those options never fail a call. */
   get fits(): boolean {
-    return !this.violations.length && !this.isExcused;
+    return !this.violations.length && !this.hasIgnoredViolation;
   }
 
-  /** True if only flaws of the document stand against the value. */
+  /** True if the only violations are errors in the document, so the value may be valid. */
   get isUndecided(): boolean {
-    return this.violations.length > 0 && this.violations.every(({ flaw }) => flaw);
+    return this.violations.length > 0 && this.violations.every(({ documentError }) => documentError);
   }
 
   get isFull(): boolean {
     return this.violations.length >= MOST_VIOLATIONS;
   }
 
-  /** Takes in the outcome for the same value, or for its member `key`. */
+  /** Merges in the outcome for the same value, or for its member `key`. */
   include(other: Outcome, key?: string | number, holder?: Violation['holder']): void {
-    this.isExcused ||= other.isExcused;
+    this.hasIgnoredViolation ||= other.hasIgnoredViolation;
     for (const violation of other.violations) {
       if (this.isFull) return;
       this.violations.push(
@@ -72,5 +72,5 @@ export interface Checker {
   check(schema: Schema, value: unknown, isBranch?: boolean): Outcome;
   /** Adds a violation, unless `allow` accepts it. */
   report(outcome: Outcome, violation: Violation): void;
-  reportFlaw(outcome: Outcome, flaw: Flaw): void;
+  reportDocumentError(outcome: Outcome, documentError: DocumentError): void;
 }

@@ -1,15 +1,15 @@
+import { DocumentError, orDocumentError } from '../document/document-error.ts';
 import { type DocumentNode, perNode } from '../document/document-node.ts';
-import { Flaw, orFlaw } from '../document/flaw.ts';
 import { section } from '../document/references.ts';
 import { type Rules, rulesOf } from './rules.ts';
 
 /** The schemas that the document lists by name, by their values. */
 const componentsOf = perNode((root) => {
-  const nodes = orFlaw(() =>
+  const nodes = orDocumentError(() =>
     (root.has('swagger') ? section(root, 'definitions') : section(section(root, 'components'), 'schemas')).members(),
   );
   return new Map(
-    (nodes instanceof Flaw ? [] : nodes).filter(({ isObject }) => isObject).map((node) => [node.value, node]),
+    (nodes instanceof DocumentError ? [] : nodes).filter(({ isObject }) => isObject).map((node) => [node.value, node]),
   );
 });
 

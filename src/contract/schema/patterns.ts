@@ -1,6 +1,6 @@
 import { quote } from '../../base/text.ts';
+import { DocumentError } from '../document/document-error.ts';
 import type { DocumentNode } from '../document/document-node.ts';
-import { Flaw } from '../document/flaw.ts';
 
 /** The classes of POSIX, which Java writes as `\p{Alnum}`, and two more of Java's that AWS uses. */
 const CLASSES = new Map(
@@ -78,6 +78,6 @@ export function regExpOf(pattern: string, rule: DocumentNode): RegExp {
   const { source, flags } = inJavaScript(pattern);
   // The u flag is needed for \p{…}, and refuses such as a brace that stands for itself.
   const regExp = compiled(source, `${flags}u`) ?? (FOREIGN_ESCAPE.test(source) ? undefined : compiled(source, flags));
-  if (!regExp) throw new Flaw(rule, `${quote(pattern)} is not a valid JavaScript regular expression`);
+  if (!regExp) throw new DocumentError(rule, `${quote(pattern)} is not a valid JavaScript regular expression`);
   return regExp;
 }

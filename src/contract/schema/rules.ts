@@ -1,7 +1,7 @@
 import { quote } from '../../base/text.ts';
 import { isRecord } from '../../base/validation.ts';
+import { DocumentError, orDocumentError } from '../document/document-error.ts';
 import { type DocumentNode, perNode } from '../document/document-node.ts';
-import { Flaw, orFlaw } from '../document/flaw.ts';
 import { misspelling } from '../document/misspellings.ts';
 import { anchorsOf, follow, resolve } from '../document/references.ts';
 import { ASSERTIONS, type Assertion, malformed, numberAt } from './assertions.ts';
@@ -10,7 +10,7 @@ import { regExpOf } from './patterns.ts';
 export interface Requirement {
   readonly name: string;
   readonly rule: DocumentNode;
-  /** There if it is required only beside that field. */
+  /** Set if the field is required only when this other field is present. */
   readonly beside?: string;
 }
 
@@ -30,7 +30,7 @@ type Applicator =
 export interface Rules extends Partial<Record<Applicator, DocumentNode>> {
   readonly node: DocumentNode;
   /** One for each keyword that cannot be enforced. */
-  readonly flaws: Flaw[];
+  readonly documentErrors: DocumentError[];
   readonly isNullable: boolean;
   /** The target of `$ref` and the members of `allOf`. */
   readonly includes: DocumentNode[];
@@ -80,12 +80,12 @@ const readCount: Reader = (rules, rule) => {
 };
 
 const readUnion: Reader = (rules, rule) => {
-  if (!listAt(rule).length) throw new Flaw(rule, 'it must list at least one schema');
+  if (!listAt(rule).length) throw new DocumentError(rule, 'it must list at least one schema');
   rules.unions.push(rule);
 };
 
 const refuse: Reader = (_, rule) => {
-  throw new Flaw(rule, `the keyword ${quote(rule.key)} is not supported`);
+  throw new DocumentError(rule, `the keyword ${quote(rule.key)} is not supported`);
 };
 
 const READERS = new Map(
@@ -97,7 +97,7 @@ const READERS = new Map(
     $dynamicRef(rules, rule) {
       const reference = String(rule.value);
       if (anchorsOf(rule, reference.replace(/.*#/, '')).length > 1)
-        throw new Flaw(rule, 'a $dynamicRef is supported only if exactly one schema has its anchor');
+        throw new DocumentError(rule, 'a $dynamicRef is supported only if exactly one schema has its anchor');
       rules.includes.unshift(resolve(rules.node, reference));
     },
     allOf: (rules, rule) => rules.includes.push(...listAt(rule)),
@@ -106,7 +106,7 @@ const READERS = new Map(
     type(rules, rule) {
       const types = [rule.value].flat().map(String);
       const unknown = types.find((type) => !TYPES.test(type) && type !== 'file');
-      if (unknown !== undefined) throw new Flaw(rule, `${quote(unknown)} is not a JSON Schema type`);
+      if (unknown !== undefined) throw new DocumentError(rule, `${quote(unknown)} is not a JSON Schema type`);
       if (types.length && !types.includes('file')) rules.types = types;
     },
     required(rules, rule) {
@@ -134,7 +134,7 @@ const READERS = new Map(
     },
     discriminator(_, rule) {
       if (typeof rule.value !== 'string' && !rule.text('propertyName'))
-        throw new Flaw(rule, 'it has no "propertyName"');
+        throw new DocumentError(rule, 'it has no "propertyName"');
     },
     dependencies: readDependencies,
     dependentRequired: readDependencies,
@@ -170,15 +170,15 @@ for (const keyword of ['readOnly', 'writeOnly', 'nullable', 'additionalItems']) 
 const COMMON_ANNOTATIONS = /^(x-|(description|title|examples?|default|deprecated|\$defs|\$id|name|in|content)$)/;
 
 const refuseMisspelling: Reader = ({ node }, rule) => {
-  const flaw = misspelling(node, rule.key, READERS.keys(), 'a JSON Schema keyword');
-  if (flaw) throw flaw;
+  const documentError = misspelling(node, rule.key, READERS.keys(), 'a JSON Schema keyword');
+  if (documentError) throw documentError;
 };
 
 /** Keys that are no rules, and may yet hold what looks like a schema. */
 const HOLDS_ANYTHING = /^(x-|\$|(examples?|default|definitions|contentSchema)$)/;
 
 /** A field that was written among the keywords, as in `{ id: { type: 'integer' } }`, where it would check nothing. */
-function strayField(node: DocumentNode): Flaw | undefined {
+function strayField(node: DocumentNode): DocumentError | undefined {
   const isField = (key: string): boolean =>
     isRecord(node.get(key)) &&
     !READERS.has(key) &&
@@ -186,7 +186,7 @@ function strayField(node: DocumentNode): Flaw | undefined {
     TYPES.test(node.at(key).text('type') ?? '');
   const key = Object.keys(node.value as object).find(isField);
   if (key === undefined) return undefined;
-  return new Flaw(
+  return new DocumentError(
     node.at(key),
     `${quote(key)} is not a JSON Schema keyword. If it is a field, move it under "properties"`,
   );
@@ -201,7 +201,7 @@ function standsForNull(node: DocumentNode): boolean {
 }
 
 export function emptyRules(node: DocumentNode, isNullable = false): Rules {
-  return { node, flaws: [], isNullable, includes: [], unions: [], assertions: [], required: [] };
+  return { node, documentErrors: [], isNullable, includes: [], unions: [], assertions: [], required: [] };
 }
 
 export const rulesOf: (node: DocumentNode) => Rules = perNode((node) => {
@@ -211,12 +211,13 @@ export const rulesOf: (node: DocumentNode) => Rules = perNode((node) => {
     rules.types = ['null'];
   if (!isRecord(node.value)) {
     const isEmptyList = Array.isArray(node.value) && !node.value.length;
-    if (node.exists && typeof node.value !== 'boolean' && !isEmptyList) rules.flaws.push(malformed(node, 'a schema'));
+    if (node.exists && typeof node.value !== 'boolean' && !isEmptyList)
+      rules.documentErrors.push(malformed(node, 'a schema'));
     return rules;
   }
   if (LIBRARY_METHODS.some((name) => typeof Reflect.get(node.value as object, name) === 'function')) {
-    rules.flaws.push(
-      new Flaw(node, 'it is a schema object from a validation library such as zod. Convert it to JSON Schema'),
+    rules.documentErrors.push(
+      new DocumentError(node, 'it is a schema object from a validation library such as zod. Convert it to JSON Schema'),
     );
     return rules;
   }
@@ -225,11 +226,11 @@ export const rulesOf: (node: DocumentNode) => Rules = perNode((node) => {
   for (const key of isReferenceOnly ? ['$ref'] : Object.keys(node.value)) {
     const isGiven = node.has(key) || (key === 'const' && node.get(key) === null);
     if (!isGiven || COMMON_ANNOTATIONS.test(key)) continue;
-    const outcome = orFlaw(() => (READERS.get(key) ?? refuseMisspelling)(rules, node.at(key)));
-    if (outcome instanceof Flaw) rules.flaws.push(outcome);
+    const outcome = orDocumentError(() => (READERS.get(key) ?? refuseMisspelling)(rules, node.at(key)));
+    if (outcome instanceof DocumentError) rules.documentErrors.push(outcome);
   }
-  const stray = isReferenceOnly || rules.properties || rules.flaws.length ? undefined : strayField(node);
-  if (stray) rules.flaws.push(stray);
+  const stray = isReferenceOnly || rules.properties || rules.documentErrors.length ? undefined : strayField(node);
+  if (stray) rules.documentErrors.push(stray);
   return rules;
 });
 

@@ -1,5 +1,5 @@
+import { DocumentError } from '../document/document-error.ts';
 import { type DocumentNode, perNode } from '../document/document-node.ts';
-import { Flaw } from '../document/flaw.ts';
 import { type Discriminator, discriminatorOf } from './discriminator.ts';
 import { collectParts, inherits, originalOf, partsOf, targetOf } from './parts.ts';
 import { ownMembers, type Rules } from './rules.ts';
@@ -38,7 +38,7 @@ function unionsOf(owner: Rules, parts: readonly Rules[]): Union[] {
   });
   if (own && !parts.some((part) => part.unions.length))
     unions.push({ owner, rule: own.node, branches: own.children, discriminator: own, isOptional: true });
-  // To a child that includes its parent, the parent's choice among its children has been made.
+  // A child that includes its parent by `allOf` must not choose among the parent's children again.
   return unions.filter(({ branches }) => !branches.some(isTaken));
 }
 
@@ -46,7 +46,7 @@ function unionsOf(owner: Rules, parts: readonly Rules[]): Union[] {
 export class Schema {
   readonly node: DocumentNode;
   readonly parts: readonly Rules[];
-  readonly flaws: readonly Flaw[];
+  readonly documentErrors: readonly DocumentError[];
   /** The schema that applies this one to the same value, if that has fields which this one may require. */
   private readonly outer: Schema | undefined;
   private ownTarget: Schema | undefined;
@@ -59,16 +59,18 @@ export class Schema {
     this.node = node;
     this.outer = outer;
     this.parts = partsOf(node);
-    const flaws = this.parts.flatMap((part) => part.flaws);
-    this.flaws = flaws.length || targetOf(node) ? flaws : [new Flaw(node, 'its $ref is circular')];
+    const documentErrors = this.parts.flatMap((part) => part.documentErrors);
+    this.documentErrors =
+      documentErrors.length || targetOf(node) ? documentErrors : [new DocumentError(node, 'its $ref is circular')];
   }
 
   /** What it refers to, if it is nothing but a `$ref`, and otherwise itself. All references then share their outcomes. */
   get target(): Schema {
     if (!this.ownTarget) {
-      const { node, parts, outer, flaws } = this;
+      const { node, parts, outer, documentErrors } = this;
       const [included] = parts[0]?.includes ?? [];
-      const isReference = included && !outer && !flaws.length && node.has('$ref') && node.members().length === 1;
+      const isReference =
+        included && !outer && !documentErrors.length && node.has('$ref') && node.members().length === 1;
       this.ownTarget = isReference ? schemaOf(included) : this;
     }
     return this.ownTarget;

@@ -1,5 +1,5 @@
+import { DocumentError } from '../document/document-error.ts';
 import type { DocumentNode } from '../document/document-node.ts';
-import { Flaw } from '../document/flaw.ts';
 import { kindOf } from './assertions.ts';
 import type { Discriminator } from './discriminator.ts';
 import { type Checker, HERE, Outcome, type Violation } from './outcome.ts';
@@ -23,24 +23,24 @@ function fieldsNamed(attempt: Attempt, value: unknown): string[] {
 }
 
 /**
- * Without its required fields, a branch takes almost any object: `{ id, email: 5 }` would pass as Stripe's deleted
- * customer. So it gives way to a branch that names the same fields of the value, and is broken only in further ones.
+ * With `partial`, a branch accepts almost any object: `{ id, email: 5 }` would pass as Stripe's deleted customer. So a
+ * branch is dropped if another one declares the same fields of the value and more, and fails only in those extra fields.
  */
-function givesWay(attempt: Attempt, rivals: readonly Attempt[], value: object): boolean {
+function hasCloserBranch(attempt: Attempt, others: readonly Attempt[], value: object): boolean {
   if (attempt.outcome.violations.length) return false;
   const isWhole = partsTried(attempt).every(({ required }) => required.every(({ name }) => Object.hasOwn(value, name)));
   if (isWhole) return false;
   const own = fieldsNamed(attempt, value);
-  return rivals.some((rival) => {
-    const { violations } = rival.outcome;
-    const named = violations.length ? fieldsNamed(rival, value) : [];
+  return others.some((other) => {
+    const { violations } = other.outcome;
+    const named = violations.length ? fieldsNamed(other, value) : [];
     const isFurther = ({ path: [name] }: Violation): boolean =>
       named.includes(name as string) && !own.includes(name as string);
     return named.length > own.length && own.every((name) => named.includes(name)) && violations.every(isFurther);
   });
 }
 
-/** A fault deep within speaks less against a branch, a wrong constant more, and each field that it names speaks for it. */
+/** Lower is closer. A nested violation costs less, a wrong constant costs more, and each declared field lowers the cost. */
 function costOf(attempt: Attempt, value: unknown): number {
   const weightOf = ({ keyword, argument, path }: Violation): number =>
     path.length > 1 ? 0.5 : keyword === 'enum' && (argument as unknown[]).length === 1 ? 5 : 1;
@@ -104,23 +104,23 @@ class UnionCheck {
     const { branches, owner } = this.union;
     const tag = discriminator.tagOf(this.value);
     const selected = tag === undefined ? [] : discriminator.select(tag, branches);
-    const found = selected instanceof Flaw || selected.length ? selected : (discriminator.fallback ?? []);
-    if (found instanceof Flaw) {
-      this.checker.reportFlaw(this.outcome, found);
+    const found = selected instanceof DocumentError || selected.length ? selected : (discriminator.fallback ?? []);
+    if (found instanceof DocumentError) {
+      this.checker.reportDocumentError(this.outcome, found);
       return [];
     }
     const isTaken = (node: DocumentNode): boolean => branches.some((branch) => inherits(node, targetOf(branch)));
     return [found].flat().filter((node) => discriminator.owner === owner || isTaken(node));
   }
 
-  /** A tag that names no branch is to blame, unless the branches decide without it and nothing contradicts them. */
+  /** Reports a tag that selects no branch, unless a branch matches without the tag and does not contradict it. */
   private refusesTag(discriminator: Discriminator, attempts: readonly Attempt[]): boolean {
     const tag = discriminator.tagOf(this.value);
     const fitting = attempts.filter(({ outcome }) => !outcome.violations.length);
     const isContradicted = ({ node }: Attempt): boolean => {
       if (tag === undefined || discriminator.listedTags(node)) return false;
       const selected = discriminator.select(tag, this.union.branches);
-      if (selected instanceof Flaw) return false;
+      if (selected instanceof DocumentError) return false;
       return (
         discriminator.mappedTags(node).length > 0 ||
         (selected.length > 0 && partsOf(node).includes(discriminator.owner))
@@ -131,10 +131,10 @@ class UnionCheck {
       !this.checker.isPartial &&
       fitting.filter(({ outcome }) => outcome.fits).length > 1;
     const tags = attempts.map(({ node }) => discriminator.tagsFor(node));
-    const isBlamed = fitting.length
+    const isTagWrong = fitting.length
       ? isAmbiguous || fitting.every(isContradicted)
       : tag !== undefined && tags.every(({ length }) => length);
-    if (!isBlamed || !tags.flat().length) return false;
+    if (!isTagWrong || !tags.flat().length) return false;
     const refusal = new Outcome();
     const { field, node: rule } = discriminator;
     this.checker.report(refusal, {
@@ -152,7 +152,7 @@ class UnionCheck {
     const { outcome, union, checker, value } = this;
     const mayLackFields = checker.isPartial && kindOf(value) === 'object';
     const attempts = mayLackFields
-      ? all.filter((own) => own.outcome.fits || !givesWay(own, all, value as object))
+      ? all.filter((own) => own.outcome.fits || !hasCloserBranch(own, all, value as object))
       : all;
     const apply = (attempt: Attempt): void => outcome.apply(union.owner, attempt.schema, attempt.outcome);
     const exact = attempts.filter((attempt) => attempt.outcome.fits);
@@ -161,7 +161,7 @@ class UnionCheck {
     const isExclusive = union.rule.key === 'oneOf';
     if (isExclusive && exact.length > 1) {
       // A partial reply may lack the fields that would tell the branches apart.
-      if (checker.isPartial) outcome.isExcused = true;
+      if (checker.isPartial) outcome.hasIgnoredViolation = true;
       else
         this.report(
           'oneOf',

@@ -1,6 +1,6 @@
 import type { AllowList } from '../allow.ts';
+import type { DocumentError } from '../document/document-error.ts';
 import type { DocumentNode } from '../document/document-node.ts';
-import type { Flaw } from '../document/flaw.ts';
 import { type Kind, kindOf } from './assertions.ts';
 import { type Checker, HERE, Outcome, type Violation } from './outcome.ts';
 import { OutcomeCache } from './outcome-cache.ts';
@@ -15,14 +15,14 @@ export interface ValidatorOptions {
   readonly forbidden: Access;
   readonly isPartial: boolean;
   readonly allow: Pick<AllowList, 'hasRule'>;
-  readonly ignoresFlaws?: boolean;
+  readonly ignoresDocumentErrors?: boolean;
 }
 
 type Container = Readonly<Record<string | number, unknown>>;
 
 /** Shared, so that what is remembered of a large body stays small. */
 const FITS = new Outcome();
-const EXCUSED = Object.assign(new Outcome(), { isExcused: true });
+const IGNORED = Object.assign(new Outcome(), { hasIgnoredViolation: true });
 
 function hasType(types: readonly string[], value: unknown, kind: Kind): boolean {
   if (types.includes(kind)) return true;
@@ -58,18 +58,25 @@ export class Validator implements Checker {
   }
 
   report(outcome: Outcome, violation: Violation): void {
-    if (this.options.allow.hasRule(violation.rule)) outcome.isExcused = true;
+    if (this.options.allow.hasRule(violation.rule)) outcome.hasIgnoredViolation = true;
     else outcome.violations.push(violation);
   }
 
-  reportFlaw(outcome: Outcome, flaw: Flaw): void {
-    if (this.options.ignoresFlaws) outcome.isExcused = true;
-    else this.report(outcome, { keyword: 'flaw', rule: flaw.rule, value: undefined, path: HERE, flaw });
+  reportDocumentError(outcome: Outcome, documentError: DocumentError): void {
+    if (this.options.ignoresDocumentErrors) outcome.hasIgnoredViolation = true;
+    else
+      this.report(outcome, {
+        keyword: 'documentError',
+        rule: documentError.rule,
+        value: undefined,
+        path: HERE,
+        documentError,
+      });
   }
 
   check(schema: Schema, value: unknown, isBranch = false): Outcome {
     const outcome = this.outcomeOf(schema.target, value, isBranch);
-    return outcome.violations.length && this.options.allow.hasRule(schema.node) ? EXCUSED : outcome;
+    return outcome.violations.length && this.options.allow.hasRule(schema.node) ? IGNORED : outcome;
   }
 
   private outcomeOf(schema: Schema, value: unknown, isBranch: boolean): Outcome {
@@ -83,7 +90,7 @@ export class Validator implements Checker {
     outcome = new Outcome();
     this.evaluate(schema, value, kind, outcome);
     if (outcome.fits && !outcome.applied) outcome = FITS;
-    else if (outcome.violations.length && this.options.allow.hasRule(schema.node)) outcome = EXCUSED;
+    else if (outcome.violations.length && this.options.allow.hasRule(schema.node)) outcome = IGNORED;
     if (isCached) cache.set(schema, value, outcome, start);
     return outcome;
   }
@@ -96,7 +103,8 @@ export class Validator implements Checker {
 
   private evaluate(schema: Schema, value: unknown, kind: Kind, outcome: Outcome): void {
     const parts = schema.partsFor(value);
-    if (parts.length) for (const flaw of schema.flaws) this.reportFlaw(outcome, flaw);
+    if (parts.length)
+      for (const documentError of schema.documentErrors) this.reportDocumentError(outcome, documentError);
     const before = outcome.violations.length;
     for (const { node, types } of parts) {
       if (node.value === false) this.report(outcome, { keyword: 'false', rule: node, value, path: HERE });
@@ -156,7 +164,7 @@ export class Validator implements Checker {
         if (schema.marksField(name, forbidden)) continue;
         if (ofBranches?.applied?.some(([, branch]) => branch.marksField(name, forbidden))) continue;
         const holder = { value, parts };
-        if (this.isPartial) outcome.isExcused = true;
+        if (this.isPartial) outcome.hasIgnoredViolation = true;
         else
           this.report(outcome, { keyword: 'required', argument: beside, rule, value: undefined, path: [name], holder });
       }
@@ -184,7 +192,7 @@ export class Validator implements Checker {
   private checkName(rule: DocumentNode, name: string, value: unknown, outcome: Outcome): void {
     const own = this.check(schemaOf(rule), name);
     const [violation] = own.violations;
-    if (!violation || violation.flaw) outcome.include(own);
+    if (!violation || violation.documentError) outcome.include(own);
     else this.report(outcome, { keyword: 'propertyNames', argument: violation, rule, value, path: [name] });
   }
 

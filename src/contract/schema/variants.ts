@@ -27,7 +27,7 @@ function expand(schema: Schema): readonly Variant[] {
   return variants;
 }
 
-/** For reading text, making data and wording. The list has a limit, so no verdict rests on it. */
+/** For converting text, generating data and writing messages. The list may be truncated, so validation does not use it. */
 export function variantsOf(schemas: readonly Schema[]): readonly Variant[] {
   return schemas.length === 1 ? expand(schemas[0] as Schema) : schemas.map(expand).reduce(combine, [[]]);
 }

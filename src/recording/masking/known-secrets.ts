@@ -7,21 +7,21 @@ export interface Secret {
   /** Whether it was first seen in a reply. On replay, the client then has its mask. */
   readonly isFromReply: boolean;
   readonly isNumber: boolean;
-  /** Whether it is also looked for where no name announces it. */
-  isSought: boolean;
+  /** Whether the value is masked wherever it appears, and not only in the field with its name. */
+  isMaskedEverywhere: boolean;
 }
 
 export type Encoding = 'plain' | 'url' | 'base64';
 
-export interface Sighting {
+export interface Occurrence {
   readonly start: number;
   readonly end: number;
   readonly secret: Secret;
   readonly encoding: Encoding;
 }
 
-/** No spelling that is sought is shorter. */
-export const SHORTEST_SOUGHT = 6;
+/** Shorter values are not searched for, because they would match by chance. */
+export const MIN_SEARCH_LENGTH = 6;
 const FILTER_BITS = 20;
 const WORD_CHARACTER = /[\p{L}\d]/u;
 const ENTITIES: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>', '&quot;': '"', '&apos;': "'" };
@@ -49,10 +49,10 @@ function urlSpellings(value: string): string[] {
   });
 }
 
-/** Where a spelling that starts at `at` is filed. */
+/** A hash of the first characters of the spelling that starts at `at`. */
 function slotOf(text: string, at: number): number {
   let hash = 0;
-  for (let next = at; next < at + SHORTEST_SOUGHT; next++) hash = Math.imul(hash ^ text.charCodeAt(next), 0x9e3779b1);
+  for (let next = at; next < at + MIN_SEARCH_LENGTH; next++) hash = Math.imul(hash ^ text.charCodeAt(next), 0x9e3779b1);
   return hash >>> (32 - FILTER_BITS);
 }
 
@@ -68,7 +68,7 @@ function isPartOfWord(text: string, start: number, end: number): boolean {
 /** The secrets that have been seen, and a search for all of them whose time does not grow with their number. */
 export class KnownSecrets {
   private readonly secrets = new Map<string, Secret>();
-  private readonly spellings = new Map<string, Pick<Sighting, 'secret' | 'encoding'>>();
+  private readonly spellings = new Map<string, Pick<Occurrence, 'secret' | 'encoding'>>();
   /** The lengths of the spellings in each slot. */
   private readonly lengths = new Map<number, Set<number>>();
 
@@ -78,39 +78,39 @@ export class KnownSecrets {
 
   add(value: string, secret: Secret): void {
     this.secrets.set(value, secret);
-    if (!secret.isSought || this.spellings.has(value)) return;
+    if (!secret.isMaskedEverywhere || this.spellings.has(value)) return;
     const unescaped = value.replace(/&\w+;/g, (entity) => ENTITIES[entity] ?? entity);
     for (const form of new Set([value, decodeLeniently(value), unescaped])) {
       const isSpelledOneWay = /^[\w.-]*$/.test(form);
       // UTF-16, in either order of bytes.
-      this.file([...(isSpelledOneWay ? [form] : plainSpellings(form)), [...form].join('\0')], secret, 'plain');
-      if (!isSpelledOneWay) this.file(urlSpellings(form), secret, 'url');
-      this.file(inBase64(form), secret, 'base64');
+      this.index([...(isSpelledOneWay ? [form] : plainSpellings(form)), [...form].join('\0')], secret, 'plain');
+      if (!isSpelledOneWay) this.index(urlSpellings(form), secret, 'url');
+      this.index(inBase64(form), secret, 'base64');
     }
   }
 
-  private file(spellings: readonly string[], secret: Secret, encoding: Encoding): void {
+  private index(spellings: readonly string[], secret: Secret, encoding: Encoding): void {
     for (const spelling of spellings) {
-      if (spelling.length < SHORTEST_SOUGHT || this.spellings.has(spelling)) continue;
+      if (spelling.length < MIN_SEARCH_LENGTH || this.spellings.has(spelling)) continue;
       this.spellings.set(spelling, { secret, encoding });
       const slot = slotOf(spelling, 0);
       this.lengths.set(slot, (this.lengths.get(slot) ?? new Set<number>()).add(spelling.length));
     }
   }
 
-  find(text: string): Sighting[] {
-    const sightings: Sighting[] = [];
-    if (!this.lengths.size) return sightings;
-    for (let start = 0; start <= text.length - SHORTEST_SOUGHT; start++) {
+  find(text: string): Occurrence[] {
+    const occurrences: Occurrence[] = [];
+    if (!this.lengths.size) return occurrences;
+    for (let start = 0; start <= text.length - MIN_SEARCH_LENGTH; start++) {
       const lengths = this.lengths.get(slotOf(text, start));
       if (!lengths) continue;
       for (const length of lengths) {
         const end = start + length;
         const found = end <= text.length && this.spellings.get(text.slice(start, end));
         if (found && (found.encoding === 'base64' || !isPartOfWord(text, start, end)))
-          sightings.push({ start, end, ...found });
+          occurrences.push({ start, end, ...found });
       }
     }
-    return sightings;
+    return occurrences;
   }
 }

@@ -1,12 +1,13 @@
 import { isDistinctive, isSecretValue, JWT } from '../../report/secret-values.ts';
 import { findByName, replaceSpans, type TextForm } from '../../report/secrets-in-text.ts';
+import { decodeField } from '../../request/url.ts';
 import { decodeBase64, toBase64Url } from '../binary.ts';
 import { holdsMask } from '../masks.ts';
 import { isJson, type JsonNode, parseTree, siblingsIn } from './json-tree.ts';
-import type { Encoding, Secret, Sighting } from './known-secrets.ts';
+import type { Encoding, Occurrence, Secret } from './known-secrets.ts';
 import { isS3Document } from './known-shapes.ts';
 import { type Naming, UNNAMED } from './naming.ts';
-import { decodeField, respellField, respellJson } from './respell.ts';
+import { respellField, respellJson } from './respell.ts';
 import { isSecretUnder, type SecretRules } from './secret-rules.ts';
 
 /** Where a secret stands in its message. A `key` is a key of a JSON object. */
@@ -14,10 +15,10 @@ export type Position = 'header' | 'content' | 'key';
 
 /** One pass over the traffic: it learns the secrets, or gives each its mask. */
 export interface Pass {
-  /** The secret with this value, which its name or format has given away. */
-  secretOf(value: string, label: string, isSought: boolean): Secret;
+  /** Registers a value that its name or format shows to be a secret. */
+  secretOf(value: string, label: string, isMaskedEverywhere: boolean): Secret;
   /** The known secrets within a text. */
-  find(text: string): Sighting[];
+  find(text: string): Occurrence[];
   /** Undefined leaves the secret as it is. */
   maskOf(secret: Secret, position: Position): string | undefined;
 }
@@ -45,12 +46,12 @@ const WHOLE_JWT = new RegExp(`^${JWT.source}$`);
 const URL_LIKE = /^([a-z][a-z\d+.-]*:\/\/|\/)[^\s"<>]*$/i;
 const HOLDS_BASE64 = /(binary|base64|b64)$/i;
 
-/** Widens a sighting in base64 to the whole encoded text. */
-function widened(text: string, sighting: Sighting, alphabet: RegExp): Span {
-  let { start, end } = sighting;
+/** Widens an occurrence in base64 to the whole encoded text. */
+function widened(text: string, occurrence: Occurrence, alphabet: RegExp): Span {
+  let { start, end } = occurrence;
   while (alphabet.test(text.charAt(start - 1))) start--;
   while (alphabet.test(text.charAt(end)) || text[end] === '=') end++;
-  return { ...sighting, start, end };
+  return { ...occurrence, start, end };
 }
 
 /**
@@ -91,8 +92,8 @@ export class Masker {
     return `${header}.${this.withinBase64(claims) ?? claims}.${toBase64Url(mask)}`;
   }
 
-  private hideValue(value: string, label: string, spell?: Spell, isSought = isDistinctive(value)): string {
-    return holdsMask(value) ? value : this.hide(value, this.pass.secretOf(value, label, isSought), spell);
+  private hideValue(value: string, label: string, spell?: Spell, isMaskedEverywhere = isDistinctive(value)): string {
+    return holdsMask(value) ? value : this.hide(value, this.pass.secretOf(value, label, isMaskedEverywhere), spell);
   }
 
   /** Undefined unless the text is base64 and holds a known secret. */

@@ -1,9 +1,7 @@
-import { decodeLeniently } from '../../request/url.ts';
+import { decodeField } from '../../request/url.ts';
 
 // A value is decoded, masked and encoded again. Encoders differ (a space is "+" or "%20"), and text that is nested in
 // other text is matched as it is spelled. So each character is written as the original wrote it.
-
-export const decodeField = (text: string): string => decodeLeniently(text.replaceAll('+', ' '));
 
 const FIELD_UNIT = /%[0-7][\da-f]|%[c-f][\da-f](?:%[89ab][\da-f])+|./gisu;
 const JSON_UNIT = /\\u[\da-fA-F]{4}|\\.|./gs;

@@ -24,7 +24,7 @@ export function isSecretUnder({ secrecy }: Naming, value: string): boolean {
   return secrecy === 'listed' ? value !== '' : secrecy !== 'unmasked' && isSecretValue(secrecy, value);
 }
 
-/** An OAuth code may be short, so it is known by its company (RFC 6749, 4.1.2 and 4.1.3). */
+/** An OAuth code may be short, so it is recognised by the fields next to it (RFC 6749, 4.1.2 and 4.1.3). */
 function secrecyOfCode(siblings: Siblings, place: NamePlace): Secrecy {
   if (siblings.has('grant_type') || siblings.has('code_verifier')) return 'certain';
   const isOAuth =

@@ -5,7 +5,7 @@ import { isSecret, isSecretHeader, isSecretParameter, MASK, maskText } from '../
 import { printValue } from '../report/print.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { entryFor } from './allow.ts';
-import type { Flaw } from './document/flaw.ts';
+import type { DocumentError } from './document/document-error.ts';
 import type { Finding } from './finding.ts';
 
 const SHOWN = 5;
@@ -47,7 +47,15 @@ export function allowOption(entries: readonly string[]): string {
   return `allow: [${[...new Set(entries)].map(literalOf).join(', ')}]`;
 }
 
-export function breachOf(title: readonly string[], findings: readonly Finding[], advice: readonly string[]): Error {
+export function wrongDocumentAdvice(entries: readonly string[]): string {
+  return `If the document is wrong, pass contract() the option ${allowOption(entries)}`;
+}
+
+export function violationError(
+  title: readonly string[],
+  findings: readonly Finding[],
+  advice: readonly string[],
+): Error {
   const rest = findings.length - SHOWN;
   const lines = [
     ...title,
@@ -59,18 +67,22 @@ export function breachOf(title: readonly string[], findings: readonly Finding[],
   return new VerificationError(lines.map(escapeText).join('\n'));
 }
 
-/** `call` is the entry for the whole operation, which stands in where a rule has no location. */
+/** `call` is the `allow` entry for the whole operation. It is suggested if a rule has no location. */
 export function allowAdvice(findings: readonly Finding[], call: string): string {
   const entries = findings.map(({ rule }) => entryFor(rule) ?? call);
-  return `If the document is wrong, pass contract() the option ${allowOption(entries.includes(call) ? [call] : entries)}`;
+  return wrongDocumentAdvice(entries.includes(call) ? [call] : entries);
 }
 
-/** One line for each flaw. With `call`, as for `allowAdvice`, it also says how to accept them. */
-export function flawError(flaws: readonly Flaw[], wire: WireRequest, call?: string): Error {
+/** One line for each error. If `call` is given (see `allowAdvice`), it also suggests the `allow` entries. */
+export function invalidDocumentError(
+  documentErrors: readonly DocumentError[],
+  wire: WireRequest,
+  call?: string,
+): Error {
   const [first, ...others] = new Set(
-    flaws.map(({ rule, message }) => `at ${rule.location}: ${message.replace(/(?<!\?)$/, '.')}`),
+    documentErrors.map(({ rule, message }) => `at ${rule.location}: ${message.replace(/(?<!\?)$/, '.')}`),
   );
-  const entries = call === undefined ? [] : flaws.map(({ rule }) => entryFor(rule) ?? call);
+  const entries = call === undefined ? [] : documentErrors.map(({ rule }) => entryFor(rule) ?? call);
   const lines = [
     `${requestLine(wire)} could not be validated, because the OpenAPI document is invalid ${first}`,
     ...others.map((line) => `It is also invalid ${line}`),
