@@ -1,3 +1,5 @@
+import { normalOrigin } from '../../request/url.ts';
+
 /** Where a socket leads. With `path`, it is a Unix socket or a named pipe, and the rest does not apply. */
 export interface Address {
   readonly host: string;
@@ -25,4 +27,9 @@ export function parseAuthority(authority: string): Address {
 
 export function authorityOf({ host, port }: Address): string {
   return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+/** The address as an http URL and as an https URL. */
+export function rootUrls(address: Address): string[] {
+  return ['http', 'https'].map((scheme) => `${normalOrigin(`${scheme}://${authorityOf(address)}`)}/`);
 }

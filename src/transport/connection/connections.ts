@@ -1,29 +1,29 @@
 import type { Socket } from 'node:net';
 import { platform } from '#platform';
-import { captureSite, REQUEST_FRAMES } from '../../base/site.ts';
-import { Exchange } from '../../engine/exchange.ts';
 import { urlOfTarget } from '../../request/url.ts';
 import { useExemption } from '../exemption.ts';
 import { mockAhead } from '../other-mocks.ts';
-import { skipsInterception } from '../skips-interception.ts';
 import type { FindScope, Installed } from '../types.ts';
 import { type Address, parseAuthority } from './address.ts';
+import type { Engine } from './engine.ts';
 import { ExpectedConnects } from './expected-connects.ts';
 import { loadServer } from './load.ts';
 import { type ContextSource, type OpenSocket, type Owner, RequestContext } from './request-context.ts';
 import type { InterceptedConnection } from './serving/intercepted-connection.ts';
 import type { MemoryConnection } from './serving/memory-connection.ts';
-import { decideSocket, mockOwner } from './socket-owner.ts';
+import { decideSocket } from './socket-owner.ts';
 
 /** The intercepted connections of one interception, and the contexts of their requests. */
 export class Connections implements Installed, ContextSource {
   readonly find: FindScope;
+  readonly engine: Engine;
   readonly expected = new ExpectedConnects();
   private readonly open = new Map<Socket, InterceptedConnection>();
   private readonly onTunnel: () => void;
 
-  constructor(find: FindScope, onTunnel: () => void) {
+  constructor(find: FindScope, engine: Engine, onTunnel: () => void) {
     this.find = find;
+    this.engine = engine;
     this.onTunnel = onTunnel;
   }
 
@@ -39,8 +39,8 @@ export class Connections implements Installed, ContextSource {
     const exemption = scope && useExemption(method, url);
     if (exemption?.onResponse) context.onResponse = exemption.onResponse;
     context.isForNetwork = true;
-    if (!scope || exemption || skipsInterception(scope, url, upgrade === 'websocket')) return context;
-    const exchange = new Exchange(scope, captureSite(REQUEST_FRAMES));
+    if (!scope || exemption || this.engine.skipsInterception(scope, url, upgrade === 'websocket')) return context;
+    const exchange = this.engine.createExchange(scope, context);
     context.exchange = exchange;
     // Where another mock answers first, the request may never get as far as our passthrough.
     context.isForNetwork = exchange.isPassthroughByUrl(method, url, upgrade) && !mockAhead(scope);
@@ -53,12 +53,12 @@ export class Connections implements Installed, ContextSource {
 
   mockOwner(address: Address): Owner | undefined {
     const scope = this.find();
-    return scope && mockOwner(scope, address);
+    return scope && this.engine.mockOwner(scope, address);
   }
 
   tunnelOwner(address: Address): Owner | undefined {
     const scope = this.find();
-    const owner = scope && decideSocket(scope, this.expected, address, true).owner;
+    const owner = scope && decideSocket(this.engine, scope, this.expected, address, true).owner;
     if (owner) this.onTunnel();
     return owner;
   }

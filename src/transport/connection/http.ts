@@ -8,7 +8,6 @@ import { isFault } from '../../reply/fault.ts';
 import { listHeaders } from '../../request/headers.ts';
 import { subscribe } from '../diagnostics.ts';
 import { otherMock } from '../other-mocks.ts';
-import { isOwnSocketPath } from '../own-traffic/node.ts';
 import type { Installed } from '../types.ts';
 import { type Address, addressOf, addressOfUrl } from './address.ts';
 import { type Agent, agentToRun, ownAgent, type Router, routeRequests, wasRouted } from './agent.ts';
@@ -189,7 +188,7 @@ class HttpRouter {
 
   readonly route: Router = (client, options, agent) => {
     const socketPath = Object(agent).options?.socketPath ?? options.socketPath;
-    if ((agent && FORWARDED in agent) || (socketPath && isOwnSocketPath(socketPath)))
+    if ((agent && FORWARDED in agent) || (socketPath && this.connections.engine.isOwnSocketPath(socketPath)))
       return ownAgent(agent, options).addRequest(client, options);
     const { method, path, onSocket } = client;
     const context = this.connections.createContext(

@@ -124,7 +124,7 @@ export class Http2 implements Installed {
     if (handedOver && handedOver.method !== 'CONNECT') return handedOver;
     // Node throws for a session that has ended.
     if (session.destroyed || (session.closed && !this.companions.has(session))) return undefined;
-    if (leadsToOwnSocketPath(session.socket)) return undefined;
+    if (leadsToOwnSocketPath(this.connections, session.socket)) return undefined;
     const headers = headersOf(given);
     const [method, path] = [String(headers[':method'] ?? 'GET'), String(headers[':path'] ?? '/')];
     return this.connections.createContext(originOf(session, own), method, path, undefined, true);

@@ -4,6 +4,8 @@ import type { Socket } from 'node:net';
 import { platform } from '#platform';
 import type { Exchange } from '../../engine/exchange.ts';
 import type { Head } from '../../reply/plan.ts';
+import type { BodyBuffer } from '../../request/chunks.ts';
+import type { WireRequest } from '../../request/wire.ts';
 import type { FindScope } from '../types.ts';
 import type { Address } from './address.ts';
 
@@ -19,6 +21,15 @@ export type OnSocket = (socket: Socket | undefined, error?: Error) => void;
 export interface OwnAgent {
   readonly options: RequestOptions;
   addRequest(this: void, client: ClientRequest, onSocket: OnSocket): void;
+}
+
+export type BodyStore = Pick<BodyBuffer, 'add' | 'bytes'>;
+
+/** What differs for a request in a child process, whose mocks and options are in the test's process. */
+export interface RemoteRequest {
+  createBody(): BodyStore;
+  /** The head has come without the whole body. `onPassthrough` is called later, if the head alone decides that. */
+  onHead(head: Omit<WireRequest, 'body'>, onPassthrough: () => void): void;
 }
 
 /** What is known where a request starts, and its bytes do not show. A pooled connection serves many tests. */
@@ -50,6 +61,7 @@ export class RequestContext {
   declare session?: ClientHttp2Session;
   /** Resolves on an HTTP/2 client's "response" event. In memory, a body that is sent earlier would overtake it. */
   declare headArrived?: Promise<unknown>;
+  declare remote?: RemoteRequest;
 
   constructor(origin: string, method: string, target: string) {
     this.origin = origin;

@@ -1,15 +1,9 @@
 import { host as realm } from '../../base/platform/host.ts';
 import { captureSite } from '../../base/site.ts';
-import { isOriginPassedThrough, isPassthroughByUrl } from '../../engine/early-routing.ts';
-import { isPassthrough } from '../../engine/mock.ts';
 import type { Scope } from '../../engine/scope.ts';
-import { mockLine } from '../../report/mock-line.ts';
-import { PLAIN } from '../../report/style.ts';
-import { normalOrigin } from '../../request/url.ts';
-import { isOwnSocketPath } from '../own-traffic/node.ts';
-import { isListenPort, skipsInterception } from '../skips-interception.ts';
-import { type Address, addressOf, authorityOf } from './address.ts';
+import { addressOf, rootUrls } from './address.ts';
 import type { Target } from './connect-hook.ts';
+import type { Engine } from './engine.ts';
 import type { ExpectedConnect, ExpectedConnects } from './expected-connects.ts';
 import type { Owner } from './request-context.ts';
 
@@ -40,56 +34,37 @@ function isHttp2Client({ ALPNProtocols: offered }: Target): boolean {
   return /connect\]? \(node:internal\/http2\/core:/.test(captureSite(16).stack ?? '');
 }
 
-function rootUrls(address: Address): string[] {
-  return ['http', 'https'].map((scheme) => `${normalOrigin(`${scheme}://${authorityOf(address)}`)}/`);
-}
-
-/** The mock that names this exact host and port: in its own pattern, or through `baseUrl`. */
-export function mockOwner(scope: Scope, address: Address): Owner | undefined {
-  const authority = authorityOf(address);
-  const urls = rootUrls(address);
-  if (address.path || isListenPort(scope, urls[0] as string)) return undefined;
-  const isBase = urls.some((url) => `${scope.option('baseUrl')}/`.startsWith(url));
-  const mock = scope
-    .mocks()
-    .find(
-      (mock) =>
-        !isPassthrough(mock) &&
-        (mock.pattern.authorities?.includes(authority) || (isBase && mock.pattern.route?.().relative)),
-    );
-  return mock && { kind: 'mock', label: () => `${mockLine(mock, PLAIN)},` };
-}
-
 /**
  * Decides whether a socket is connected in memory. docs/architecture.md has this function as a table. `isTunnel` asks
  * the same about a tunnel that a client requests from a proxy.
  */
 export function decideSocket(
+  engine: Engine,
   scope: Scope,
   expectedConnects: ExpectedConnects,
   target: Target,
   isTunnel = false,
 ): Decision {
   const address = addressOf(target.host, target.port, target.path);
-  if (address.path && isOwnSocketPath(address.path)) return {};
-
   const isByUndici = isUndiciConnector(target);
   const expected =
     expectedConnects.find(address, target.servername) ?? (isByUndici ? expectedConnects.findUndici() : undefined);
+  if (address.path && (!expected || engine.isOwnSocketPath(address.path))) return {};
   if (expected?.isForNetwork) return { expected };
   // Any code may connect to the same address meanwhile. So a socket stays a candidate until the client has taken it.
   const isCertain = expected?.onBehalf || expected?.isSpare || (expected?.isUndici && isByUndici);
   if (expected) return { expected, owner: { kind: isCertain ? 'client' : 'candidate' } };
 
   const urls = rootUrls(address);
-  if (!isTunnel && !address.path && isHttp2Client(target)) {
+  if (!isTunnel && isHttp2Client(target)) {
     const url = urls[target.ALPNProtocols ? 1 : 0] as string;
-    const isForNetwork = skipsInterception(scope, url) || isOriginPassedThrough(scope, url.slice(0, -1));
+    const isForNetwork = engine.skipsInterception(scope, url) || engine.isOriginPassedThrough(scope, url.slice(0, -1));
     return isForNetwork ? {} : { owner: { kind: 'client' } };
   }
 
-  const owner = mockOwner(scope, address);
+  const owner = engine.mockOwner(scope, address);
   if (owner || !isTunnel) return { owner };
-  const isOpen = (url: string): boolean => skipsInterception(scope, url) || isPassthroughByUrl(scope, 'CONNECT', url);
+  const isOpen = (url: string): boolean =>
+    engine.skipsInterception(scope, url) || engine.isPassthroughByUrl(scope, 'CONNECT', url);
   return urls.some(isOpen) ? {} : { owner: { kind: 'tunnel' } };
 }

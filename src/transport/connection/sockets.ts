@@ -1,7 +1,6 @@
 import type { Socket } from 'node:net';
 import { builtin } from '../../base/platform/host.ts';
 import { mockAhead } from '../other-mocks.ts';
-import { isOwnSocketPath } from '../own-traffic/node.ts';
 import type { Installed } from '../types.ts';
 import { type Address, addressOf } from './address.ts';
 import { ConnectHook, readArguments, type Target } from './connect-hook.ts';
@@ -19,9 +18,9 @@ export function realTargetOf(socket: object | undefined): Target | undefined {
   return socket && Reflect.get(socket, TARGET);
 }
 
-export function leadsToOwnSocketPath(socket: object | undefined): boolean {
+export function leadsToOwnSocketPath({ engine }: Connections, socket: object | undefined): boolean {
   const path = realTargetOf(socket)?.path;
-  return Boolean(path) && isOwnSocketPath(path as string);
+  return Boolean(path) && engine.isOwnSocketPath(path as string);
 }
 
 /** msw 3 and nock 15 answer on Node's own sockets, by replacing this method (SocketController in @mswjs/interceptors). */
@@ -102,7 +101,7 @@ export class Sockets implements Installed {
   private decide(target: Target): Decision {
     const scope = this.hook.handle && this.connections.find();
     this.onConnect();
-    return scope ? decideSocket(scope, this.connections.expected, target) : {};
+    return scope ? decideSocket(this.connections.engine, scope, this.connections.expected, target) : {};
   }
 
   private open(socket: Socket, target: Target, owner: Owner): MemoryConnection {

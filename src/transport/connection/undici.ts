@@ -7,7 +7,6 @@ import { hasMethod } from '../../base/validation.ts';
 import { type HeaderList, pairUp } from '../../request/headers.ts';
 import { normalOrigin } from '../../request/url.ts';
 import { subscribe } from '../diagnostics.ts';
-import { skipsInterception } from '../skips-interception.ts';
 import type { Installed } from '../types.ts';
 import { addressOfUrl } from './address.ts';
 import type { Connections } from './connections.ts';
@@ -147,7 +146,7 @@ class UndiciWatcher {
       // undici does not say which request the socket is for. Version 6 also connects again for one that was aborted.
       isForNetwork: waiting.length
         ? waiting.every((request) => this.contexts.get(request)?.isForNetwork)
-        : skipsInterception(scope, `${origin}/`),
+        : this.connections.engine.skipsInterception(scope, `${origin}/`),
       isOpen: () => expected.isRunning === true || this.unsent.has(origin),
       isUndici: true,
     };
@@ -184,7 +183,7 @@ class UndiciWatcher {
     const context = this.leaveQueue(request);
     if (!context) return;
     const known = this.connections.of(socket);
-    if (!known && leadsToOwnSocketPath(socket)) {
+    if (!known && leadsToOwnSocketPath(this.connections, socket)) {
       context.exchange?.finish();
       context.exchange = undefined;
     }

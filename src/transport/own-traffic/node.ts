@@ -1,20 +1,27 @@
 import type { Server } from 'node:net';
 import { existingStorage, host } from '../../base/platform/host.ts';
+import { Shared } from '../../base/realm-state.ts';
 import type { Context } from '../../engine/scope.ts';
 import { subscribe } from '../diagnostics.ts';
 import type { Installed } from '../types.ts';
 
 const LOOPBACK = /^https?:\/\/(localhost|127\.\d+\.\d+\.\d+|0\.0\.0\.0|\[::1?\]|\[::ffff:7f[\da-f:]+\])(?::(\d+))?\//;
 
+/** What a server listens on: an address and port, or the path of a Unix socket. */
+export type BoundAddress = ReturnType<Server['address']>;
+
+/** The servers of the children that `server.env()` has linked, a list for each child. */
+export const childServers: Shared<Set<readonly BoundAddress[]>> = new Shared('child-servers');
+
 /** Node's list of handles leaves out servers that were unref'd, so those that start while we watch are kept here. */
 const servers = new Set<Server>();
 /** While we watch, that list is read only once, for the servers that were there before. */
 let watch: { hasReadHandles: boolean } | undefined;
 
-const addresses = new WeakMap<object, ReturnType<Server['address']>>();
+const addresses = new WeakMap<object, BoundAddress>();
 
 /** Asking is a system call. The answer holds as long as the server keeps its handle. */
-function addressOf(server: Partial<Server>): ReturnType<Server['address']> {
+function addressOf(server: Partial<Server>): BoundAddress {
   const handle: object = Reflect.get(server, '_handle') ?? {};
   if (!addresses.has(handle)) addresses.set(handle, server.address?.() ?? null);
   return addresses.get(handle) ?? null;
@@ -34,12 +41,13 @@ function listeningHandles(): Server[] {
   return handles?.().filter(({ listening }) => listening === true) ?? [];
 }
 
-function someOwnServer(test: (address: ReturnType<Server['address']>) => boolean): boolean {
+function someOwnServer(test: (address: BoundAddress) => boolean): boolean {
   if (watch?.hasReadHandles === false) {
     watch.hasReadHandles = true;
     listeningHandles().forEach(remember);
   }
   for (const server of servers) if (server.listening && test(addressOf(server))) return true;
+  for (const bound of childServers.get() ?? []) if (bound.some(test)) return true;
   return !watch && listeningHandles().some((server) => test(addressOf(server)));
 }
 
@@ -57,11 +65,12 @@ function reaches(host: string, address: string): boolean {
   return address === '::1' ? isSix || host === 'localhost' : address.replace('::ffff:', '') === four;
 }
 
-export function isOwnTraffic(url: string): boolean {
-  const found = (!watch?.hasReadHandles || servers.size) && LOOPBACK.exec(url);
+/** `someServer` goes through the servers that count. */
+export function isOwnTraffic(url: string, someServer = someOwnServer): boolean {
+  const found = LOOPBACK.exec(url);
   if (!found) return false;
   const port = Number(found[2] ?? (url.startsWith('https') ? 443 : 80));
-  return someOwnServer(
+  return someServer(
     (bound) => typeof bound === 'object' && bound?.port === port && reaches(found[1] as string, bound.address),
   );
 }

@@ -7,7 +7,7 @@ import { type HeaderList, toKeep } from '../../../request/headers.ts';
 import { urlOfTarget } from '../../../request/url.ts';
 import type { WireRequest } from '../../../request/wire.ts';
 import { hasQueuedExemption, useQueuedExemption } from '../../exemption.ts';
-import type { RequestContext } from '../request-context.ts';
+import type { BodyStore, RequestContext } from '../request-context.ts';
 import type { ClientConnection, FailedRequest } from './types.ts';
 
 const NO_HANDSHAKE = 'a WebSocket needs "connection: upgrade", on a connection that has asked for no other upgrade';
@@ -26,7 +26,7 @@ export abstract class ServerRequest implements FailedRequest {
   /** True once it is certain that the request goes to the real server. */
   protected isForwarded = false;
   protected isComplete = false;
-  private body: BodyBuffer | undefined;
+  private body: BodyStore | undefined;
   private isBodyCut = false;
   /** True if the engine was asked before the body had arrived. */
   private isAskedEarly = false;
@@ -76,13 +76,14 @@ export abstract class ServerRequest implements FailedRequest {
       // A client of the port that hangs up has made no request.
       if (this.connection.network) exchange.unfinished = () => ({ ...head, body: this.body?.bytes() });
       if (expectsContinue) this.sendContinue();
+      this.context.remote?.onHead(head, () => this.isComplete || this.ask(exchange, true));
     }
   }
 
   onBody(chunk: Uint8Array): void {
     const { exchange } = this;
     if (!exchange || this.isBodyCut) return;
-    this.body ??= new BodyBuffer(exchange.scope.option('maxBodyBytes'));
+    this.body ??= this.context.remote?.createBody() ?? new BodyBuffer(exchange.scope.option('maxBodyBytes'));
     this.isBodyCut = !this.body.add(chunk);
     if (this.isBodyCut && !this.isAskedEarly && !exchange.isOver) this.fail(exchange.refuseAsTooLarge(this.head));
   }
@@ -143,13 +144,12 @@ export abstract class ServerRequest implements FailedRequest {
   }
 
   /** A real socket would keep the process alive while the client waits, so that its timeouts can fire. */
-  private keepProcessAlive(): void {
+  protected keepProcessAlive(): void {
     this.release ??= stayAlive();
   }
 
   private startForwarding(): void {
     this.isForwarded = true;
-    this.keepProcessAlive();
     this.forward();
   }
 
@@ -169,7 +169,8 @@ export abstract class ServerRequest implements FailedRequest {
       if (wait && typeof given === 'object' && 'then' in given) given.catch(() => {});
       const isLate = typeof answer === 'object' && 'then' in answer;
       const rest = isLate ? answer.then((late) => this.deliver(exchange, late)) : this.deliver(exchange, answer);
-      if (rest && !(wait && exchange.isOver)) this.keepProcessAlive();
+      // In a child, the link does this, and only while the client is reading. So an unread response lets it exit.
+      if (rest && !(wait && exchange.isOver) && !this.context.remote) this.keepProcessAlive();
       rest?.catch((error) => this.fail(error));
     } catch (error) {
       this.fail(error);

@@ -3,7 +3,7 @@ import type { Done, Upstream, UpstreamReceiver } from './types.ts';
 
 /** A connection to the real server that nearmiss opens on behalf of a socket in memory. */
 export class SocketUpstream implements Upstream {
-  receiver: UpstreamReceiver | undefined;
+  private current: UpstreamReceiver | undefined;
   private readonly idle: UpstreamReceiver | undefined;
   private readonly opening: Promise<Socket | undefined>;
   private isConnected = false;
@@ -15,6 +15,16 @@ export class SocketUpstream implements Upstream {
     this.editHead = editHead;
     this.idle = idle;
     this.opening = (async () => this.listen(await open()))().catch((error) => void this.onError(error));
+  }
+
+  get receiver(): UpstreamReceiver | undefined {
+    return this.current;
+  }
+
+  /** The socket keeps the process alive while a passthrough uses it. An idle one must not. */
+  set receiver(receiver: UpstreamReceiver | undefined) {
+    this.current = receiver;
+    this.use((socket) => (receiver ? socket.ref?.() : socket.unref?.()));
   }
 
   private listen(socket: Socket): Socket {
@@ -30,9 +40,7 @@ export class SocketUpstream implements Upstream {
       socket.pause();
       (this.receiver ?? this.idle)?.onData(bytes, () => socket.resume());
     });
-    // A request that is waiting keeps the process alive by itself, and an idle connection must not.
-    socket.resume().unref?.();
-    return socket;
+    return socket.resume();
   }
 
   private onError(error: Error): void {
@@ -60,7 +68,5 @@ export class SocketUpstream implements Upstream {
     this.use((socket) => socket.destroy());
   }
 
-  upgrade(): void {
-    this.use((socket) => socket.ref?.());
-  }
+  upgrade(): void {}
 }

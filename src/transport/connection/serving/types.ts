@@ -29,7 +29,7 @@ export interface Upstream {
   write(bytes: Buffer, done?: Done): void;
   end(): void;
   close(): void;
-  /** Gives the connection up to another protocol, which may keep the process alive. */
+  /** Gives the connection up to another protocol. */
   upgrade(): void;
 }
 

@@ -91,6 +91,7 @@ export class Http2Request extends ServerRequest implements RelayedRequest {
   protected forward(): void {
     if (!this.connection.network) return void this.connection.refusePassthrough?.(this);
     this.stream.pause();
+    this.keepProcessAlive();
     relayStream(this, this.openSession).catch((error) => this.fail(error));
   }
 
