@@ -123,7 +123,6 @@ test('the call history', async () => {
     port: '4010',
     hash: '#top',
     fullUrl,
-    url: fullUrl,
     body: null,
     headers: {},
     searchParams: { x: '1' },
@@ -320,4 +319,22 @@ test('a history of your own', () => {
   expect(Object.fromEntries(found[0].toMap())).toEqual(data);
   history.clear();
   expect(history).toHaveLength(0);
+});
+
+test('any object with the four methods of a server is accepted, and a log has no enumerable url', async () => {
+  const msw = { use: vi.fn(), resetHandlers: vi.fn(), listen: vi.fn(), close: vi.fn() };
+  const mock = new FetchMock(msw);
+  await mock.activate();
+  mock.get('http://127.0.0.9').intercept({ path: '/a' }).reply(201);
+  expect((await fetch('http://127.0.0.9/a')).status).toBe(201);
+  expect(mock.calls.lastCall().url).toBe('http://127.0.0.9/a');
+  expect(Object.keys(mock.calls.lastCall())).not.toContain('url');
+  mock.deactivate();
+  for (const method of Object.values(msw)) expect(method).toHaveBeenCalledTimes(1);
+});
+
+test('deactivate() reaches an adapter that was never activated', () => {
+  const adapter = { use() {}, resetHandlers() {}, activate() {}, deactivate: vi.fn() };
+  new FetchMock(adapter).deactivate();
+  expect(adapter.deactivate).toHaveBeenCalledTimes(1);
 });

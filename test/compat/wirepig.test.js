@@ -150,3 +150,9 @@ test('an undefined header is sent empty, and the helpers give Buffers', async ()
   expect((await ask()).headers).toMatchObject({ a: '', b: '' });
   expect([res.text('é').body, res.json([1]).body]).toEqual([Buffer.from('é'), Buffer.from('[1]')]);
 });
+
+test('a mock describes itself as text', () => {
+  expect(String(dep.mock({}))).toBe('HTTP{}');
+  expect(String(dep.mock({ req: { method: 'GET' } }))).toBe("HTTP{ req: { method: 'GET' } }");
+  dep.reset({ throwOnPending: false });
+});

@@ -100,6 +100,7 @@ class StartingAdapter extends NodeMswAdapter {
 
   override deactivate(): void {
     if (this.#hasStarted) callOn(this.msw, 'close');
+    this.#hasStarted = false;
   }
 }
 
@@ -117,6 +118,12 @@ const has = (value: unknown, ...methods: string[]): boolean => methods.every((na
 
 export function isWorker(value: unknown): boolean {
   return has(value, 'use', 'start', 'stop');
+}
+
+/** Whether interceptors must be given to the adapter as msw handlers, because the engine cannot run its own handlers. */
+export function needsHandlers(adapter: MswAdapter): boolean {
+  if (!(adapter instanceof NodeMswAdapter)) return true;
+  return adapter.msw !== undefined && (adapter instanceof LegacyAdapter || !has(adapter.msw, 'listHandlers'));
 }
 
 export function adapterOf(given: unknown): MswAdapter {

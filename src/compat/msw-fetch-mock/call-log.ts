@@ -37,7 +37,7 @@ export class MockCallHistoryLog implements Readonly<MockCallHistoryLogData> {
   declare readonly url: string;
 
   constructor(data: MockCallHistoryLogData) {
-    Object.assign(this, data, { url: data.fullUrl });
+    Object.defineProperty(Object.assign(this, data), 'url', { value: data.fullUrl, enumerable: false });
   }
 
   /** Null where there is no body. */
@@ -46,7 +46,7 @@ export class MockCallHistoryLog implements Readonly<MockCallHistoryLogData> {
   }
 
   toMap(): Map<string, unknown> {
-    return new Map(Object.entries(this).filter(([name]) => name !== 'url'));
+    return new Map(Object.entries(this));
   }
 
   toString(): string {

@@ -21,6 +21,7 @@ import {
   type MswAdapter,
   NativeFetchAdapter,
   NodeMswAdapter,
+  needsHandlers,
   type SetupServerLike,
   type SetupWorkerLike,
 } from './adapters.ts';
@@ -98,17 +99,17 @@ export class FetchMock {
 
   constructor(serverOrAdapter?: MswAdapter | SetupServerLike | SetupWorkerLike) {
     const adapter = adapterOf(serverOrAdapter);
-    const isCarried = adapter instanceof LegacyAdapter ? Boolean(adapter.msw) : !(adapter instanceof NodeMswAdapter);
+    const usesHandlers = needsHandlers(adapter);
     const scope = dropInScope({
       unmatched: (wire) => this.#net.unmatched(wire),
       takesOwnPort: (url) => !this.#net.isOpenTo(url),
       handlersAhead: (reading) => this.#newerHandlers(reading),
-      isBehindMsw: () => isCarried && otherMock()?.name === 'msw',
+      isBehindMsw: () => usesHandlers && otherMock()?.name === 'msw',
       suggest: ({ wire, origin, path }) =>
         `fetchMock.get(${literal(origin)}).intercept({ path: ${literal(path)}, method: ${literal(wire.method)} }).reply(200);`,
     });
     const onReply = (mock: Mock): void => {
-      if (!isCarried) this.#older.set(mock, new Set(requestHandlersOf(scope.option('msw'))));
+      if (!usesHandlers) this.#older.set(mock, new Set(requestHandlersOf(scope.option('msw'))));
       else if (adapter instanceof LegacyAdapter) adapter.use(legacyHandlerOf(scope, mock, adapter.rest));
       else adapter.use(handlerOf(scope, mock));
     };
@@ -117,7 +118,7 @@ export class FetchMock {
     this.calls = new MockCallHistory(() => scope.resetCalls());
     scope.callListeners.add(({ mock, wire }) => mock && this.#isRecording && this.calls.record(dataOf(wire)));
     markAsSubject(this, () => scope);
-    if (!isCarried && adapter instanceof NodeMswAdapter && adapter.msw) applyOptions(scope, { msw: adapter.msw });
+    if (!usesHandlers && adapter instanceof NodeMswAdapter && adapter.msw) applyOptions(scope, { msw: adapter.msw });
   }
 
   /** In msw, the handler that was added last wins, and there an interceptor is one of them. */
@@ -153,7 +154,7 @@ export class FetchMock {
 
   deactivate(): void {
     this.reset();
-    if (this.#release) this.#adapter.deactivate();
+    this.#adapter.deactivate();
     this.#release?.();
     this.#release = undefined;
   }
@@ -218,7 +219,7 @@ export class FetchMock {
 
   reset(): void {
     this.#owner.scope.resetMocks();
-    if (!(this.#adapter instanceof NodeMswAdapter)) this.#adapter.resetHandlers();
+    if (needsHandlers(this.#adapter) && !(this.#adapter instanceof LegacyAdapter)) this.#adapter.resetHandlers();
     this.#owner.defaultHeaders = {};
     this.calls.clear();
   }

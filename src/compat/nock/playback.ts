@@ -189,8 +189,11 @@ export class Playback {
     const declared = this.headersOf(reply);
     const stream = isNodeStream(body) ? body : undefined;
     // Old fixtures hold the response to a binary request as hex, with no mark.
-    const isHex = this.state.reply?.kind === 'ready' && typeof body === 'string' && this.request.isBinary && HEX.test(body);
-    const content = stream ? undefined : contentOf(body, isHex || headerValue(declared, 'content-encoding') !== undefined);
+    const isHex =
+      this.state.reply?.kind === 'ready' && typeof body === 'string' && this.request.isBinary && HEX.test(body);
+    const content = stream
+      ? undefined
+      : contentOf(body, isHex || headerValue(declared, 'content-encoding') !== undefined);
     const isEmpty = wire.method === 'HEAD' || isBodiless(status);
     const isWhole = isEmpty || (!stream && !(bodyDelay > 0));
     const statusText = this.view?.response.statusMessage ?? platform.statusText(status);

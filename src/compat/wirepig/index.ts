@@ -1,5 +1,6 @@
 import '../../../matchers/declarations.ts';
 import type { IncomingMessage } from 'node:http';
+import { builtin } from '../../base/platform/host.ts';
 import { captureSite } from '../../base/site.ts';
 import type { Mock } from '../../engine/mock.ts';
 import { markAsSubject } from '../../engine/subject.ts';
@@ -39,6 +40,11 @@ export function http(options: { port?: number } = {}): Promise<HTTPMockServer> {
   return serve(options.port ?? 0);
 }
 
+/** Such as `HTTP{ req: { method: 'GET' } }`. */
+function describeMock(options: object): string {
+  return `HTTP${builtin('node:util').inspect(options, { depth: 4, breakLength: Infinity })}`;
+}
+
 async function serve(port: number): Promise<HTTPMockServer> {
   const scope = dropInScope({
     unmatched({ original }) {
@@ -74,6 +80,7 @@ async function serve(port: number): Promise<HTTPMockServer> {
         site: captureSite(),
       });
       return {
+        toString: () => describeMock(given),
         assertDone() {
           const error = pendingError([mock]);
           if (error) throw error;
