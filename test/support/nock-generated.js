@@ -61,7 +61,7 @@ const REPLIES = [
   ['reply', 500, 0, ['Content-Type', 'a/b', 'X-Twice', '1', 'X-Twice', '2']],
   ['reply', 200, bytes('ff00'), { 'Set-Cookie': ['a=1', 'b=2'] }],
   ['reply', 204],
-  ['reply', 200, 'abcd', { 'X-Seen': fn("(request) => request.method") }],
+  ['reply', 200, 'abcd', { 'X-Seen': fn('(request) => request.method') }],
   ['reply', 202, fn('(path, body) => ({ path, body })')],
   ['reply', 202, fn("async function () { return this.req.method + this.req.path + this.req.headers['x-key']; }")],
   ['reply', 200, fn("(path, body, done) => done(null, 'late')"), { 'X-Reply': 'own' }],
@@ -135,7 +135,10 @@ export function generateProgram(seed, client) {
     const basePath = (!isRegExp && maybe(0.15, ['/v1'])) || '';
     const interceptors = Array.from({ length: pick([1, 2, 3]) }, () => addInterceptor(origin, basePath));
     steps.push({
-      nock: [isRegExp ? re(pick(['127\\.0\\.0', ':443$'])) : origin + basePath + pick(['', '/']), maybe(0.2, SCOPE_OPTIONS)],
+      nock: [
+        isRegExp ? re(pick(['127\\.0\\.0', ':443$'])) : origin + basePath + pick(['', '/']),
+        maybe(0.2, SCOPE_OPTIONS),
+      ],
       chain: [...someOf(0.2, SCOPE_CALLS), ...interceptors.flat(), ...someOf(0.15, SCOPE_CALLS)],
     });
   }

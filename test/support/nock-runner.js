@@ -14,7 +14,9 @@ function revive(value) {
   if (value.$regExp) return new RegExp(value.$regExp);
   if (value.$function) return new Function(`return ${value.$function}`)();
   if (value.$bytes) return Buffer.from(value.$bytes, 'hex');
-  return value.$undefined ? undefined : Object.fromEntries(Object.entries(value).map(([key, item]) => [key, revive(item)]));
+  return value.$undefined
+    ? undefined
+    : Object.fromEntries(Object.entries(value).map(([key, item]) => [key, revive(item)]));
 }
 
 const CLIENTS = {
