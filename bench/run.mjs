@@ -21,6 +21,8 @@ const PLAN = [
   ['fetch', ['a bare function', 'fetch-mock', 'undici MockAgent', ...INTERCEPTORS], [10, 1000], 'µs'],
   ['native fetch', ['a bare server', 'nearmiss'], [10], 'µs'],
   ['http', INTERCEPTORS, [10, 1000], 'µs'],
+  ['fetch', ['nock drop-in'], [10, 1000], 'µs'],
+  ['http', ['nock drop-in'], [10, 1000], 'µs'],
   ['undici', ['a bare server', 'undici MockAgent', 'nearmiss'], [10], 'µs'],
   ['xhr', INTERCEPTORS, [10], 'µs'],
   ['port', ['a bare server', 'nearmiss'], [10], 'µs'],
@@ -77,6 +79,12 @@ const growth = (work, small, large) => of(work, 'nearmiss', large) / of(work, 'n
 const added = (runner, peer) =>
   (of(runner) - of(runner, 'no set-up')) / (of(runner, `${peer} set-up`) - of(runner, 'no set-up'));
 const HTTP_PEERS = INTERCEPTORS.filter((name) => name !== 'nearmiss');
+const NOCKS = INTERCEPTORS.filter((name) => name.startsWith('nock'));
+const nockMark = (work, size) => [
+  `the nock drop-in by ${work}, ${size.toLocaleString('en')} interceptors, to the faster nock`,
+  of(work, 'nock drop-in', size) / Math.min(...NOCKS.map((peer) => of(work, peer, size))),
+  0.2,
+];
 
 const MARKS = [
   ['fetch, 10 mocks, to a bare function', against('fetch', 10, 'a bare function'), 1],
@@ -88,6 +96,7 @@ const MARKS = [
   ['node:http, 10 mocks, to the fastest of nock and msw', against('http', 10, ...HTTP_PEERS), 0.25],
   ['node:http, 1,000 mocks, to the same', against('http', 1000, ...HTTP_PEERS), 0.25],
   ['node:http, 10 mocks, to a real loopback server', of('http', 'nearmiss', 10) / of('port', 'a bare server'), 1],
+  ...['fetch', 'http'].flatMap((work) => [nockMark(work, 10), nockMark(work, 1000)]),
   ['undici.request, to a real loopback server', against('undici', 10, 'a bare server'), 1.4],
   [
     'XMLHttpRequest, to the faster msw',

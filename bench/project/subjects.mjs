@@ -43,6 +43,7 @@ export const subjects = {
         .reply(200, { id })
         .persist();
   },
+  'nock drop-in': nock('nearmiss/compat/nock'),
   'nock 14': nock('nock'),
   'nock 15': nock('nock-15'),
   'msw 2': msw('msw'),
