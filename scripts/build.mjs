@@ -21,6 +21,8 @@ const LAZY = Object.fromEntries(
 
 const FEATURES = {
   connection: 'src/transport/connection/serving/index.ts',
+  parent: 'src/transport/child/parent/index.ts',
+  remote: 'src/transport/child/remote/index.ts',
   recording: 'src/recording/index.ts',
   contract: 'src/contract/node.ts',
   sse: 'src/sse/index.ts',
@@ -134,6 +136,20 @@ for (const [name, source] of Object.entries(FEATURES)) {
     },
   });
 }
+
+// Every child of `server.env()` runs this file, so it holds only what is used. It lies in dist for the core's reason.
+await build({
+  ...common,
+  entry: { preload: 'src/transport/child/preload.ts' },
+  format: 'cjs',
+  dts: false,
+  treeshake: { moduleSideEffects: false },
+  plugins: [...common.plugins, asciiOnly],
+  outputOptions: {
+    comments: { jsdoc: false },
+    postBanner: `'use strict';\nif (!process.getBuiltinModule) throw new Error('A process with the env of server.env() needs Node 20.16 or later, and this is ' + process.version + '.');`,
+  },
+});
 
 for (const name of ['index', 'matchers'])
   for (const format of ['mjs', 'cjs']) prepend(`${name}.${format}`, notSetupFileGuard(name, format));

@@ -1,4 +1,5 @@
 import { loadSse, loadWebSocket } from '#features';
+import { childEnv } from '#transports';
 import { captureSite } from '../base/site.ts';
 import { invalid } from '../base/validation.ts';
 import { runAfterPass } from '../engine/after-pass.ts';
@@ -55,6 +56,7 @@ const TAKES: Record<string, number | undefined> = {
   waitForSocket: 2,
   waitForStream: 2,
   done: 1,
+  env: 0,
   mocks: 0,
   pending: 0,
   verify: undefined,
@@ -165,6 +167,7 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
 
     fetch: (input, init) => fetchThrough(forRequest, input, init),
     listen: (options) => listen(current(), options),
+    env: () => childEnv(current(), captureSite()),
     get url() {
       return urlOfPort(portOf(current()));
     },

@@ -36,6 +36,9 @@ export interface MockInfo {
   used: number;
 }
 
+/** The type of `process.env`, with what a framework has added to it. A project without Node's types gets a plain record. */
+type ProcessEnv = typeof globalThis extends { process: { env: infer Env } } ? Env : Record<string, string | undefined>;
+
 type Declare = (pattern: Pattern, reply?: Reply, options?: MockOptions) => Server;
 
 /**
@@ -287,6 +290,15 @@ export interface Server {
    * @example process.env.API_PORT = String(server.port)
    */
   readonly port: number;
+  /**
+   * Resolves to a copy of `process.env`. A Node process or worker thread that is started with it sends its HTTP and
+   * WebSocket traffic to this server, and so do its own children. It throws in a browser.
+   *
+   * @example
+   * const { spawn } = await import('node:child_process');
+   * spawn('node', ['cli.js', 'whoami'], { env: await server.env() });
+   */
+  readonly env: () => Promise<ProcessEnv>;
   /**
    * Intercepts global fetch, node:http, node:http2, undici, XMLHttpRequest and WebSocket until `close()` is called.
    *
