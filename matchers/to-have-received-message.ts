@@ -34,12 +34,8 @@ export function toHaveReceivedMessage(
   const records = sockets.flatMap((socket) => socket.receivedIn(scope));
   const test = (record: MessageRecord): boolean => matchesMessage(pattern, record);
   const ownHandshakes = givenSocket ? [] : scope.calls.filter(({ wire }) => isHandshake(wire));
-  const handshakes = [
-    ...new Set([
-      ...sockets.filter((socket) => givenSocket || socket.scope !== scope).map(({ call }) => call),
-      ...ownHandshakes,
-    ]),
-  ];
+  const inherited = sockets.filter((socket) => socket.scope !== scope);
+  const handshakes = givenSocket ? [givenSocket.call] : feature.handshakesOf(scope, inherited);
   const isFound = records.some(test);
   const hasPassthroughSocket = ownHandshakes.some(
     (call) => call.response?.status === 101 && !sockets.some((socket) => socket.call === call),
