@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import http from 'node:http';
 import { promisify } from 'node:util';
+import { childRequest, childStart } from './children.mjs';
 import { BODY, POST, timed, timeRequests, undiciClient, viaFetch, viaHttp, viaXhr } from './client.mjs';
 import { checking, firstCall, largeBody } from './contracts.mjs';
 import { recording, replaying } from './recordings.mjs';
@@ -66,6 +67,8 @@ export const works = {
       console.log(await timeRequests(viaHttp, '${await openPort(subject, routesOf(count))}', routesOf(${count})));`;
     return Number((await promisify(execFile)(process.execPath, ['--input-type=module', '-e', program])).stdout);
   },
+  'child start': childStart,
+  'child request': childRequest,
   async declare(subject, count) {
     const routes = routesOf(count);
     const target = subject === 'nearmiss' ? await ambient() : (await import('fetch-mock')).default;
