@@ -17,6 +17,8 @@ declare global {
   const { setupServer }: typeof import('msw/node');
   const { setupWorker }: typeof import('msw/browser');
   type Server = import('nearmiss').Server;
+  type Json<Data> = { content: { 'application/json': Data } };
+  type paths = { '/orders/{id}': { get: { responses: { 200: Json<{ id: number }> } } } };
   const socket: import('nearmiss').MockSocket;
   const mockServer: import('nearmiss/compat/mocaron').MockServer;
   const dep: import('nearmiss/compat/wirepig').HTTPMockServer;

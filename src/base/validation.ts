@@ -29,9 +29,29 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return hasMethod(value, 'then');
 }
 
+/** Whether an object is a literal, and not an instance of a class. It holds across Jest's sandbox. */
+export function isPlainObject(value: object): boolean {
+  return !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype);
+}
+
+/** Whether a value is a Standard Schema (https://standardschema.dev). ArkType's are functions. */
+export function isSchema(value: unknown): boolean {
+  // `in` comes first, because Vitest's own objects throw when an unknown property is read.
+  if (Object(value) !== value || !('~standard' in (value as object))) return false;
+  if (!hasMethod(Reflect.get(value as object, '~standard'), 'validate')) return false;
+  // The result of Zod's `toJSONSchema` is plain data that clients send, with a hidden `~standard`.
+  const isHidden = Object.getOwnPropertyDescriptor(value, '~standard')?.enumerable === false;
+  return !(
+    isHidden &&
+    isPlainObject(value as object) &&
+    ('$schema' in (value as object) || 'type' in (value as object))
+  );
+}
+
 /** A value as it is named in a "but got …" message. */
 export function nameOf(value: unknown): string {
   if (typeof value === 'string') return quote(clip(value, 80));
+  if (isSchema(value)) return 'a schema';
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
   if (Array.isArray(value) && !value.length) return 'an empty array';

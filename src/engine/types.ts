@@ -5,7 +5,7 @@ import type { MockRequest, ValueRecord } from '../request/types.ts';
  *
  * @example const failed: Call[] = server.calls().filter(({ response }) => response?.status === 500)
  */
-export interface Call extends MockRequest {
+export interface Call<Body = unknown> extends MockRequest<Body> {
   /** Whether a mock matched the request. It is false for a request that `catch()` answered. */
   matched: boolean;
   /** The name of the mock that answered, if it has one. */

@@ -1,7 +1,8 @@
-import { hasMethod, isRegExp } from '../base/validation.ts';
+import { hasMethod, isRegExp, isSchema } from '../base/validation.ts';
+import type { StandardSchema } from './schema.ts';
 import type { AsymmetricMatcher } from './types.ts';
 
-// The runners' matchers that hold other values are opened, so that one set of rules applies inside them too.
+// The runners' matchers that hold other values are unwrapped, so that one set of rules applies inside them too.
 
 type Kind =
   | 'ObjectContaining'
@@ -9,6 +10,7 @@ type Kind =
   | 'ArrayOf'
   | 'StringContaining'
   | 'StringMatching'
+  | 'SchemaMatching'
   | 'Any'
   | 'toBeOneOf'
   | 'toSatisfy';
@@ -45,6 +47,11 @@ export function sampleOf(matcher: unknown, kind: Kind): unknown {
   const sample: unknown = Reflect.get(matcher, 'sample');
   // One that was made by expect.extend keeps all its arguments.
   return kind.startsWith('to') && Array.isArray(sample) ? sample[0] : sample;
+}
+
+/** The schema that a matcher validates with. `readValue` has put each schema of a pattern into such a matcher. */
+export function schemaOf(matcher: unknown): StandardSchema | undefined {
+  return isSchema(Object(matcher).sample) ? (sampleOf(matcher, 'SchemaMatching') as StandardSchema) : undefined;
 }
 
 export function alternativesOf(matcher: unknown): unknown[] | undefined {

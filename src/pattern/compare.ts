@@ -1,12 +1,14 @@
 import { platform } from '#platform';
-import { hasMethod, isRecord, isRegExp } from '../base/validation.ts';
+import { hasMethod, isPlainObject, isRecord, isRegExp } from '../base/validation.ts';
 import { asBytes, copyBytes, sameBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
 import { nest } from '../request/nest.ts';
-import { alternativesOf, isAsymmetric, negatedBy, sampleOf } from './asymmetric.ts';
-import { branch, type Difference, leaf } from './difference.ts';
+import { alternativesOf, isAsymmetric, negatedBy, sampleOf, schemaOf } from './asymmetric.ts';
+import { branch, closestOf, type Difference, type Leaf, leaf, schemaLeaf } from './difference.ts';
 import { callPredicate, verdictOf } from './predicate.ts';
 import { asData } from './read-value.ts';
+import { validate } from './schema.ts';
+import { validateText } from './schema-on-text.ts';
 import { asList, asRecord, isVacant, readingsOf } from './text-values.ts';
 import type { AsymmetricMatcher } from './types.ts';
 
@@ -103,16 +105,36 @@ function holds(expected: AsymmetricMatcher, given: unknown, partial: boolean, is
   return isText ? readingsOf(given).some(test) : test(given);
 }
 
+/** For `arrayContaining` and `arrayOf` with a schema: the issues of the item that shows best why the list failed. */
+function itemIssues(expected: AsymmetricMatcher, list: unknown, isText: boolean): Difference | undefined {
+  if (!Array.isArray(list)) return undefined;
+  const [some, every] = [sampleOf(expected, 'ArrayContaining'), sampleOf(expected, 'ArrayOf')];
+  for (const matcher of [every ?? some].flat().filter(schemaOf)) {
+    const rejected = list.flatMap((item, at) => {
+      const { issues = [] } = (compare(matcher, item, false, isText) ?? {}) as Partial<Leaf>;
+      return (
+        schemaLeaf(matcher, [issues.map((issue) => ({ ...issue, path: [String(at), ...issue.path] })), list]) ?? []
+      );
+    });
+    if (rejected.length && (every || rejected.length === list.length)) return closestOf(rejected, (found) => found);
+  }
+  return undefined;
+}
+
 function compareAsymmetric(
   expected: AsymmetricMatcher,
   received: unknown,
   partial: boolean,
   isText: boolean,
 ): Difference | undefined {
+  const schema = schemaOf(expected);
+  if (schema)
+    return schemaLeaf(expected, isText ? validateText(schema, received) : [validate(schema, received), received]);
   const fields = sampleOf(expected, 'ObjectContaining');
   if (isRecord(fields) && isRecord(isText ? asRecord(received)[0] : received))
     return compareRecords(fields, received, false, true, isText);
-  return holds(expected, received, partial, isText) ? undefined : leaf(expected, received);
+  if (holds(expected, received, partial, isText)) return undefined;
+  return itemIssues(expected, received, isText) ?? leaf(expected, received);
 }
 
 function isEqual(expected: unknown, received: unknown, isText: boolean): boolean {
@@ -147,10 +169,7 @@ function compareOnce(expected: unknown, received: unknown, partial: boolean, isT
     if (Array.isArray(expected)) return compareLists(expected, received, partial, isText);
     if (isRecord(expected)) {
       // An instance whose fields are all private names nothing, and must not match everything.
-      const isOpen =
-        partial &&
-        (Object.keys(expected).length > 0 ||
-          !Object.getPrototypeOf(Object.getPrototypeOf(expected) ?? Object.prototype));
+      const isOpen = partial && (Object.keys(expected).length > 0 || isPlainObject(expected));
       return compareRecords(expected, received, partial, isOpen, isText);
     }
   }

@@ -1,6 +1,15 @@
 import { UsageError } from '../base/errors.ts';
 import { quote } from '../base/text.ts';
-import { didYouMean, invalid, isRecord, isRegExp, isThenable, isUrl } from '../base/validation.ts';
+import {
+  didYouMean,
+  invalid,
+  isPlainObject,
+  isRecord,
+  isRegExp,
+  isSchema,
+  isThenable,
+  isUrl,
+} from '../base/validation.ts';
 import { isAsymmetric } from './asymmetric.ts';
 import { combined } from './combined.ts';
 import { type CompiledPattern, emptyPattern, type Field, type PatternContext } from './compiled.ts';
@@ -17,6 +26,7 @@ import { url } from './fields/url.ts';
 import { cookies, headers, params, query } from './fields/values.ts';
 import { where } from './fields/where.ts';
 import { readValue } from './read-value.ts';
+import { isOtherValidator } from './validators.ts';
 
 /** In the order they are checked: cheap ones first, and user code last, so that it sees only likely requests. */
 const FIELDS: Record<string, Field> = {
@@ -61,6 +71,8 @@ function addFields(source: Record<string, unknown>, pattern: CompiledPattern, co
         : didYouMean(key, [...FIELD_NAMES, ...Object.keys(YIELDING_FIELDS), ...(custom?.keys() ?? [])]);
       throw new UsageError(`Unknown key ${quote(key)} in the pattern. ${fix}`);
     }
+    if ((key === 'where' || key === 'graphql') && isSchema(source[key]))
+      throw new UsageError(`"${key}" cannot be a schema. Use { body: schema } or { graphql: { variables: schema } }.`);
     if (source[key] === undefined && key !== 'body') {
       throw new UsageError(`"${key}" is undefined in the pattern. Give it a value, or leave it out to accept any.`);
     }
@@ -77,12 +89,14 @@ function addFields(source: Record<string, unknown>, pattern: CompiledPattern, co
   if (keys.includes('where')) where(read('where'), pattern, context);
 }
 
-/** Validates a pattern and turns it into checks. `onlyMethod` comes from `server.get` and its kin. */
+/** Validates a pattern and turns it into checks. `onlyMethod` comes from `server.get` and the other verbs. */
 export function compilePattern(source: unknown, context: PatternContext, onlyMethod?: string): CompiledPattern {
   const pattern = emptyPattern(source);
   if (onlyMethod) method(onlyMethod, pattern, context);
   if (typeof source === 'string') {
     url(source, pattern, context);
+  } else if (isSchema(source) || (isRecord(source) && !isPlainObject(source) && isOtherValidator(source))) {
+    throw new UsageError('A schema is not a whole pattern. Put it under a field, as in { body: schema }.');
   } else if (typeof source === 'function' || isRegExp(source) || isUrl(source)) {
     if (typeof source === 'function') readValue('pattern', source, context);
     url(source, pattern, context);

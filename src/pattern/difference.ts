@@ -1,6 +1,15 @@
 /** A function puts off the work until a message needs it. */
 type Note = string | (() => string | undefined);
 
+/** One complaint of a schema. Its messages may quote request data, secrets included. */
+export interface Issue {
+  /** The keys that lead from the validated value to the rejected one. */
+  readonly path: readonly string[];
+  readonly message: string;
+  /** For text that is also a number, a boolean or JSON: the message for that value. */
+  readonly asData?: string | undefined;
+}
+
 /** One value that does not match. `undefined` on either side means absent. */
 export interface Leaf {
   readonly kind: 'leaf';
@@ -12,6 +21,8 @@ export interface Leaf {
   readonly opaque?: boolean;
   /** For a path: the pattern as it was written, with its `:name` and `*`. */
   readonly template?: string;
+  /** For a schema: what it found in `received`. */
+  readonly issues?: readonly Issue[];
 }
 
 /** An object or array in which only `children` differ. */
@@ -34,6 +45,10 @@ export function leaf(expected: unknown, received: unknown, note?: Note): Leaf {
   return { kind: 'leaf', expected, received, note };
 }
 
+export function schemaLeaf(expected: unknown, [issues, received]: [Issue[], unknown]): Leaf | undefined {
+  return issues.length ? { kind: 'leaf', expected, received, issues } : undefined;
+}
+
 export function refusal(expected: unknown, note: string): Leaf {
   return { kind: 'leaf', expected, received: undefined, note, opaque: true };
 }
@@ -48,7 +63,9 @@ export function branch(
 
 /** About one for each value that differs. */
 export function countLeaves(difference: Difference): number {
-  return difference.kind === 'leaf' ? 1 : difference.children.reduce((sum, [, child]) => sum + countLeaves(child), 0);
+  return difference.kind === 'leaf'
+    ? (difference.issues?.length ?? 1)
+    : difference.children.reduce((sum, [, child]) => sum + countLeaves(child), 0);
 }
 
 /** Undefined if one of the candidates matches, else the difference of the one that came closest by `size`. */

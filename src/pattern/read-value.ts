@@ -1,11 +1,13 @@
 import { UsageError } from '../base/errors.ts';
-import { hasMethod, isRecord, isRegExp, isThenable, nameOf, typeTag } from '../base/validation.ts';
+import { hasMethod, isRecord, isRegExp, isSchema, isThenable, nameOf, typeTag } from '../base/validation.ts';
 import { asBytes } from '../request/bytes.ts';
 import { groupByName } from '../request/headers.ts';
 import { isInstance } from '../request/web-body.ts';
 import { isAsymmetric, negatedBy, sampleOf, withFields } from './asymmetric.ts';
 import type { PatternContext } from './compiled.ts';
 import { checkPredicate } from './predicate.ts';
+import { type StandardSchema, schemaMatcher } from './schema.ts';
+import { isOtherValidator } from './validators.ts';
 
 const MAX_DEPTH = 500;
 const HOLDERS = ['ObjectContaining', 'ArrayContaining', 'ArrayOf', 'toBeOneOf', 'toSatisfy'] as const;
@@ -40,6 +42,9 @@ class ValueReader {
 
   private matcher(matcher: object): unknown {
     const positive = negatedBy(matcher) ?? matcher;
+    const schema =
+      sampleOf(positive, 'SchemaMatching') ?? sampleOf(positive, 'ObjectContaining') ?? sampleOf(positive, 'toSatisfy');
+    if (isSchema(schema)) return schemaMatcher(schema as StandardSchema, positive !== matcher);
     const { name } = Object(sampleOf(positive, 'Any')) as { name?: string };
     if (name !== undefined && !SENT_KINDS.test(name) && this.context.isAboutCalls && !this.context.hasParsers)
       this.refuse(
@@ -69,18 +74,24 @@ class ValueReader {
   }
 
   read(value: unknown): unknown {
+    if (isSchema(value)) return schemaMatcher(value as StandardSchema);
     if (typeof value === 'function')
       checkPredicate(this.field, value as () => unknown, Boolean(this.context.isAboutCalls));
     if (typeof value === 'symbol') this.refuse('holds a symbol, which no request can.');
     if (typeof value !== 'object' || value === null) return value;
     if (isAsymmetric(value)) return this.matcher(value);
     if (isThenable(value)) this.refuse('holds a promise. Await it first.');
+    if (!hasMethod(value, 'toJSON') && isRecord(value) && isOtherValidator(value))
+      this.refuse(
+        'holds a validator that is not a Standard Schema, so no request can match it. Use a schema of Zod, Valibot or ArkType, or call the validator in a predicate that returns true or false.',
+      );
     if (!hasMethod(value, 'toJSON') && (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype))
       return this.container(value);
     if (isRegExp(value) || asBytes(value)) return value;
-    if (['Blob', 'File', 'FormData', 'ReadableStream'].some((name) => isInstance(value, name)))
+    const isNodeStream = hasMethod(value, 'pipe') && hasMethod(value, 'on');
+    if (isNodeStream || ['Blob', 'File', 'FormData', 'ReadableStream'].some((name) => isInstance(value, name)))
       this.refuse(
-        `holds ${nameOf(value)}, which cannot be read synchronously. Describe its content instead, as in { title: 'a', file: { name: 'a.txt', text: 'hello' } }.`,
+        `holds ${isNodeStream ? 'a stream' : nameOf(value)}, which cannot be read synchronously. Describe its content instead, as in { title: 'a', file: { name: 'a.txt', text: 'hello' } }.`,
       );
     const data = asData(value);
     if (typeof data !== 'object' || data === null) return data;
@@ -92,7 +103,7 @@ class ValueReader {
 
 /**
  * Refuses, at any depth of a pattern, what could never match or could never finish. What is sent as something else
- * (a Date, a Map, anything with `toJSON`) is replaced by that, in a copy.
+ * (a Date, a Map, anything with `toJSON`) is replaced by that, in a copy. A schema is replaced by a matcher.
  */
 export function readValue(field: string, value: unknown, context: PatternContext): unknown {
   return typeof value === 'string' ? value : new ValueReader(field, context).read(value);

@@ -6,9 +6,14 @@ export interface AsymmetricMatcher {
 }
 
 /** Declared as a method, so that a predicate may name a wider or narrower type for its argument. */
-type Predicate<Value> = { test(value: Value): unknown }['test'];
+export type Predicate<Value> = { test(value: Value): unknown }['test'];
 
-type TextPattern = string | RegExp | Predicate<string> | AsymmetricMatcher;
+/** A Standard Schema, such as one of Zod, Valibot or ArkType. `Input` is the type of the values that it accepts. */
+export type Schema<Input = unknown> = {
+  readonly '~standard': { readonly version: 1; readonly types?: { readonly input: Input } | undefined };
+};
+
+type TextPattern<Text = string> = Text | RegExp | Predicate<string> | AsymmetricMatcher | Schema;
 
 type NamedValue = TextPattern | number | bigint | boolean;
 
@@ -22,7 +27,7 @@ type NestedValue = Predicate<Sent> | NestedData | object | string | number | big
 type NestedData = { readonly [key: string]: NestedValue } | readonly NestedValue[];
 
 /** Named values must match and others are ignored. An array is a repeated name; `undefined` means absent. */
-type ValuesPattern =
+export type ValuesPattern =
   | { readonly [name: string]: NamedValue | readonly NamedValue[] | NestedData | undefined }
   // A value whose type is an interface has no index signature.
   | object
@@ -33,7 +38,7 @@ type ValuesPattern =
 export type DataPattern =
   Predicate<unknown> | NestedData | object | string | number | bigint | boolean | null | undefined;
 
-type UrlPattern = string | RegExp | URL | Predicate<MockRequest> | AsymmetricMatcher;
+type UrlPattern<Url> = Url | RegExp | URL | Predicate<MockRequest> | AsymmetricMatcher | Schema;
 
 /**
  * The fields added with `defineField`.
@@ -54,21 +59,21 @@ interface YieldingFields {
   operationId?: TextPattern;
 }
 
-interface RequestFields extends Partial<CustomFields>, Omit<YieldingFields, keyof CustomFields> {
+interface RequestFields<Body, Url> extends Partial<CustomFields>, Omit<YieldingFields, keyof CustomFields> {
   method?: TextPattern;
-  url?: UrlPattern;
+  url?: UrlPattern<Url>;
   origin?: TextPattern;
-  path?: TextPattern;
+  path?: TextPattern<Url>;
   params?: ValuesPattern;
   query?: ValuesPattern | URLSearchParams;
   headers?: ValuesPattern | Headers;
   cookies?: ValuesPattern;
   /** A string compares the text, bytes the bytes, anything else the parsed body as `toEqual` does. */
-  body?: DataPattern;
+  body?: DataPattern | Schema<Body>;
   /** Compares the parsed body as `toMatchObject` does. */
-  partialBody?: DataPattern;
+  partialBody?: DataPattern | Schema<Body>;
   graphql?: { operationName?: TextPattern; variables?: DataPattern };
-  where?: (request: MockRequest) => unknown;
+  where?: Predicate<MockRequest<NoInfer<Body>>>;
 }
 
 interface YieldingCallFields {
@@ -76,24 +81,24 @@ interface YieldingCallFields {
   aborted?: boolean;
 }
 
-interface CallFields extends RequestFields, Omit<YieldingCallFields, keyof CustomFields> {
+interface CallFields<Body> extends RequestFields<Body, string>, Omit<YieldingCallFields, keyof CustomFields> {
   /** The name of the mock that answered. */
   mock?: TextPattern;
   matched?: boolean;
 }
 
-type ShortPattern = string | RegExp | URL | ((request: MockRequest) => unknown);
+type ShortPattern<Body, Url> = Url | RegExp | URL | Predicate<MockRequest<Body>>;
 
 /**
  * Which requests a mock answers. What it leaves out is not checked.
  *
  * @example const patterns: Pattern[] = ['POST /users/:id', { method: 'POST', path: '/users', partialBody: { name: /^A/ } }]
  */
-export type Pattern = ShortPattern | RequestFields;
+export type Pattern<Body = unknown, Url extends string = string> = ShortPattern<Body, Url> | RequestFields<Body, Url>;
 
 /**
  * A pattern for matchers and `calls()`, which may also name `mock`, `matched` and `aborted`.
  *
  * @example server.calls({ method: 'GET', matched: false })
  */
-export type CallPattern = ShortPattern | CallFields;
+export type CallPattern<Body = unknown> = ShortPattern<Body, string> | CallFields<Body>;

@@ -1,5 +1,5 @@
 import { UsageError } from '../base/errors.ts';
-import { isRecord, isThenable, nameOf } from '../base/validation.ts';
+import { isRecord, isSchema, isThenable, nameOf } from '../base/validation.ts';
 import { viewOf } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { planOfDescription } from './description.ts';
@@ -14,6 +14,10 @@ export type Replier = (request: WireRequest, params: Readonly<Record<string, str
 
 /** Validates and converts a reply when its mock is declared. The result of a function or promise is handled later. */
 export function prepareReply(reply: unknown): Replier {
+  if (isSchema(reply) || isSchema((reply as { body?: unknown } | undefined)?.body))
+    throw new UsageError(
+      'A reply needs data, but got a schema. To validate the request, use { body: schema } in the pattern.',
+    );
   if (typeof reply === 'function')
     return (request, params) => prepareReply(reply(viewOf(request, params)))(request, params);
   if (isThenable(reply)) {

@@ -63,5 +63,8 @@ type ReturnedReply = ReadyReply | undefined | void;
  *
  * @example const replies: Reply[] = [503, 'pong', { body: { id: 7 } }, ({ text }) => text]
  */
-export type Reply =
-  ReadyReply | PromiseLike<ReadyReply> | ((request: MockRequest) => ReturnedReply | PromiseLike<ReturnedReply>);
+export type Reply<Body = unknown, Params = Record<string, string>> =
+  | ReadyReply
+  | PromiseLike<ReadyReply>
+  // Declared as a method, so that a reply for one type of body can be passed where any reply is accepted.
+  | { reply(request: MockRequest<Body, Params>): ReturnedReply | PromiseLike<ReturnedReply> }['reply'];

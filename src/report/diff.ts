@@ -3,14 +3,15 @@ import type { Branch, Difference, Leaf } from '../pattern/difference.ts';
 import { aligned } from './align.ts';
 import { noteLine, type Place, pairLines, valueLines } from './leaf-diff.ts';
 import { isSecret, isSecretHeader, isSecretParameter, MASK, maskUrl } from './mask.ts';
+import { missingKeyNote } from './missing-key.ts';
 import { printLine } from './print.ts';
 import type { Assessment } from './rank.ts';
-import { standInNote } from './stand-in.ts';
+import { issueLines } from './schema-diff.ts';
 import type { Style } from './style.ts';
 
-/** How many matching neighbours stand beside a difference. */
+/** How many matching neighbours are shown beside a difference. */
 const CONTEXT = 2;
-/** From this depth on, levels that hold only the way to the difference are written as one path. */
+/** From this depth on, levels that hold nothing but the next level are written as one path. */
 const NESTING = 3;
 const MASKS: Record<string, Place['masks']> = {
   query: isSecretParameter,
@@ -33,8 +34,9 @@ class DiffWriter {
     this.name = name;
     const points = ['path', 'origin', 'url', 'host'].includes(name);
     const masks = Object.hasOwn(MASKS, name) ? (MASKS[name] as Place['masks']) : isSecret;
-    const place = { indent: '', label: `${name}: `, comma: '', points, masks };
-    const isUrl = name === 'url' && difference.kind === 'leaf' && typeof difference.received === 'string';
+    const place = { indent: '', label: `${name}: `, comma: '', points, masks, keys: [] };
+    const isUrl =
+      name === 'url' && difference.kind === 'leaf' && !difference.issues && typeof difference.received === 'string';
     this.write(
       isUrl ? { ...difference, received: maskUrl(difference.received as string) } : difference,
       place,
@@ -48,9 +50,12 @@ class DiffWriter {
     else this.leaf(difference, place, key);
   }
 
-  private leaf({ expected, received, note, opaque }: Leaf, place: Place, key: string | number | undefined): void {
+  private leaf(leaf: Leaf, place: Place, key: string | number | undefined): void {
+    const { expected, received, note, opaque } = leaf;
     const { style, lines } = this;
-    if (opaque || (key !== undefined && received === undefined)) lines.push(...valueLines('-', expected, place, style));
+    if (leaf.issues) lines.push(...issueLines(leaf, place, style, this.limit - lines.length));
+    else if (opaque || (key !== undefined && received === undefined))
+      lines.push(...valueLines('-', expected, place, style));
     else if (key !== undefined && expected === undefined)
       lines.push(
         ...valueLines('+', typeof key === 'string' && place.masks(key, received) ? MASK : received, place, style),
@@ -63,9 +68,11 @@ class DiffWriter {
   private branch(start: Branch, place: Place, depth: number): void {
     let branch = start;
     const steps: string[] = [];
+    const keys = [...place.keys];
     while (depth >= NESTING && branch.children.length === 1 && branch.children[0]?.[1].kind === 'branch') {
       const [key, child] = branch.children[0];
       steps.push(`[${typeof key === 'number' ? key : quote(clip(key, 40))}]`);
+      keys.push(String(key));
       branch = child;
     }
     const path =
@@ -74,7 +81,7 @@ class DiffWriter {
     const isList = Array.isArray(branch.expected);
     const label = path.length ? `${place.label.replace(/: $/, '')}${path.join('')}: ` : place.label;
     this.lines.push(`  ${place.indent}${label}${isList ? '[' : '{'}`);
-    this.entries(branch, { ...place, indent: `${place.indent}  `, comma: ',' }, depth);
+    this.entries(branch, { ...place, indent: `${place.indent}  `, comma: ',', keys }, depth);
     this.lines.push(`  ${place.indent}${isList ? ']' : '}'}${place.comma}`);
   }
 
@@ -110,9 +117,10 @@ class DiffWriter {
         const label = isList ? '' : `${quote(clip(String(key), 60))}: `;
         const isMissing = difference?.kind === 'leaf' && difference.received === undefined && !isList;
         const shown = isMissing
-          ? { ...difference, note: difference.note ?? standInNote(String(key), branch, this.name, place.masks) }
+          ? { ...difference, note: difference.note ?? missingKeyNote(String(key), branch, this.name, place.masks) }
           : difference;
-        if (shown) this.write(shown, { ...place, label, points: false }, key, depth + 1);
+        if (shown)
+          this.write(shown, { ...place, label, points: false, keys: [...place.keys, String(key)] }, key, depth + 1);
         else lines.push(style.dim(`  ${place.indent}${label}${printLine(value)},`));
       }
     }

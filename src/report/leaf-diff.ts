@@ -16,6 +16,8 @@ export interface Place {
   /** Whether to put a caret under the first character that differs. */
   readonly points: boolean;
   readonly masks: Masks;
+  /** The keys that lead from the field to the value. */
+  readonly keys: readonly string[];
 }
 
 const BEFORE = 30;

@@ -1,8 +1,9 @@
 import { platform } from '#platform';
 import { clip, escapeText, plural, quote } from '../base/text.ts';
-import { isRecord } from '../base/validation.ts';
-import { isAsymmetric } from '../pattern/asymmetric.ts';
+import { isRecord, isSchema } from '../base/validation.ts';
+import { isAsymmetric, negatedBy, schemaOf } from '../pattern/asymmetric.ts';
 import { showFunction } from '../pattern/predicate.ts';
+import type { StandardSchema } from '../pattern/schema.ts';
 import { asBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
 import { isSecret, MASK, maskText } from './mask.ts';
@@ -23,6 +24,8 @@ export function hex(bytes: Uint8Array): string {
 /** The values that we print ourselves, because pretty-format would leave them unescaped, uncut or unreadable. */
 function printOwn(value: unknown): string | undefined {
   if (typeof value === 'string') return value === MASK ? MASK : quote(clip(value, 100));
+  const schema = isSchema(value) ? (value as StandardSchema) : schemaOf(negatedBy(value) ?? value);
+  if (schema) return `[${negatedBy(value) ? 'not ' : ''}${escapeText(String(schema['~standard'].vendor))} schema]`;
   if (typeof value === 'function') return `[predicate ${showFunction(value as () => unknown)}]`;
   if (isUploadedFile(value))
     return `File ${quote(clip(value.name, 60))} (${escapeText(clip(value.type, 60))}, ${plural(value.size, 'byte')})`;
@@ -33,19 +36,23 @@ function printOwn(value: unknown): string | undefined {
   );
 }
 
+/** Whether a message hides this entry of an object. In `{ name: 'password', value: … }`, the name decides. */
+export function isMaskedKey(object: object, key: string, masks: Masks): boolean {
+  const nameKey = PAIR_VALUE.test(key) ? Object.keys(object).find((other) => PAIR_NAME.test(other)) : undefined;
+  const name: unknown = nameKey && Reflect.get(object, nameKey);
+  return masks(typeof name === 'string' ? name : key, Reflect.get(object, key));
+}
+
 /** A copy of the part of a value that fits in a message. */
 function abridge(value: unknown, masks: Masks, depth: number): unknown {
   if (typeof value === 'string' && masks !== maskNothing) return maskText(value);
-  if (depth >= MAX_DEPTH || isAsymmetric(value) || isUploadedFile(value)) return value;
+  if (depth >= MAX_DEPTH || isAsymmetric(value) || isSchema(value) || isUploadedFile(value)) return value;
   if (Array.isArray(value)) return value.slice(0, MAX_ENTRIES + 1).map((item) => abridge(item, masks, depth + 1));
   if (!isRecord(value)) return value;
   const keys = Object.keys(value);
-  const pairName = value[keys.find((key) => PAIR_NAME.test(key)) ?? ''];
-  const isHidden = (key: string): boolean =>
-    masks(typeof pairName === 'string' && PAIR_VALUE.test(key) ? pairName : key, value[key]);
   const entries = keys
     .slice(0, MAX_ENTRIES)
-    .map((key) => [key, isHidden(key) ? MASK : abridge(value[key], masks, depth + 1)]);
+    .map((key) => [key, isMaskedKey(value, key, masks) ? MASK : abridge(value[key], masks, depth + 1)]);
   return Object.fromEntries(
     keys.length > MAX_ENTRIES ? [...entries, ['…', `${keys.length - MAX_ENTRIES} more`]] : entries,
   );

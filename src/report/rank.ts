@@ -19,6 +19,7 @@ function sizeOf(difference: Difference): number {
     // One item too many or too few shifts all that follow, so a list counts as one value at most.
     return difference.list ? size / (1 + size) : size;
   }
+  if (difference.issues) return difference.issues.length;
   const { expected, received } = difference;
   const isScalar = (value: unknown): boolean =>
     value !== undefined && typeof value !== 'object' && typeof value !== 'function';

@@ -42,7 +42,7 @@ export function unusedLines(scope: Scope, mocks: readonly Mock[], style: Style, 
 }
 
 function specificity({ pattern }: Mock): number {
-  const literal = String(pattern.target ?? '').replace(/^\w+:\/\/[^/]*|\/:\w+|\*/g, '');
+  const literal = String(pattern.target ?? '').replace(/^\w+:\/\/[^/]*|\/:\w+|\/?\{[^}]*\}|\*/g, '');
   return literal.length + pattern.checks.filter(({ field }) => field !== 'origin' && field !== 'method').length;
 }
 

@@ -7,7 +7,7 @@ export type ValueRecord = Record<string, string | string[]>;
  *
  * @example server.get('/users/:id', ({ params, query }: MockRequest) => ({ body: { id: params.id, view: query.view } }))
  */
-export interface MockRequest {
+export interface MockRequest<Body = unknown, Params = Record<string, string>> {
   /** In upper case. */
   method: string;
   /** The full URL, without a fragment. */
@@ -16,7 +16,7 @@ export interface MockRequest {
   /** Percent-encoded, as in the URL. */
   path: string;
   /** The decoded values of the `:name` parts in the mock's URL. */
-  params: Record<string, string>;
+  params: Params;
   query: ValueRecord;
   /** Names are in lower case. */
   headers: ValueRecord;
@@ -25,7 +25,7 @@ export interface MockRequest {
    * The parsed JSON, form or multipart body. Any other body is its text, or its bytes if it is binary. Undefined if
    * there is no body.
    */
-  body: unknown;
+  body: Body;
   text: string;
   /** The bytes of the body, after gzip, deflate or br decompression. */
   bytes: Uint8Array;

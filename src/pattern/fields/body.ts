@@ -2,7 +2,7 @@ import { isRecord } from '../../base/validation.ts';
 import { asBytes, copyBytes, sameBytes } from '../../request/bytes.ts';
 import { headerValue } from '../../request/headers.ts';
 import type { Reading } from '../../request/reading.ts';
-import { isAsymmetric, sampleOf, soughtBy } from '../asymmetric.ts';
+import { isAsymmetric, sampleOf, schemaOf, soughtBy } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
 import type { Check, Field } from '../compiled.ts';
 import { closestOf, type Difference, leaf } from '../difference.ts';
@@ -32,6 +32,24 @@ function compareText(expected: unknown, reading: Reading): Difference | undefine
   return closestOf([...parsed, ...layersOf(reading).map(({ text }) => text)], (text) => compare(expected, text));
 }
 
+/** A schema does not say which shape it wants, so it gets the body in each form. The diff shows the first. */
+function compareSchema(expected: unknown, reading: Reading): Difference | undefined {
+  const { body, wire } = reading;
+  const forms = [reading.data('object'), reading.data('array'), { value: body.value, isText: false }];
+  // Plain text such as `42` was parsed as JSON.
+  const isScalar = typeof body.value === 'number' || typeof body.value === 'boolean';
+  if (isScalar && !headerValue(wire.headers, 'content-type')?.includes('json'))
+    forms.push({ value: reading.text, isText: false });
+  const difference = closestOf(
+    forms.filter(({ value }, at) => forms.findIndex((other) => other.value === value) === at),
+    ({ value, isText }) => compare(expected, value, false, isText),
+    () => 0,
+  );
+  const isUnparsed =
+    difference?.kind === 'leaf' && difference.received === body.value && typeof body.value !== 'object';
+  return isUnparsed ? { ...difference, note: whyNotParsed(reading) } : difference;
+}
+
 function shapeOf(expected: unknown): 'object' | 'array' | undefined {
   const kind = sampleOf(expected, 'Any');
   const isList =
@@ -50,16 +68,13 @@ function comparison(expected: unknown, partial: boolean): Check['compare'] {
     return (reading) => compareText(expected, reading);
   const bytes = asBytes(expected);
   if (bytes) return (reading) => closestOf(layersOf(reading), (layer) => compareBytes(bytes, layer));
+  if (schemaOf(expected)) return (reading) => compareSchema(expected, reading);
   const shape = shapeOf(expected);
   return (reading) => {
     const { value, isText } = shape ? reading.data(shape) : { value: reading.body.value, isText: false };
     const difference = compare(expected, value, partial, isText && shape === 'object');
     if (difference?.kind !== 'leaf' || expected === undefined) return difference;
-    return leaf(
-      difference.expected,
-      difference.received,
-      value === reading.body.value ? whyNotParsed(reading) : undefined,
-    );
+    return { ...difference, note: value === reading.body.value ? whyNotParsed(reading) : undefined };
   };
 }
 

@@ -17,7 +17,7 @@ interface PathOptions {
   literal?: boolean;
 }
 
-function routeOf(template: string, relative: boolean, literal: boolean): Route {
+export function routeOf(template: string, relative: boolean, literal: boolean): Route {
   const segments = template.split('/');
   const star = literal ? -1 : segments.findIndex((segment) => segment.includes('*'));
   return {
@@ -42,7 +42,7 @@ function filledIn(template: string, path: string): string {
   return segments.map(fill).join('/');
 }
 
-function pathDifference(template: string, reading: Reading, { relative, literal }: PathOptions): Difference {
+export function pathDifference(template: string, reading: Reading, { relative, literal }: PathOptions): Difference {
   const { baseUrl, origin, canonicalPath } = reading;
   const base = relative && baseUrl !== undefined ? splitUrl(baseUrl) : undefined;
   const whole = (base?.path ?? '') + template;

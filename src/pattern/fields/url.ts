@@ -3,7 +3,7 @@ import { quote } from '../../base/text.ts';
 import { invalid, isRecord, isRegExp, isUrl } from '../../base/validation.ts';
 import type { Reading } from '../../request/reading.ts';
 import { canonical } from '../../request/url.ts';
-import { isAsymmetric } from '../asymmetric.ts';
+import { isAsymmetric, schemaOf } from '../asymmetric.ts';
 import { compare, testRegExp } from '../compare.ts';
 import type { CompiledPattern, Field, PatternContext } from '../compiled.ts';
 import { anchoredStart, assertTextTest } from '../conflicts.ts';
@@ -19,6 +19,14 @@ import { where } from './where.ts';
 
 const METHOD_FIRST = /^([A-Za-z-]+) +(?=\S)/;
 const ABSOLUTE = /^((?:[a-z*]+:)?\/\/[^/]*)(.*)$/is;
+
+/** A pattern from `server.api` has an OpenAPI template as its `url`, and under this key the way to compile it. */
+export const URL_TEMPLATE: unique symbol = Symbol.for('nearmiss.url-template');
+
+export interface UrlTemplate {
+  readonly url: string;
+  addTo(pattern: CompiledPattern, context: PatternContext): void;
+}
 
 function fieldsOf({ source }: CompiledPattern): Record<string, unknown> {
   return isRecord(source) ? source : {};
@@ -90,9 +98,13 @@ function addString(value: string, pattern: CompiledPattern, context: PatternCont
 export const url: Field = (value, pattern, context) => {
   pattern.target = value;
   if (typeof value === 'string') {
-    addString(value, pattern, context);
+    const template = (pattern.source as { [URL_TEMPLATE]?: UrlTemplate })[URL_TEMPLATE];
+    if (template?.url === value) template.addTo(pattern, context);
+    else addString(value, pattern, context);
   } else if (typeof value === 'function') {
     where(value, pattern, context);
+  } else if (schemaOf(value)) {
+    pattern.checks.push({ field: 'url', compare: ({ wire }) => compare(value, wire.url) });
   } else if (isRegExp(value) || isAsymmetric(value)) {
     addUrlTest(value, pattern);
   } else if (isUrl(value)) {

@@ -6,11 +6,12 @@ import { nest } from '../../request/nest.ts';
 import { NO_PARAMS, type Reading } from '../../request/reading.ts';
 import type { ValueRecord } from '../../request/types.ts';
 import { decodeLeniently } from '../../request/url.ts';
-import { isTest, negatedBy, sampleOf, soughtBy } from '../asymmetric.ts';
+import { isTest, negatedBy, sampleOf, schemaOf, soughtBy } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
 import type { Field } from '../compiled.ts';
-import { branch, closestOf, type Difference, leaf } from '../difference.ts';
+import { branch, closestOf, type Difference, leaf, schemaLeaf } from '../difference.ts';
 import { keysOf } from '../keys.ts';
+import { validateText } from '../schema-on-text.ts';
 
 type Name = 'query' | 'headers' | 'cookies' | 'params';
 
@@ -72,6 +73,14 @@ export function lookUp<Value>(record: Readonly<Record<string, Value>>, name: str
 
 function valuesField(field: Name, read: (reading: Reading) => Readonly<ValueRecord>): Field {
   return (value, pattern) => {
+    const schema = schemaOf(value);
+    if (schema) {
+      pattern.checks.push({
+        field,
+        compare: (reading) => schemaLeaf(value, validateText(schema, read(reading), field === 'headers')),
+      });
+      return;
+    }
     const described = sampleOf(value, 'ObjectContaining') ?? value;
     if (isTest(described) && soughtBy(described) === undefined && !sampleOf(described, 'ArrayContaining')) {
       pattern.checks.push({ field, compare: (reading) => compare(value, { ...read(reading) }) });

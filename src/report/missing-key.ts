@@ -9,8 +9,16 @@ import { type Masks, printValue } from './print.ts';
 const SEARCHED = 200;
 const LISTED = 6;
 
+/** For a key that a schema requires: a key of the request that looks like a misspelling of it. */
+export function similarKeyNote(key: string, received: object): string[] {
+  const found = Object.keys(received)
+    .slice(0, SEARCHED)
+    .find((name) => isAlike(key, name));
+  return found === undefined ? [] : [`The request has ${quote(clip(found, 60))}.`];
+}
+
 /** For a key that is missing where others are ignored: what the request has in its place. */
-export function standInNote(
+export function missingKeyNote(
   key: string,
   { expected, others = {} }: Branch,
   field: string,

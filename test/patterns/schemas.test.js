@@ -1,0 +1,84 @@
+import { type } from 'arktype';
+import Joi from 'joi';
+import { createServer } from 'nearmiss';
+import * as v from 'valibot';
+import { z } from 'zod';
+import { z as z3 } from 'zod-3';
+import { API, json, matches, messageOf, recorded } from '../support/helpers.js';
+
+const form = (body) => ({ method: 'POST', body: new URLSearchParams(body) });
+const failure = async (pattern, init) => {
+  const api = await recorded([API, init]);
+  return messageOf(() => expect(api).toHaveBeenCalledWithRequest(pattern));
+};
+
+describe.each([
+  ['Zod 4', z.number(), z.object({ qty: z.number() }), z.string().optional()],
+  ['Zod 3', z3.number(), z3.object({ qty: z3.number() }), z3.string().optional()],
+  ['Valibot', v.number(), v.object({ qty: v.number() }), v.optional(v.string())],
+  ['ArkType', type('number'), type({ qty: 'number' }), type('string | undefined')],
+])('%s', (_, number, Order, optional) => {
+  test.each([
+    ['a body', { body: Order }, (qty) => [API, json({ qty })]],
+    ['a field', { body: { qty: number, note: optional } }, (qty) => [API, json({ qty })]],
+    ['a form', { body: Order }, (qty) => [API, form({ qty })]],
+    ['the query', { query: Order }, (qty) => [`${API}?qty=${qty}`]],
+    ['a header', { headers: { Qty: number } }, (qty) => [API, { headers: { qty } }]],
+    ['cookies', { cookies: Order }, (qty) => [API, { headers: { cookie: `qty=${qty}` } }]],
+    ['params', { url: '/:qty', params: Order }, (qty) => [`${API}/${qty}`]],
+    ['variables', { graphql: { variables: Order } }, (qty) => [API, json({ query: '{a}', variables: { qty } })]],
+    ['arrayContaining', { body: expect.arrayContaining([Order]) }, (qty) => [API, json([{ qty }])]],
+    ['objectContaining', { body: expect.objectContaining({ qty: number }) }, (qty) => [API, json({ qty })]],
+    ['schemaMatching', { body: expect.schemaMatching(Order) }, (qty) => [API, json({ qty })]],
+  ])('validates %s', async (_, pattern, request) => {
+    expect([await matches(pattern, ...request(2)), await matches(pattern, ...request('x'))]).toEqual([true, false]);
+  });
+
+  test('.not fails for a body that is valid', async () => {
+    const api = await recorded([API, json({ qty: 2 })]);
+    expect(() => expect(api).not.toHaveBeenCalledWithRequest({ body: Order })).toThrow(/\[\w+ schema\]/);
+  });
+
+  test('is neither a whole pattern nor a reply', () => {
+    expect(() => createServer().get(Order)).toThrow('A schema is not a whole pattern.');
+    expect(() => createServer().get('/a', { body: Order })).toThrow('A reply needs data, but got a schema.');
+  });
+});
+
+test('each issue is a field of the diff, with secrets masked', async () => {
+  const body = v.object({ password: v.pipe(v.string(), v.uuid()), items: v.array(v.object({ qty: v.number() })) });
+  const message = await failure({ body }, json({ password: 'hunter2', items: [{ qty: '2' }] }));
+  expect(message.slice(message.indexOf('- body'))).toBe(`- body.password: [valibot schema]
++ body.password: <masked>
+  ↳ Invalid UUID: Received <masked>
+- body.items[0].qty: [valibot schema]
++ body.items[0].qty: "2"
+  ↳ Invalid type: Expected number but received "2"`);
+  const headers = { authorization: v.pipe(v.string(), v.toUpperCase(), v.uuid()) };
+  expect(await failure({ headers }, { headers: { authorization: 'Bearer hunter2' } })).not.toMatch(/hunter2/i);
+});
+
+test('text is read as the types that the schema asks for', async () => {
+  const query = z.object({ zip: z.string(), ids: z.array(z.number()), by: z.object({ on: z.boolean() }) });
+  expect(await matches({ query }, `${API}?zip=123&ids=1,2&by[on]=true`)).toBe(true);
+  expect(await matches({ headers: z.object({ 'X-N': z.number() }) }, API, { headers: { 'x-n': '1' } })).toBe(true);
+});
+
+test('an async schema is refused, and an error in a refinement is passed on', async () => {
+  const api = await recorded([API, json({})]);
+  expect(() => api.called({ body: z.any().refine(async () => true) })).toThrow('must be synchronous');
+  expect(() => api.get({ body: v.objectAsync({}) })).toThrow('must be synchronous');
+  expect(() => api.called({ body: z.any().refine(() => JSON.parse('{')) })).toThrow(SyntaxError);
+});
+
+test('other validators are refused, and objects that can equal data are not', async () => {
+  expect(() => createServer().post({ body: { a: Joi.number() } })).toThrow('not a Standard Schema');
+  class Model {
+    qty = 2;
+    validate(rules) {
+      return rules;
+    }
+  }
+  for (const body of [new Model(), z.toJSONSchema(z.object({ a: z.string() }))])
+    expect(await matches({ body }, API, json(body))).toBe(true);
+});
