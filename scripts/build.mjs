@@ -25,6 +25,7 @@ const FEATURES = {
   remote: 'src/transport/child/remote/index.ts',
   recording: 'src/recording/index.ts',
   contract: 'src/contract/node.ts',
+  api: 'src/server/api/index.ts',
   sse: 'src/sse/index.ts',
   websocket: 'src/websocket/index.ts',
 };

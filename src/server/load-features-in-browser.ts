@@ -3,6 +3,11 @@ import { Contract } from '../contract/contract.ts';
 import * as recording from '../recording/index.ts';
 import * as sse from '../sse/index.ts';
 import * as webSocket from '../websocket/index.ts';
+import * as api from './api/index.ts';
+
+export function loadApi(): typeof api {
+  return api;
+}
 
 export function loadRecording(): typeof recording {
   return recording;

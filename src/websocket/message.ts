@@ -1,7 +1,8 @@
 import { UsageError } from '../base/errors.ts';
 import { count, firstOf, indent } from '../base/text.ts';
-import { isThenable, nameOf, typeTag } from '../base/validation.ts';
+import { isSchema, isThenable, nameOf, typeTag } from '../base/validation.ts';
 import type { CallRecord } from '../engine/call.ts';
+import { schemaOf } from '../pattern/asymmetric.ts';
 import { compilePattern } from '../pattern/compile.ts';
 import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 import { requestLine } from '../report/call-line.ts';
@@ -39,8 +40,11 @@ function readMessage({ data, handshake }: MessageRecord): Reading {
 }
 
 /** What a pattern is compared with. An object or array is compared with the JSON inside a Socket.IO or SignalR frame. */
-function readingsFor({ source }: CompiledPattern, record: MessageRecord): Reading[] {
-  const inner = isStructured(Object(source).body) ? unframe(record.data) : undefined;
+function readingsFor(pattern: CompiledPattern, record: MessageRecord): Reading[] {
+  const { body } = Object(pattern.source);
+  // A schema may describe the whole text or the data inside it.
+  const wantsData = isSchema(body) || schemaOf(body) ? !matches(pattern, readMessage(record)) : isStructured(body);
+  const inner = wantsData ? unframe(record.data) : undefined;
   return inner?.map((data) => readMessage({ ...record, data })) ?? [readMessage(record)];
 }
 
