@@ -1,4 +1,4 @@
-import { loadSse, loadWebSocket } from '#features';
+import { loadApi, loadSse, loadWebSocket } from '#features';
 import { childEnv } from '#transports';
 import { captureSite } from '../base/site.ts';
 import { invalid } from '../base/validation.ts';
@@ -48,6 +48,7 @@ const TAKES: Record<string, number | undefined> = {
   catch: 1,
   replay: 2,
   contract: 2,
+  api: 1,
   configure: 1,
   calls: 1,
   lastCall: 1,
@@ -128,16 +129,20 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     }),
     replay: chain(replay),
     contract: chain(contract),
+    api: (baseUrl) =>
+      loadApi().createApi(baseUrl, (site, pattern, reply, options) => {
+        declareMock(current(), { site, pattern, reply: prepareReply(reply), options });
+      }) as never,
     configure: chain(applyOptions),
     scenario: (run, ...replies) => scenario(current(), run, replies) as Promise<never>,
 
-    calls: (pattern) => search(current(), pattern, (calls, test) => calls.filter(test)).map(callOf),
-    lastCall(pattern) {
+    calls: (pattern?: unknown) => search(current(), pattern, (calls, test) => calls.filter(test)).map(callOf),
+    lastCall(pattern?: unknown) {
       const call = search(current(), pattern, (calls, test) => calls.findLast(test));
       return call && callOf(call);
     },
     called: (pattern) => search(current(), pattern, (calls, test) => calls.some(test)),
-    waitForCall: (pattern, options) => waitForCall(current(), pattern, options),
+    waitForCall: (pattern: unknown, options?: { timeout?: number }) => waitForCall(current(), pattern, options),
     waitForSocket: (pattern, options) => waitForSocket(current(), pattern, options),
     waitForStream: (pattern, options) => waitForStream(current(), pattern, options),
     flush: () => flush(current()),

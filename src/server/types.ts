@@ -1,26 +1,13 @@
 import type { ContractOptions } from '../contract/types.ts';
 import type { Call, MswHandler, Options } from '../engine/types.ts';
+import type { ParamsOf } from '../pattern/param-types.ts';
 import type { CallPattern, Pattern } from '../pattern/types.ts';
 import type { ReplayOptions } from '../recording/types.ts';
 import type { Reply } from '../reply/types.ts';
 import type { MockStream } from '../sse/types.ts';
 import type { MockSocket, MswSocketHandler } from '../websocket/types.ts';
-
-/**
- * The options of a mock, which are passed as its third argument.
- *
- * @example server.get('/health', 503, { times: 2, name: 'outage' })
- */
-export interface MockOptions {
-  /**
-   * How many requests the mock answers. With fewer, the test fails. Such a mock is tried before mocks without a limit.
-   */
-  times?: number;
-  /** A name for failure messages, for `done(name)`, and for the pattern `{ mock: name }`. */
-  name?: string;
-  /** `false` turns off the validation of `server.contract` for the calls that this mock answers. */
-  contract?: boolean;
-}
+import type { MockApi } from './api/types.ts';
+import type { MockOptions } from './mock-options.ts';
 
 /**
  * A mock, as `mocks()` and `pending()` list it.
@@ -39,7 +26,11 @@ export interface MockInfo {
 /** The type of `process.env`, with what a framework has added to it. A project without Node's types gets a plain record. */
 type ProcessEnv = typeof globalThis extends { process: { env: infer Env } } ? Env : Record<string, string | undefined>;
 
-type Declare = (pattern: Pattern, reply?: Reply, options?: MockOptions) => Server;
+type Declare<Settings = MockOptions> = <Body = unknown, Url extends string = string>(
+  pattern: Pattern<Body, Url>,
+  reply?: Reply<Body, ParamsOf<Url>>,
+  options?: Settings,
+) => Server;
 
 /**
  * A mock server. It holds mocks, and records the requests that it receives as calls. Every method is bound, so
@@ -102,7 +93,7 @@ export interface Server {
    *
    * @example server.once('GET /health', 503).get('/health', 200)
    */
-  readonly once: (pattern: Pattern, reply?: Reply, options?: Omit<MockOptions, 'times'>) => Server;
+  readonly once: Declare<Omit<MockOptions, 'times'>>;
   /**
    * Answers every request that matches no mock. These requests count as unmatched, but do not fail the test.
    *
@@ -170,6 +161,12 @@ export interface Server {
    */
   readonly contract: (source: string | URL | object, options?: ContractOptions) => Server;
   /**
+   * Returns methods for mocks and patterns that the compiler checks against the `paths` type of openapi-typescript.
+   *
+   * @example server.api<paths>('https://shop.test/v1').get('/orders/{id}', { body: { id: 7 } })
+   */
+  readonly api: <Paths>(baseUrl?: string | URL) => MockApi<Paths>;
+  /**
    * Sets options for this test only.
    *
    * @example server.configure({ onUnmatched: 'reject' })
@@ -181,13 +178,20 @@ export interface Server {
    *
    * @example expect(server.calls('POST /orders')).toMatchSnapshot()
    */
-  readonly calls: (pattern?: CallPattern) => Call[];
+  readonly calls: {
+    <Body = unknown>(pattern?: CallPattern<Body>): Call<Body>[];
+    // The plain signature lets a function that is not generic implement the method, as in a wrapper of the server.
+    (pattern?: CallPattern): Call[];
+  };
   /**
    * Returns the last matching call, or undefined. Without a pattern, every call matches.
    *
    * @example expect(server.lastCall('POST /orders')?.body).toEqual({ qty: 2 })
    */
-  readonly lastCall: (pattern?: CallPattern) => Call | undefined;
+  readonly lastCall: {
+    <Body = unknown>(pattern?: CallPattern<Body>): Call<Body> | undefined;
+    (pattern?: CallPattern): Call | undefined;
+  };
   /**
    * Returns true if at least one call matches. In assertions, prefer a matcher, whose failure message shows a diff.
    *
@@ -200,7 +204,10 @@ export interface Server {
    *
    * @example const { body } = await server.waitForCall('POST /events')
    */
-  readonly waitForCall: (pattern: CallPattern, options?: { timeout?: number }) => Promise<Call>;
+  readonly waitForCall: {
+    <Body = unknown>(pattern: CallPattern<Body>, options?: { timeout?: number }): Promise<Call<Body>>;
+    (pattern: CallPattern, options?: { timeout?: number }): Promise<Call>;
+  };
   /**
    * Resolves to the next matching WebSocket. Each socket is returned only once, so call this again to get a
    * reconnection.
