@@ -92,7 +92,7 @@ type ApiReply<Paths, Path, Method> =
     ? ReadyReply<Op> | ((request: ApiRequest<Op>) => ReadyReply<Op> | PromiseLike<ReadyReply<Op>>)
     : never;
 
-type DeclareOperation<Paths, Method extends Verb> = <Path extends PathOf<Paths, Method>, Given>(
+type DeclareOperation<Paths, Method extends Verb> = <Path extends PathOf<Paths, Method>, const Given>(
   this: DocumentedOnly<Given, Operation<Paths, Path, Method>>,
   path: Path | ({ path: Path } & ApiFields<Paths, Path, Method>),
   reply: ApiReply<Paths, Path, Method> | Inferred<Given>,

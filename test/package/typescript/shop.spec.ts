@@ -24,6 +24,12 @@ test('mocks and assertions for openapi-fetch need no cast', async () => {
 
 export function compiles(other: Server, verb: 'get' | 'post' | 'once', read: 'calls' | 'lastCall' | 'called'): Server {
   const User = z.object({ name: z.string().transform(Number) });
+  api
+    .post('/orders', { status: 201, headers: { vary: ['a'] }, body: { state: 'paid' } })
+    .get('/orders', { error: 'ECONNRESET' });
+  api
+    .delete('/orders/{id}', { status: 500, body: { message: 'Down' } })
+    .post('/orders/{order-id}:cancel', ({ params }) => ({ body: params['order-id'] }));
   server.post({ url: '/users/:id', body: User }, ({ body, params }) => body.name.trim() + params.id.trim() + params.x);
   server.post('/users', ({ body }: MockRequest<{ name: string }>) => body.name);
   server.lastCall<{ name: string }>('POST /users')?.body.name.trim();
