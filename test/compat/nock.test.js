@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { createRequire } from 'node:module';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import axios from 'axios';
@@ -8,7 +11,10 @@ import { API, messageOf, rejection } from '../support/helpers.js';
 
 const text = async (path, init) => (await fetch(API + path, init)).text();
 
-afterEach(() => nock.back.setMode('dryrun'));
+afterEach(() => {
+  nock.cleanAll();
+  nock.back.setMode('dryrun');
+});
 
 test("interceptors answer before the server's mocks, and the matchers see both", async () => {
   nock(API).get('/a').reply(200, 'nock');
@@ -90,4 +96,32 @@ test('a delay runs under fake timers, and restore() keeps the interceptors', asy
 test('recording names its replacement', () => {
   for (const run of [nock.recorder.rec, nock.recorder.play, () => nock.back.setMode('record')])
     expect(run).toThrow('server.replay()');
+});
+
+test('allowUnmocked sends what does not match to the real server', async () => {
+  const real = createServer((_, response) => response.end('real')).listen(0, '127.0.0.1');
+  await once(real, 'listening');
+  const origin = `http://127.0.0.1:${real.address().port}`;
+  nock(origin, { allowUnmocked: true }).get('/a').reply(200, 'nock');
+  expect(await (await fetch(`${origin}/b`)).text()).toBe('real');
+  expect(await (await fetch(`${origin}/a`)).text()).toBe('nock');
+  real.close();
+});
+
+test('require() and import share their interceptors', () => {
+  expect(createRequire(import.meta.url)('nearmiss/compat/nock')).toBe(nock);
+});
+
+test('a definition may filter the path, and an interceptor with no reply is pointed out', async () => {
+  nock.define([{ scope: API, method: 'GET', path: '/a', response: 'a', filteringPath: () => '/a' }]);
+  expect(await text('/anything')).toBe('a');
+  nock(API).get('/b');
+  await rejection(text('/b'));
+  expect(server.verify).toThrow('This interceptor has no reply, so it answers nothing. Add .reply() to it.');
+  server.reset();
+});
+
+test.fails("with mustUse: 'all', an unused interceptor fails its test, although a hook cleans it away", () => {
+  server.configure({ mustUse: 'all' });
+  nock(API).get('/').reply();
 });

@@ -13,6 +13,7 @@ interface StoredDefinition extends Definition {
   reply?: string;
   badheaders?: string[];
   responseIsBinary?: boolean;
+  filteringPath?: unknown;
   filteringRequestBody?: unknown;
 }
 
@@ -55,10 +56,9 @@ export function define(router: Router, definitions: readonly StoredDefinition[])
     const { method, path, body, reqheaders = {}, badheaders, rawHeaders, headers, options } = definition;
     if (!method) throw invalid('"method" in a definition', "a name such as 'GET'", method);
     const scope = new NockScope(router, readBase(baseOf(definition)), { ...options, reqheaders, badheaders });
+    if (definition.filteringPath) scope.filteringPath(definition.filteringPath);
     if (definition.filteringRequestBody) scope.filteringRequestBody(definition.filteringRequestBody);
-    scope
-      .intercept(path, method, body === '*' ? undefined : body)
-      .reply(statusOf(definition), responseOf(definition), rawHeaders ?? headers);
+    scope.intercept(path, method, body).reply(statusOf(definition), responseOf(definition), rawHeaders ?? headers);
     return scope;
   });
 }
