@@ -132,13 +132,12 @@ export function generateProgram(seed, client) {
   function addScope() {
     const origin = pick([ORIGINS[0], ...ORIGINS]);
     const isRegExp = random() < 0.1;
+    // With both a RegExp origin and filteringScope, nock matches nothing.
+    const options = SCOPE_OPTIONS.filter(({ filteringScope }) => !(isRegExp && filteringScope));
     const basePath = (!isRegExp && maybe(0.15, ['/v1'])) || '';
     const interceptors = Array.from({ length: pick([1, 2, 3]) }, () => addInterceptor(origin, basePath));
     steps.push({
-      nock: [
-        isRegExp ? re(pick(['127\\.0\\.0', ':443$'])) : origin + basePath + pick(['', '/']),
-        maybe(0.2, SCOPE_OPTIONS),
-      ],
+      nock: [isRegExp ? re(pick(['127\\.0\\.0', ':443$'])) : origin + basePath + pick(['', '/']), maybe(0.2, options)],
       chain: [...someOf(0.2, SCOPE_CALLS), ...interceptors.flat(), ...someOf(0.15, SCOPE_CALLS)],
     });
   }
