@@ -67,12 +67,6 @@ describe('spawnSync', () => {
 });
 
 describe('the deadline', () => {
-  const twice = async (url) => {
-    print(await get(url));
-    await once(process.stdin.resume(), 'end');
-    return attempt(get(url));
-  };
-
   test('does not apply to a slow mock', async () => {
     const env = withSettings(await api.get('*', { delay: 1500, body: 'slow' }).env(), { deadline: 1000 });
     expect(await inChild(env, tryOnce, remote.url)).toBe('slow');
@@ -84,16 +78,19 @@ describe('the deadline', () => {
     expect([await next(), (await closed).status]).toEqual(['served', 0]);
   });
 
-  test.each([
-    ['first', (app) => app],
-    ['later', (app) => app.next()],
-  ])('ends a %s request to a process that stays silent', async (when, prepare) => {
-    const env = withSettings(await api.get('*', 'served').env(), { deadline: 1000 });
-    const app = start(env, when === 'first' ? tryOnce : twice, remote.url);
-    await prepare(app);
+  test.each(['first', 'later'])('ends a %s request to a process that stays silent', async (when) => {
+    const env = withSettings(await api.get('*', 'served').env(), { deadline: 2000 });
+    const doneFile = `${settingsOf(env).path}.done`;
+    const main = async (url, when, doneFile) => {
+      print(when === 'later' && (await get(url)));
+      await once(process.stdin.resume(), 'end');
+      return attempt(get(url)).finally(() => require('node:fs').writeFileSync(doneFile, ''));
+    };
+    const app = start(env, main, remote.url, when, doneFile);
+    await app.next();
     app.child.stdin.destroy();
-    block(3000);
-    const message = `GET ${remote.url}/ got no reply from nearmiss, because the test's process has not run its event loop for 1 s. It may be waiting synchronously for this child process or worker, as execSync and Atomics.wait do. Wait with await instead.`;
+    for (let tries = 0; tries < 400 && !existsSync(doneFile); tries++) block(50);
+    const message = `GET ${remote.url}/ got no reply from nearmiss, because the test's process has not run its event loop for 2 s. It may be waiting synchronously for this child process or worker, as execSync and Atomics.wait do. Wait with await instead.`;
     expect((await app.next()).message).toBe(message);
     await app.closed;
     await vi.waitFor(() => expect(messageOf(api.verify)).toBe(message));

@@ -87,6 +87,8 @@ export class RemoteExchange extends Exchange implements RemoteRequest, LinkRecei
   }
 
   onHead(head: RequestHead, onPassthrough: () => void): void {
+    // The first bytes of the body may have been too many already.
+    if (this.isOver) return;
     this.onPassthrough = onPassthrough;
     // Without a link nothing can come of the body, so the request is asked for now, and fails.
     if (!this.begin(head)) return void onPassthrough();
