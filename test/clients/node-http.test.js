@@ -56,7 +56,7 @@ describe('the request line', () => {
 
 describe('a request that cannot be parsed is recorded, and fails with the cause', () => {
   const UNFRAMED =
-    'more bytes followed it than its head announced. A body needs a content-length that is right, or transfer-encoding: chunked';
+    'its body is longer than its headers declare. Send a correct content-length, or transfer-encoding: chunked';
 
   test.each([
     [{ headers: { 'content-length': 'many' } }, 'Invalid character in Content-Length (HPE_INVALID_CONTENT_LENGTH)'],
@@ -283,6 +283,6 @@ test('a request that gets past the hook fails the test', async () => {
   Object.defineProperty(http.ClientRequest.prototype, 'agent', hook);
   await sent;
   expect(failure()).toBe(
-    'A node:http request got past nearmiss, which does not know this version of Node. Use one from docs/compatibility.md.',
+    'nearmiss could not intercept a node:http request on this version of Node. Use a version from docs/compatibility.md.',
   );
 });

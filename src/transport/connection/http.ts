@@ -19,7 +19,7 @@ import { isOtherMocksSocket, realTargetOf, type Sockets } from './sockets.ts';
 import { isConnectError, recordUnsent } from './unsent.ts';
 
 const UNROUTED =
-  'A node:http request got past nearmiss, which does not know this version of Node. Use one from docs/compatibility.md.';
+  'nearmiss could not intercept a node:http request on this version of Node. Use a version from docs/compatibility.md.';
 
 type CreateSocket = (
   this: Agent,

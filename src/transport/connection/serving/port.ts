@@ -86,7 +86,7 @@ class PortConnection extends ServerConnection {
   refusePassthrough(request: FailedRequest): void {
     const exchange = request.context.exchange as Exchange;
     const error = new UsageError(
-      'A request to the port of listen() has no network to pass through to. Mock it, or use catch().',
+      'A request to the port of listen() cannot be passed through, because it has no real server to go to. Mock it, or use catch().',
     );
     // An unmatched call is here only because onUnmatched says that it must not fail the test.
     if (!exchange.call?.miss) exchange.scope.report(error);
@@ -96,7 +96,7 @@ class PortConnection extends ServerConnection {
 }
 
 function explain(error: NodeJS.ErrnoException, port: number): Error {
-  const problem = { EADDRINUSE: 'is already in use', EACCES: 'needs rights that this process lacks' }[
+  const problem = { EADDRINUSE: 'is already in use', EACCES: 'needs permissions that this process does not have' }[
     error.code as string
   ];
   if (!problem) return error;

@@ -8,7 +8,7 @@ import { Http1Request, type RequestHead, type ResponseQueue } from './request.ts
 import { REQUEST, whyInvalid } from './syntax.ts';
 
 const UNFRAMED =
-  'more bytes followed it than its head announced. A body needs a content-length that is right, or transfer-encoding: chunked';
+  'its body is longer than its headers declare. Send a correct content-length, or transfer-encoding: chunked';
 const LOOSE_START_LINE = /^([!-~]+) (\S*)/;
 const ASCII = /^[!-~]*$/;
 
@@ -78,7 +78,7 @@ export class Http1Session implements Receiver, ResponseQueue {
     const request = this.add(context, { target, isHttp10: minor === '0', headers });
     this.reading = request;
     if (this.connection.isPort && method === 'CONNECT')
-      this.stop(request, 'the port of listen() is no proxy, and opens no tunnels');
+      this.stop(request, 'the port of listen() is not a proxy, so it does not accept CONNECT');
     else if (this.connection.isPort && !METHODS.includes(method))
       this.stop(request, whyInvalid(Buffer.concat(request.raw)));
     else if (expectsContinue(request)) request.onHead(true);
