@@ -37,6 +37,6 @@ function mocksOf(count) {
 export function typedMocks(folder, count) {
   const compilerOptions = { strict: true, noEmit: true, skipLibCheck: true, module: 'nodenext', types: ['node'] };
   writeFileSync(join(folder, 'typed.mts'), HEADER + mocksOf(count));
-  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['typed.mts'] }));
-  return [join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', folder];
+  writeFileSync(join(folder, 'typed.json'), JSON.stringify({ compilerOptions, files: ['typed.mts'] }));
+  return [join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', join(folder, 'typed.json')];
 }
