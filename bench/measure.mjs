@@ -2,6 +2,7 @@ import { execFileSync, execSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, stage } from '../scripts/stage.mjs';
+import { typedMocks } from './typed-mocks.mjs';
 
 const FILES = { vitest: 20, jest: 100 };
 // These need Node 22, so they are not among the development dependencies. The versions are exact because, for a
@@ -35,6 +36,12 @@ export function createMeasure(node) {
         maxBuffer: 2 ** 28,
         env: { ...process.env, NO_COLOR: '1', MEASURE: JSON.stringify([work, subject, size]) },
       });
+    if (work === 'typed mocks') {
+      const args = typedMocks(cwd, size);
+      const start = performance.now();
+      launch(...args);
+      return performance.now() - start;
+    }
     if (work in runners) {
       const start = performance.now();
       launch(...runners[work], work === 'jest' ? 'empty' : 'empty/both');

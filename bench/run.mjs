@@ -53,6 +53,7 @@ const PLAN = [
   ['events', ['nearmiss', 'msw 2'], [10_000], 'µs'],
   ['events', ['nearmiss'], [100_000], 'µs'],
   ['messages', ['nearmiss'], [10_000, 100_000], 'µs'],
+  ['typed mocks', ['nearmiss'], [0, 200], 'ms'],
   ['body items', ['nearmiss'], [10_000, 100_000], 'µs'],
 ].filter(([work]) => values.only?.split(',').includes(work) ?? true);
 
@@ -151,6 +152,7 @@ const MARKS = [
   ['the first checked call, to parsing the document', against('first checked call', 1, 'js-yaml'), 1.5],
   ['a checked list with uniqueItems, 20,000 objects to 2,000', growth('unique items', 2000, 20_000), 12],
   ['a checked tree under a recursive anyOf, 20,000 nodes to 2,000', growth('recursive union', 2000, 20_000), 12],
+  ["compiling 200 typed mocks over GitHub's types, to the import alone", growth('typed mocks', 0, 200), 1.5],
   ['a JSON body of 10 MB to one of 1 MB', growth('body items', 10_000, 100_000), 12],
 ];
 
