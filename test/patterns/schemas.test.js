@@ -1,7 +1,8 @@
 import { type } from 'arktype';
 import Joi from 'joi';
-import { createServer } from 'nearmiss';
+import { createServer, server } from 'nearmiss';
 import * as v from 'valibot';
+import { WebSocket } from 'ws';
 import { z } from 'zod';
 import { z as z3 } from 'zod-3';
 import { API, json, matches, messageOf, recorded } from '../support/helpers.js';
@@ -37,6 +38,16 @@ describe.each([
   test('.not fails for a body that is valid', async () => {
     const api = await recorded([API, json({ qty: 2 })]);
     expect(() => expect(api).not.toHaveBeenCalledWithRequest({ body: Order })).toThrow(/\[\w+ schema\]/);
+  });
+
+  test('validates a WebSocket message, also inside a frame', async () => {
+    server.websocket('/chat');
+    const client = new WebSocket(`${API.replace('http', 'ws')}/chat`).on('open', () => {
+      for (const text of ['{"qty":"x"}', '{"qty":1}', '40{"qty":2}']) client.send(text);
+    });
+    const socket = await server.waitForSocket();
+    expect((await socket.waitForMessage(Order)).text).toBe('{"qty":1}');
+    expect((await socket.waitForMessage(Order)).text).toBe('40{"qty":2}');
   });
 
   test('is neither a whole pattern nor a reply', () => {
