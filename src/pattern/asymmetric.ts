@@ -2,7 +2,8 @@ import { hasMethod, isRegExp, isSchema } from '../base/validation.ts';
 import type { StandardSchema } from './schema.ts';
 import type { AsymmetricMatcher } from './types.ts';
 
-// The runners' matchers that hold other values are unwrapped, so that one set of rules applies inside them too.
+// Matchers such as `expect.objectContaining` contain other values. These functions unwrap them, so that the rules of
+// patterns also apply to the values inside.
 
 type Kind =
   | 'ObjectContaining'
@@ -19,7 +20,7 @@ export function isAsymmetric(value: unknown): value is AsymmetricMatcher {
   return hasMethod(value, 'asymmetricMatch');
 }
 
-/** True for a value that tests other values instead of standing for itself. */
+/** True for a function, a RegExp or an asymmetric matcher. These test a value, and are not compared for equality. */
 export function isTest(value: unknown): boolean {
   return typeof value === 'function' || isRegExp(value) || isAsymmetric(value);
 }
@@ -28,14 +29,17 @@ export function withFields(matcher: object, fields: object): AsymmetricMatcher {
   return Object.assign(Object.create(Object.getPrototypeOf(matcher)), matcher, fields);
 }
 
-/** What `expect.not.…` negates. Its own verdict is not always the opposite of that one's. */
+/**
+ * For `expect.not.…`, returns the same matcher without the negation. Callers invert its result themselves, because a
+ * runner's negated matcher does not always return the exact opposite.
+ */
 export function negatedBy(value: unknown): AsymmetricMatcher | undefined {
   return isAsymmetric(value) && Reflect.get(value, 'inverse') === true
     ? withFields(value, { inverse: false })
     : undefined;
 }
 
-/** What a matcher of that kind holds; undefined for any other value, and for a negated one. */
+/** Returns the argument of a matcher of that kind. Returns undefined for a negated matcher and for any other value. */
 export function sampleOf(matcher: unknown, kind: Kind): unknown {
   if (
     !isAsymmetric(matcher) ||
@@ -45,11 +49,11 @@ export function sampleOf(matcher: unknown, kind: Kind): unknown {
   )
     return undefined;
   const sample: unknown = Reflect.get(matcher, 'sample');
-  // One that was made by expect.extend keeps all its arguments.
+  // A matcher that was made by expect.extend stores all its arguments in an array.
   return kind.startsWith('to') && Array.isArray(sample) ? sample[0] : sample;
 }
 
-/** The schema that a matcher validates with. `readValue` has put each schema of a pattern into such a matcher. */
+/** Returns the schema of a schema matcher. `readValue` wraps every schema of a pattern in such a matcher. */
 export function schemaOf(matcher: unknown): StandardSchema | undefined {
   return isSchema(Object(matcher).sample) ? (sampleOf(matcher, 'SchemaMatching') as StandardSchema) : undefined;
 }
@@ -59,8 +63,8 @@ export function alternativesOf(matcher: unknown): unknown[] | undefined {
   return hasMethod(sample, Symbol.iterator) ? [...(sample as Iterable<unknown>)] : undefined;
 }
 
-/** The text or RegExp that a value looks for within a string. */
-export function soughtBy(value: unknown): string | RegExp | undefined {
+/** Returns the text or RegExp that a RegExp, `stringMatching` or `stringContaining` searches for in a string. */
+export function searchTermOf(value: unknown): string | RegExp | undefined {
   return (isRegExp(value) ? value : (sampleOf(value, 'StringMatching') ?? sampleOf(value, 'StringContaining'))) as
     | string
     | RegExp

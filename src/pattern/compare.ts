@@ -5,16 +5,19 @@ import { isUploadedFile } from '../request/multipart.ts';
 import { nest } from '../request/nest.ts';
 import { alternativesOf, isAsymmetric, negatedBy, sampleOf, schemaOf } from './asymmetric.ts';
 import { branch, closestOf, type Difference, type Leaf, leaf, schemaLeaf } from './difference.ts';
-import { callPredicate, verdictOf } from './predicate.ts';
+import { callPredicate, toMatchResult } from './predicate.ts';
 import { asData } from './read-value.ts';
 import { validate } from './schema.ts';
 import { validateText } from './schema-on-text.ts';
-import { asList, asRecord, isVacant, readingsOf } from './text-values.ts';
+import { asList, asRecord, isOmittedWhenEncoded, textAndParsed } from './text-values.ts';
 import type { AsymmetricMatcher } from './types.ts';
 
 type Children = [string | number, Difference][];
 
-/** What `expect.any` of a class that cannot be sent stands for. */
+/**
+ * Instances of these classes cannot be sent as they are. So `expect.any(Class)` accepts the form in which they are
+ * sent.
+ */
 const SENT_AS: Record<string, (received: unknown) => boolean> = {
   Date: (received) =>
     typeof received === 'string' && /^\d{4}-\d\d-\d\dT/.test(received) && !Number.isNaN(Date.parse(received)),
@@ -38,23 +41,24 @@ function compareRecords(
   open: boolean,
   isText: boolean,
 ): Difference | undefined {
-  const [read, holdsText] = isText ? asRecord(given) : [given, false];
-  if (!isRecord(read)) return isText && read === undefined && isVacant(expected) ? undefined : leaf(expected, given);
+  const [read, itemsAreText] = isText ? asRecord(given) : [given, false];
+  if (!isRecord(read))
+    return isText && read === undefined && isOmittedWhenEncoded(expected) ? undefined : leaf(expected, given);
   const isFile = isUploadedFile(read);
-  const received = holdsText ? nest(read, expected) : read;
+  const received = itemsAreText ? nest(read, expected) : read;
   let children: Children | undefined;
   for (const key of Object.keys(expected)) {
     const difference = compare(
       expected[key],
       Object.hasOwn(received, key) ? received[key] : undefined,
       deep,
-      holdsText && !isFile,
+      itemsAreText && !isFile,
     );
     if (!difference) continue;
     children ??= [];
     children.push([key, difference]);
   }
-  // A file holds the same content twice over, so naming some of its fields is enough.
+  // A file has its content in both `text` and `bytes`, so a pattern does not have to name every field.
   for (const key of open || isFile ? [] : Object.keys(received)) {
     if (Object.hasOwn(expected, key) || received[key] === undefined) continue;
     children ??= [];
@@ -69,29 +73,29 @@ function compareLists(
   partial: boolean,
   isText: boolean,
 ): Difference | undefined {
-  const [received, holdsText] = isText ? asList(given, expected.length) : [given, false];
+  const [received, itemsAreText] = isText ? asList(given, expected.length) : [given, false];
   if (!Array.isArray(received))
-    return isText && received === undefined && isVacant(expected) ? undefined : leaf(expected, given);
+    return isText && received === undefined && isOmittedWhenEncoded(expected) ? undefined : leaf(expected, given);
   // JSON writes null for a missing item.
   const differ = (item: unknown, other: unknown): Difference | undefined =>
-    item === undefined && other === null ? undefined : compare(item, other, partial, holdsText);
+    item === undefined && other === null ? undefined : compare(item, other, partial, itemsAreText);
   const children: Children = [];
   for (let at = 0; at < Math.max(expected.length, received.length); at++) {
-    const isMissing = at >= received.length && !(holdsText && isVacant(expected[at]));
+    const isMissing = at >= received.length && !(itemsAreText && isOmittedWhenEncoded(expected[at]));
     const difference =
       at >= expected.length || isMissing ? leaf(expected[at], received[at]) : differ(expected[at], received[at]);
     if (difference) children.push([at, difference]);
   }
-  if (children.length && typeof given === 'string' && holdsText) return leaf(expected, given);
+  if (children.length && typeof given === 'string' && itemsAreText) return leaf(expected, given);
   return branch(expected, children, { list: { received, differ } });
 }
 
-function holds(expected: AsymmetricMatcher, given: unknown, partial: boolean, isText: boolean): boolean {
+function matchesAsymmetric(expected: AsymmetricMatcher, given: unknown, partial: boolean, isText: boolean): boolean {
   const positive = negatedBy(expected);
   if (positive) return Boolean(compare(positive, given, partial, isText));
   const [some, every] = [sampleOf(expected, 'ArrayContaining'), sampleOf(expected, 'ArrayOf')];
-  const [list, holdsText] = isText && (some ?? every) !== undefined ? asList(given) : [given, false];
-  const fits = (item: unknown) => (candidate: unknown) => !compare(item, candidate, partial, holdsText);
+  const [list, itemsAreText] = isText && (some ?? every) !== undefined ? asList(given) : [given, false];
+  const fits = (item: unknown) => (candidate: unknown) => !compare(item, candidate, partial, itemsAreText);
   if (Array.isArray(some) && Array.isArray(list))
     return some.every((item) => list.some(fits(item)) || (isText && fits(item)(given)));
   if (every !== undefined && Array.isArray(list)) return list.every(fits(every));
@@ -101,11 +105,11 @@ function holds(expected: AsymmetricMatcher, given: unknown, partial: boolean, is
   if (typeof predicate === 'function') return callPredicate(predicate as () => unknown, given);
   const kind: string = Object(sampleOf(expected, 'Any')).name ?? '';
   const test = (value: unknown): boolean =>
-    verdictOf(expected.asymmetricMatch(value)) || (Object.hasOwn(SENT_AS, kind) && Boolean(SENT_AS[kind]?.(value)));
-  return isText ? readingsOf(given).some(test) : test(given);
+    toMatchResult(expected.asymmetricMatch(value)) || (Object.hasOwn(SENT_AS, kind) && Boolean(SENT_AS[kind]?.(value)));
+  return isText ? textAndParsed(given).some(test) : test(given);
 }
 
-/** For `arrayContaining` and `arrayOf` with a schema: the issues of the item that shows best why the list failed. */
+/** For `arrayContaining` and `arrayOf` with a schema, returns the issues of the rejected item that came closest. */
 function itemIssues(expected: AsymmetricMatcher, list: unknown, isText: boolean): Difference | undefined {
   if (!Array.isArray(list)) return undefined;
   const [some, every] = [sampleOf(expected, 'ArrayContaining'), sampleOf(expected, 'ArrayOf')];
@@ -133,7 +137,7 @@ function compareAsymmetric(
   const fields = sampleOf(expected, 'ObjectContaining');
   if (isRecord(fields) && isRecord(isText ? asRecord(received)[0] : received))
     return compareRecords(fields, received, false, true, isText);
-  if (holds(expected, received, partial, isText)) return undefined;
+  if (matchesAsymmetric(expected, received, partial, isText)) return undefined;
   return itemIssues(expected, received, isText) ?? leaf(expected, received);
 }
 
@@ -147,7 +151,7 @@ function isEqual(expected: unknown, received: unknown, isText: boolean): boolean
   if (typeof expected === 'number' && !Number.isFinite(expected))
     return received === null || Object.is(expected, received);
   if (typeof expected === 'bigint' || typeof received === 'bigint') {
-    // By digits, as JSON writes them: converting to a number would merge neighbours.
+    // Compare the digits, as JSON writes them. Converting to a number would make different large integers equal.
     const isNumeric = (value: unknown): boolean => typeof value === 'number' || typeof value === 'bigint';
     if (isNumeric(expected) && isNumeric(received)) return String(expected) === String(received);
   }
@@ -168,7 +172,7 @@ function compareOnce(expected: unknown, received: unknown, partial: boolean, isT
     if (isAsymmetric(expected)) return compareAsymmetric(expected, received, partial, isText);
     if (Array.isArray(expected)) return compareLists(expected, received, partial, isText);
     if (isRecord(expected)) {
-      // An instance whose fields are all private names nothing, and must not match everything.
+      // An instance with only private fields has no keys. As a partial pattern, it would match every object.
       const isOpen = partial && (Object.keys(expected).length > 0 || isPlainObject(expected));
       return compareRecords(expected, received, partial, isOpen, isText);
     }
@@ -182,13 +186,14 @@ function compareOnce(expected: unknown, received: unknown, partial: boolean, isT
 }
 
 /**
- * The one comparison behind both the verdict and the diff: no difference is a match. `partial` ignores keys that
- * `expected` leaves out, at every depth. `isText` is for a form or a query, whose values were all written as text.
+ * Returns the difference between two values, or undefined if they match. Both matching and the diff use this function,
+ * so they cannot disagree. `partial` ignores keys that `expected` leaves out, at every depth. `isText` is for a form or
+ * a query, in which every value was sent as text.
  */
 export function compare(expected: unknown, received: unknown, partial = false, isText = false): Difference | undefined {
   if (expected === received) return undefined;
   const difference = compareOnce(expected, received, partial, isText);
-  // What a parser of the user's has made, such as a Date or a Map, is read as the pattern's own values are.
+  // A custom parser may return values such as a Date or a Map. Convert them to data, as the pattern's values were.
   if (
     !difference ||
     typeof received !== 'object' ||

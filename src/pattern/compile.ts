@@ -10,8 +10,8 @@ import {
   isThenable,
   isUrl,
 } from '../base/validation.ts';
+import { addField } from './add-field.ts';
 import { isAsymmetric } from './asymmetric.ts';
-import { combined } from './combined.ts';
 import { type CompiledPattern, emptyPattern, type Field, type PatternContext } from './compiled.ts';
 import { assertSatisfiable } from './conflicts.ts';
 import { body, partialBody } from './fields/body.ts';
@@ -28,7 +28,10 @@ import { where } from './fields/where.ts';
 import { readValue } from './read-value.ts';
 import { isOtherValidator } from './validators.ts';
 
-/** In the order they are checked: cheap ones first, and user code last, so that it sees only likely requests. */
+/**
+ * The fields, in the order in which they are checked. Cheap checks come first. User code comes last, so that it runs
+ * only for requests that are likely to match.
+ */
 const FIELDS: Record<string, Field> = {
   method,
   url,
@@ -45,16 +48,19 @@ const FIELDS: Record<string, Field> = {
   matched,
 };
 
-/** Each of these gives way to a user's own field of its name, which may be older. They are checked after the rest. */
-const YIELDING_FIELDS: Record<string, Field> = { operationId, aborted };
+/**
+ * A custom field with the same name overrides one of these, so that adding a built-in field does not break existing
+ * `defineField` calls. They are checked after `FIELDS`.
+ */
+const OVERRIDABLE_FIELDS: Record<string, Field> = { operationId, aborted };
 
 /** The names that `defineField` refuses. */
 export const FIELD_NAMES: readonly string[] = [...Object.keys(FIELDS), 'where'];
 
-const MISPLACED: Record<string, string> = {
+const UNKNOWN_KEY_HINTS: Record<string, string> = {
   status: 'It belongs in the reply, the second argument of a mock.',
   times: 'It belongs in the options, the third argument of a mock.',
-  name: 'Name a mock in its options, the third argument; find its calls with { mock: name }.',
+  name: 'To name a mock, use its options, the third argument. To find the calls of a named mock, use { mock: name }.',
   json: 'Did you mean "body"?',
   data: 'Did you mean "body"?',
   pathname: 'Did you mean "path"?',
@@ -65,25 +71,27 @@ function addFields(source: Record<string, unknown>, pattern: CompiledPattern, co
   const custom = customFields.get();
   const keys = Object.keys(source);
   for (const key of keys) {
-    if (!FIELD_NAMES.includes(key) && !custom?.has(key) && !Object.hasOwn(YIELDING_FIELDS, key)) {
-      const fix = Object.hasOwn(MISPLACED, key)
-        ? MISPLACED[key]
-        : didYouMean(key, [...FIELD_NAMES, ...Object.keys(YIELDING_FIELDS), ...(custom?.keys() ?? [])]);
+    if (!FIELD_NAMES.includes(key) && !custom?.has(key) && !Object.hasOwn(OVERRIDABLE_FIELDS, key)) {
+      const fix = Object.hasOwn(UNKNOWN_KEY_HINTS, key)
+        ? UNKNOWN_KEY_HINTS[key]
+        : didYouMean(key, [...FIELD_NAMES, ...Object.keys(OVERRIDABLE_FIELDS), ...(custom?.keys() ?? [])]);
       throw new UsageError(`Unknown key ${quote(key)} in the pattern. ${fix}`);
     }
     if ((key === 'where' || key === 'graphql') && isSchema(source[key]))
       throw new UsageError(`"${key}" cannot be a schema. Use { body: schema } or { graphql: { variables: schema } }.`);
     if (source[key] === undefined && key !== 'body') {
-      throw new UsageError(`"${key}" is undefined in the pattern. Give it a value, or leave it out to accept any.`);
+      throw new UsageError(
+        `"${key}" is undefined in the pattern. Give it a value, or leave it out to match any value.`,
+      );
     }
   }
-  // A URL stands for itself, and not for its text.
+  // Keep a URL object, which matches literally. `readValue` would convert it to a string, in which `*` is a wildcard.
   const read = (name: string): unknown =>
     name === 'url' && isUrl(source.url) ? source.url : readValue(name, source[name], context);
   for (const name in FIELDS)
-    if (keys.includes(name)) combined(name, FIELDS[name] as Field, read(name), pattern, context);
+    if (keys.includes(name)) addField(name, FIELDS[name] as Field, read(name), pattern, context);
   assertSatisfiable(source);
-  for (const [name, field] of Object.entries(YIELDING_FIELDS))
+  for (const [name, field] of Object.entries(OVERRIDABLE_FIELDS))
     if (keys.includes(name) && !custom?.has(name)) field(read(name), pattern, context);
   for (const [name, test] of custom ?? []) if (keys.includes(name)) customField(name, test, source[name], pattern);
   if (keys.includes('where')) where(read('where'), pattern, context);
@@ -96,7 +104,7 @@ export function compilePattern(source: unknown, context: PatternContext, onlyMet
   if (typeof source === 'string') {
     url(source, pattern, context);
   } else if (isSchema(source) || (isRecord(source) && !isPlainObject(source) && isOtherValidator(source))) {
-    throw new UsageError('A schema is not a whole pattern. Put it under a field, as in { body: schema }.');
+    throw new UsageError('A schema cannot be used as the whole pattern. Put it under a field, as in { body: schema }.');
   } else if (typeof source === 'function' || isRegExp(source) || isUrl(source)) {
     if (typeof source === 'function') readValue('pattern', source, context);
     url(source, pattern, context);

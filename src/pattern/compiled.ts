@@ -2,7 +2,7 @@ import { NO_PARAMS, type Reading } from '../request/reading.ts';
 import type { WireRequest } from '../request/wire.ts';
 import type { Difference } from './difference.ts';
 
-/** One thing that a pattern asks of a request. */
+/** One condition that a request must meet. */
 export interface Check {
   /** The label in messages. */
   readonly field: string;
@@ -17,32 +17,36 @@ export interface Route {
   readonly open: boolean;
 }
 
-/** A plain value that every matching request has, by which calls can be looked up. */
+/** A literal value that every matching request has. Calls are indexed by these values. */
 export interface Key {
-  /** The same for all keys that are read in the same way. */
+  /** Keys with the same name have equivalent `read` functions, so they can share an index. */
   readonly name: string;
   readonly value: string;
-  /** `null` for a request that must be tested whatever the value is. */
+  /**
+   * Returns the request's value for this key. `null` means that the index cannot decide, so the request must be tested.
+   */
   read(reading: Reading): string | undefined | null;
 }
 
 export interface CompiledPattern {
-  /** As the user wrote it. */
+  /** The pattern as the user wrote it. */
   readonly source: unknown;
   readonly checks: Check[];
-  /** The `:name` parts that the URL captures, found only if `params` asks. */
+  /** The names of the `:name` parts of the URL. They are computed only if the pattern has `params`. */
   readonly captures: (() => readonly string[])[];
-  /** Computed on demand, by those who look for calls again and again. */
+  /** Computed on demand, because only repeated searches of the calls use an index. */
   readonly keys: (() => Key[])[];
-  /** The method, where it is literal. */
+  /** The method, if the pattern names exactly one. */
   method?: string;
   /** The URL or path as written, to name the pattern in messages. */
   target?: unknown;
   /** Computed on demand, because small tables are not indexed. */
   route?: () => Route;
-  /** Whether the pattern spells out the origin of this request. */
+  /** Whether the pattern explicitly names the origin of this request. */
   namesOrigin?: (reading: Reading) => boolean;
-  /** The hosts with their ports that it names literally, such as `a.test:443`. Raw sockets to them are intercepted. */
+  /**
+   * The hosts and ports that the pattern names literally, such as `a.test:443`. Raw sockets to them are intercepted.
+   */
   authorities?: readonly string[];
 }
 
@@ -56,9 +60,9 @@ export interface PatternContext {
   operations?(): readonly Operations[];
   readonly hasBaseUrl: boolean;
   readonly hasParsers?: boolean;
-  /** True in matchers and `calls()`. The pattern of a mock cannot ask about calls. */
+  /** True in matchers and `calls()`. Only there may a pattern use `mock`, `matched` and `aborted`. */
   readonly isAboutCalls?: boolean;
-  /** The names that `mock` may have. */
+  /** The names of the declared mocks, which are the valid values of the `mock` field. */
   readonly mockNames?: readonly ReadonlySet<string>[];
 }
 

@@ -7,7 +7,8 @@ import { checkPredicate } from './predicate.ts';
 import type { CustomFields } from './types.ts';
 
 /**
- * Adds a field to the pattern language. Give it a type by merging into `CustomFields`.
+ * Adds a custom field that every pattern can use. `test` receives the request and the field's value in the pattern, and
+ * returns true for a match. To give the field a type, add it to the `CustomFields` interface.
  *
  * @example
  * defineField('tenant', (request, expected) => request.headers['x-tenant'] === expected);
@@ -23,7 +24,7 @@ export function defineField<Name extends string>(
   if (typeof name !== 'string' || !name) throw invalid('The name of a field', 'a non-empty string', name);
   if (FIELD_NAMES.includes(name)) throw new UsageError(`"${name}" is a built-in field. Choose another name.`);
   if (typeof test !== 'function')
-    throw invalid('The test of a field', 'a function (request, expected) => boolean', test);
+    throw invalid('The second argument of defineField()', 'a function (request, expected) => boolean', test);
   checkPredicate(name, test, false);
   customFields.getOrCreate(() => new Map()).set(name, test as CustomTest);
 }

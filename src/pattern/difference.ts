@@ -1,12 +1,12 @@
-/** A function puts off the work until a message needs it. */
+/** Pass a function to compute the note only when a message needs it. */
 type Note = string | (() => string | undefined);
 
-/** One complaint of a schema. Its messages may quote request data, secrets included. */
+/** One validation error from a schema. Its messages may quote request data, including secrets. */
 export interface Issue {
   /** The keys that lead from the validated value to the rejected one. */
   readonly path: readonly string[];
   readonly message: string;
-  /** For text that is also a number, a boolean or JSON: the message for that value. */
+  /** If the text can also be parsed as a number, a boolean or JSON, this is the message for the parsed value. */
   readonly asData?: string | undefined;
 }
 
@@ -17,11 +17,11 @@ export interface Leaf {
   readonly received: unknown;
   /** Explains what the two values do not show. It may quote request data, so it is escaped when printed. */
   readonly note?: Note | undefined;
-  /** A predicate on the whole request has no value to show as received. */
+  /** True if there is no received value to show, as for a predicate on the whole request. */
   readonly opaque?: boolean;
   /** For a path: the pattern as it was written, with its `:name` and `*`. */
   readonly template?: string;
-  /** For a schema: what it found in `received`. */
+  /** For a schema: its validation errors for `received`. */
   readonly issues?: readonly Issue[];
 }
 
@@ -30,9 +30,9 @@ export interface Branch {
   readonly kind: 'branch';
   readonly expected: object;
   readonly children: readonly (readonly [key: string | number, difference: Difference])[];
-  /** The received object, where keys that the pattern does not name were ignored. */
+  /** The whole received object. It is set if keys that the pattern does not name were ignored. */
   readonly others?: Readonly<Record<string, unknown>>;
-  /** For an array, which was compared by position: what a report needs to line the items up. */
+  /** Arrays are compared by position. A report uses this to align the items when one is missing or extra. */
   readonly list?: {
     readonly received: readonly unknown[];
     differ(expected: unknown, received: unknown): Difference | undefined;
@@ -49,6 +49,7 @@ export function schemaLeaf(expected: unknown, [issues, received]: [Issue[], unkn
   return issues.length ? { kind: 'leaf', expected, received, issues } : undefined;
 }
 
+/** A mismatch with no received value to show, such as a predicate that returned false. `note` gives the reason. */
 export function refusal(expected: unknown, note: string): Leaf {
   return { kind: 'leaf', expected, received: undefined, note, opaque: true };
 }
@@ -61,14 +62,14 @@ export function branch(
   return children?.length ? { kind: 'branch', expected, children, ...more } : undefined;
 }
 
-/** About one for each value that differs. */
+/** Returns roughly the number of values that differ. */
 export function countLeaves(difference: Difference): number {
   return difference.kind === 'leaf'
     ? (difference.issues?.length ?? 1)
     : difference.children.reduce((sum, [, child]) => sum + countLeaves(child), 0);
 }
 
-/** Undefined if one of the candidates matches, else the difference of the one that came closest by `size`. */
+/** Returns undefined if a candidate matches. Otherwise returns the smallest difference, as measured by `size`. */
 export function closestOf<Item>(
   candidates: readonly Item[],
   differ: (item: Item) => Difference | undefined,

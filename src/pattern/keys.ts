@@ -19,7 +19,7 @@ function keyAt(field: string, steps: readonly string[], value: unknown, source: 
       data,
     );
     if (typeof found !== 'object' && found !== undefined) return String(found);
-    // Text may still be read as nested data, and a parser of the user's may make anything.
+    // The index cannot decide for an object, for text that may be parsed as nested data, or with a custom parser.
     return found !== undefined || reading.wire.parse || (isText && (steps.length > 1 || steps[0]?.includes('%')))
       ? null
       : undefined;
@@ -27,7 +27,7 @@ function keyAt(field: string, steps: readonly string[], value: unknown, source: 
   return { name: JSON.stringify([field, ...steps]), value: String(value), read };
 }
 
-/** The first few plain values within the data of a pattern. */
+/** Returns index keys for the first `MAX_KEYS` literal strings and numbers in `expected`. */
 export function keysOf(field: string, expected: unknown, source: Source): Key[] {
   const keys: Key[] = [];
   const visit = (node: unknown, steps: readonly string[]): void => {

@@ -1,7 +1,7 @@
 type CharactersOf<Text> = Text extends `${infer First}${infer Rest}` ? First | CharactersOf<Rest> : never;
 type Letter = CharactersOf<'abcdefghijklmnopqrstuvwxyz_'>;
 
-/** The name that a text starts with, by the rule of `PARAM` in wildcard.ts. */
+/** The param name at the start of `Text`. It follows the same rule as `PARAM` in wildcard.ts. */
 type NameAt<Text, Name extends string = ''> = Text extends `${infer First}${infer Rest}`
   ? Lowercase<First> extends Letter | (Name extends '' ? never : CharactersOf<'0123456789'>)
     ? NameAt<Rest, `${Name}${First}`>

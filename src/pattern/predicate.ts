@@ -6,7 +6,7 @@ import { isAsymmetric } from './asymmetric.ts';
 type Predicate = (...args: never[]) => unknown;
 
 const LITERALS_AND_COMMENTS = /\/\*.*?\*\/|\/\/[^\n]*|(["'])(?:\\.|(?!\1)[^\\\n])*\1/gs;
-const GIVES_OBJECT = /^[^{]*?(\{[^{}]*\}[^{]*?)?(=>\s*\(\s*\{|\{\s*return\s*\{)/;
+const RETURNS_OBJECT = /^[^{]*?(\{[^{}]*\}[^{]*?)?(=>\s*\(\s*\{|\{\s*return\s*\{)/;
 
 function codeOf(predicate: Predicate): string {
   return Function.prototype.toString.call(predicate).replace(LITERALS_AND_COMMENTS, '');
@@ -25,7 +25,7 @@ function asyncPredicateError(): UsageError {
 
 function noReturnError(predicate: Predicate): UsageError {
   return new UsageError(
-    `The predicate ${showFunction(predicate)} returns nothing, so it can never match. Return true or false. To use expect, apply it to server.lastCall().`,
+    `The predicate ${showFunction(predicate)} returns nothing, so it can never match. Return true or false. To use expect(), assert on server.lastCall() instead.`,
   );
 }
 
@@ -34,44 +34,50 @@ function isConstructor(value: Predicate, code: string): boolean {
   return /^class\b/.test(code) || (/^[A-Z]/.test(value.name) && (hasMembers || /\bthis\.\w+\s*=[^=]/.test(code)));
 }
 
-/** Refuses what is known to be no predicate before it runs. A mock may have one that only watches. */
+/**
+ * Throws if the function's source shows that it is not a predicate. `mustReturn` is false for mocks, where a function
+ * may only observe requests and return nothing.
+ */
 export function checkPredicate(field: string, value: Predicate, mustReturn: boolean): void {
   if (typeTag(value) !== 'Function') throw asyncPredicateError();
   const code = codeOf(value);
   if (isConstructor(value, code))
     throw new UsageError(
-      `"${field}" holds ${value.name}, which would run as a predicate. Use expect.any(${value.name}).`,
+      `"${field}" contains ${value.name}, which would be called as a predicate. Use expect.any(${value.name}).`,
     );
   if (mustReturn && /\}\s*$/.test(code) && !/\breturn\b|\[native code\]|^[^{]*\{\s*throw\b/.test(code))
     throw noReturnError(value);
 }
 
-/** Why a result that counts as true cannot have been meant as a verdict. */
-function mistakeIn(result: unknown, predicate: Predicate, standsForValue: boolean): string | undefined {
+/** If a truthy result is probably a mistake, returns its description and the fix. */
+function mistakeIn(result: unknown, predicate: Predicate, isInsideData: boolean): string | undefined {
   if (isAsymmetric(result))
-    return 'a matcher, which always counts as a match. Call it in the pattern, as in expect.anything()';
+    return 'a matcher, which always counts as a match. Put the matcher itself in the pattern, as in { id: expect.anything() }';
   if (typeof result === 'function' || isRegExp(result))
-    return 'another test, which always counts as a match. Call it in the pattern';
+    return 'a function or a RegExp, which always counts as a match. Put that result in the pattern instead';
   if (Array.isArray(result) && !result.length)
     return 'an empty array, which counts as a match. Use some() in place of filter(), or compare the length';
   const code = codeOf(predicate);
   if (result === -1 && /\b(indexOf|findIndex|search)\(/.test(code))
     return '-1, which counts as a match. Use includes() or some()';
   if (isRecord(result) && result.success === false && 'error' in result)
-    return 'a failed result, which counts as a match. Return its "success"';
-  const ignoresValue = standsForValue && !predicate.length && !/\.\.\.\w+\s*\)\s*(=>|\{)|\barguments\b/.test(code);
+    return 'a failed validation result, which counts as a match. Return its "success" property';
+  const ignoresValue = isInsideData && !predicate.length && !/\.\.\.\w+\s*\)\s*(=>|\{)|\barguments\b/.test(code);
   const isFactory = isRecord(result)
-    ? ignoresValue || GIVES_OBJECT.test(code)
+    ? ignoresValue || RETURNS_OBJECT.test(code)
     : ignoresValue && /^[^(]*\(\s*\)/.test(code);
   return isFactory
-    ? 'data, which always counts as a match. If it makes the expected value, call it in the pattern'
+    ? 'data, which always counts as a match. If the function builds the expected value, call it and put its result in the pattern'
     : undefined;
 }
 
-/** `standsForValue` is for a predicate within data, where a function that makes that data may have been meant. */
-export function verdictOf(result: unknown, predicate?: Predicate, standsForValue = false): boolean {
+/**
+ * Converts a predicate's result to a boolean, and throws if the result is probably a mistake. `isInsideData` is true
+ * for a function inside data, which may be a factory that the user forgot to call.
+ */
+export function toMatchResult(result: unknown, predicate?: Predicate, isInsideData = false): boolean {
   if (typeof result === 'boolean') return result;
-  // Jest's `expect(…).toBe(…)` gives nothing, and Vitest's gives Chai's assertion.
+  // `expect(…).toBe(…)` returns undefined in Jest, and a Chai assertion in Vitest.
   const isAssertion = result === undefined || (typeof result === 'object' && result !== null && '__flags' in result);
   if (predicate && isAssertion && /(=>|\breturn)\s*[(\w$., ]*\bexpect\)?\s*\(/.test(codeOf(predicate)))
     throw noReturnError(predicate);
@@ -80,7 +86,7 @@ export function verdictOf(result: unknown, predicate?: Predicate, standsForValue
     result.then(undefined, () => {});
     throw asyncPredicateError();
   }
-  const mistake = predicate && result && mistakeIn(result, predicate, standsForValue);
+  const mistake = predicate && result && mistakeIn(result, predicate, isInsideData);
   if (mistake) throw new UsageError(`The predicate ${showFunction(predicate)} returned ${mistake}.`);
   return Boolean(result);
 }
@@ -88,12 +94,13 @@ export function verdictOf(result: unknown, predicate?: Predicate, standsForValue
 export function callPredicate(predicate: (value: unknown) => unknown, received: unknown): boolean {
   let result: unknown;
   try {
-    // Vitest's own matchers, passed without being called, need some `this` to show what they are.
+    // A Vitest matcher that was passed uncalled needs a `this`. It then returns a matcher, and that mistake is
+    // reported.
     result = predicate.call({}, received);
   } catch (error) {
-    // `(value) => value.startsWith('a')` is a fair way to ask for a value that is there.
+    // `(value) => value.startsWith('a')` throws for a missing value. Treat that as a mismatch, not as an error.
     if (received === undefined && (error as Error | undefined)?.name === 'TypeError') return false;
     throw error;
   }
-  return verdictOf(result, predicate, true);
+  return toMatchResult(result, predicate, true);
 }

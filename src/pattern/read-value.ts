@@ -10,11 +10,11 @@ import { type StandardSchema, schemaMatcher } from './schema.ts';
 import { isOtherValidator } from './validators.ts';
 
 const MAX_DEPTH = 500;
-const HOLDERS = ['ObjectContaining', 'ArrayContaining', 'ArrayOf', 'toBeOneOf', 'toSatisfy'] as const;
-/** The classes of `expect.any` that a request has something for. */
+const CONTAINER_MATCHERS = ['ObjectContaining', 'ArrayContaining', 'ArrayOf', 'toBeOneOf', 'toSatisfy'] as const;
+/** The classes for which `expect.any` can match a value in a request. */
 const SENT_KINDS = /^(String|Number|Boolean|BigInt|Object|Array|Date|URL|Blob|File|Buffer|Uint8Array|ArrayBuffer)$/;
 
-/** What a value stands for once it is sent as data. */
+/** Converts a value to the data that a client would send for it. */
 export function asData(value: object): unknown {
   if (hasMethod(value, 'toJSON')) return value.toJSON();
   const tag = typeTag(value);
@@ -48,16 +48,17 @@ class ValueReader {
     const { name } = Object(sampleOf(positive, 'Any')) as { name?: string };
     if (name !== undefined && !SENT_KINDS.test(name) && this.context.isAboutCalls && !this.context.hasParsers)
       this.refuse(
-        `holds expect.any(${name}), but a request holds only data. Use expect.any(Object), or describe the data.`,
+        `contains expect.any(${name}), but a request contains only plain data. Use expect.any(Object), or describe the data.`,
       );
-    if (!HOLDERS.some((kind) => sampleOf(positive, kind) !== undefined)) return matcher;
+    if (!CONTAINER_MATCHERS.some((kind) => sampleOf(positive, kind) !== undefined)) return matcher;
     const held: unknown = Reflect.get(matcher, 'sample');
     const sample = this.read(held);
     return sample === held ? matcher : withFields(matcher, { sample });
   }
 
   private container(value: object): unknown {
-    if (this.parents.has(value)) this.refuse('refers to itself, and no request can. Remove the cycle.');
+    if (this.parents.has(value))
+      this.refuse('contains a circular reference, which cannot be sent in a request. Remove the cycle.');
     if (this.parents.size >= MAX_DEPTH)
       this.refuse(`is nested more than ${MAX_DEPTH} levels deep. Compare its text, or use a predicate.`);
     this.parents.add(value);
@@ -77,13 +78,14 @@ class ValueReader {
     if (isSchema(value)) return schemaMatcher(value as StandardSchema);
     if (typeof value === 'function')
       checkPredicate(this.field, value as () => unknown, Boolean(this.context.isAboutCalls));
-    if (typeof value === 'symbol') this.refuse('holds a symbol, which no request can.');
+    if (typeof value === 'symbol')
+      this.refuse('contains a symbol, which cannot be sent in a request. Use the value that is sent.');
     if (typeof value !== 'object' || value === null) return value;
     if (isAsymmetric(value)) return this.matcher(value);
-    if (isThenable(value)) this.refuse('holds a promise. Await it first.');
+    if (isThenable(value)) this.refuse('contains a promise. Await it first.');
     if (!hasMethod(value, 'toJSON') && isRecord(value) && isOtherValidator(value))
       this.refuse(
-        'holds a validator that is not a Standard Schema, so no request can match it. Use a schema of Zod, Valibot or ArkType, or call the validator in a predicate that returns true or false.',
+        'contains a validator that is not a Standard Schema, so no request can match it. Use a schema of Zod, Valibot or ArkType, or call the validator in a predicate that returns true or false.',
       );
     if (!hasMethod(value, 'toJSON') && (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype))
       return this.container(value);
@@ -91,19 +93,22 @@ class ValueReader {
     const isNodeStream = hasMethod(value, 'pipe') && hasMethod(value, 'on');
     if (isNodeStream || ['Blob', 'File', 'FormData', 'ReadableStream'].some((name) => isInstance(value, name)))
       this.refuse(
-        `holds ${isNodeStream ? 'a stream' : nameOf(value)}, which cannot be read synchronously. Describe its content instead, as in { title: 'a', file: { name: 'a.txt', text: 'hello' } }.`,
+        `contains ${isNodeStream ? 'a stream' : nameOf(value)}, which cannot be read synchronously. Describe its content instead, as in { title: 'a', file: { name: 'a.txt', text: 'hello' } }.`,
       );
     const data = asData(value);
     if (typeof data !== 'object' || data === null) return data;
     if (!Array.isArray(data) && !isRecord(data) && !Object.keys(data).length)
-      this.refuse(`holds ${nameOf(value)}, which JSON cannot carry. Describe the data that is sent in its place.`);
+      this.refuse(
+        `contains ${nameOf(value)}, which cannot be sent as JSON. Use the data that the client sends for it.`,
+      );
     return this.container(data);
   }
 }
 
 /**
- * Refuses, at any depth of a pattern, what could never match or could never finish. What is sent as something else
- * (a Date, a Map, anything with `toJSON`) is replaced by that, in a copy. A schema is replaced by a matcher.
+ * Validates the value of a pattern's field, at every depth. Throws for a value that could never match, and for a cycle.
+ * A Date, a Map or an object with `toJSON` is replaced by the data that a client sends for it. A schema is replaced by
+ * a matcher. The original value is not changed.
  */
 export function readValue(field: string, value: unknown, context: PatternContext): unknown {
   return typeof value === 'string' ? value : new ValueReader(field, context).read(value);

@@ -4,28 +4,31 @@ import { isUploadedFile } from '../request/multipart.ts';
 import { nest } from '../request/nest.ts';
 import type { Issue } from './difference.ts';
 import { type StandardSchema, validate } from './schema.ts';
-import { readingsOf } from './text-values.ts';
+import { textAndParsed } from './text-values.ts';
 
-// In a query, a form or a header, `2` may be a number and `a,b` a list. A schema does not say which type it wants.
-// So each value that it rejects is offered again as the next type that the text can be read as.
+// In a query, a form or a header, `2` may be a number and `a,b` a list. A Standard Schema does not expose the type that
+// it expects. So each rejected value is converted to its next possible type, and validated again.
 
 type Validate = (value: unknown) => Issue[];
 
 interface TextValue {
-  /** Each is a function, because the items of a list are themselves text values. */
+  /**
+   * The possible types of the text, in the order in which they are tried. They are functions, because the items of a
+   * list have several forms too.
+   */
   readonly forms: (() => unknown)[];
-  /** Which form is on offer. Past the last, it is the first again. */
+  /** The index of the form that is being tried. After the last form, the first is used again. */
   at: number;
   /** Whether the second form is a number, a boolean or other JSON. */
   readonly isData: boolean;
-  /** What the schema said about that form. */
+  /** The schema's error message for the second form. */
   asData?: string;
 }
 
 function search(check: Validate, received: unknown, dataFirst: boolean): Issue[] {
   const values = new Map<string, TextValue>();
   const formsOf = (text: string, path: string, isItem: boolean): TextValue => {
-    const forms = readingsOf(text).map((form) => () => form);
+    const forms = textAndParsed(text).map((form) => () => form);
     const isData = forms.length > 1;
     if (dataFirst) forms.reverse();
     for (const list of isItem ? [] : [text.split(/\s*,\s*/), [text]])
@@ -59,7 +62,7 @@ function search(check: Validate, received: unknown, dataFirst: boolean): Issue[]
   }
 }
 
-/** A refinement that was written for text may throw for a number, which was only our guess. */
+/** A refinement that expects a string may throw for a number. The number was only a guess, so the error is ignored. */
 function unlessThrown(attempt: () => Issue[]): Issue[] | undefined {
   try {
     return attempt();
@@ -83,12 +86,14 @@ function validateHeaders(schema: StandardSchema, headers: unknown): Issue[] {
   }));
 }
 
-/** The issues in a value that holds only text, and the value that their paths refer to. */
+/**
+ * Validates a value in which everything was sent as text. Returns the issues, and the value that their paths refer to.
+ */
 export function validateText(schema: StandardSchema, received: unknown, isHeaders = false): [Issue[], unknown] {
   const check: Validate = (value) => (isHeaders ? validateHeaders : validate)(schema, value);
   const nested = isRecord(received) && !isUploadedFile(received) ? nest(received, {}) : received;
   const issues = search(check, nested, false);
-  // The issue of a union does not say which value was rejected, so all are tried as data too.
+  // A union's issue does not say which value was rejected. So also try with every value parsed as data first.
   const isValid =
     !issues.length ||
     unlessThrown(() => search(check, nested, true))?.length === 0 ||

@@ -9,7 +9,7 @@ interface Result {
   readonly issues?: readonly { readonly message: string; readonly path?: readonly Step[] }[];
 }
 
-/** What we use of https://standardschema.dev. */
+/** The part of https://standardschema.dev that nearmiss uses. */
 export interface StandardSchema {
   readonly '~standard': { readonly vendor: string; validate(value: unknown): Result | PromiseLike<Result> };
 }
@@ -21,7 +21,7 @@ function asyncSchemaError(): UsageError {
 }
 
 /** Zod's `validate` returns a promise also when a refinement throws. Its `safeParse` throws the original error. */
-function whyPromised(schema: StandardSchema, value: unknown): unknown {
+function errorBehindPromise(schema: StandardSchema, value: unknown): unknown {
   try {
     if (schema['~standard'].vendor === 'zod' && hasMethod(schema, 'safeParse')) schema.safeParse(value);
   } catch (error) {
@@ -36,7 +36,7 @@ export function validate(schema: StandardSchema, value: unknown): Issue[] {
     const result = schema['~standard'].validate(value);
     if (isThenable(result)) {
       result.then(undefined, () => {});
-      throw whyPromised(schema, value);
+      throw errorBehindPromise(schema, value);
     }
     const { issues } = result as Result;
     if (!issues) return [];
@@ -46,15 +46,18 @@ export function validate(schema: StandardSchema, value: unknown): Issue[] {
       path: Array.from(path ?? [], (step) => String(typeof step === 'object' ? step.key : step)),
     }));
   } catch (error) {
-    // As for a predicate, `value.startsWith('a')` is a fair way to ask for a value that is there.
+    // A refinement such as `value.startsWith('a')` throws for a missing value. Treat that as a mismatch, not as an
+    // error.
     if (value === undefined && Object(error).name === 'TypeError') return [{ message: 'It is missing.', path: [] }];
     throw error;
   }
 }
 
-/** A schema as the matcher that Vitest's `expect.schemaMatching` makes, so that one set of rules serves both. */
+/**
+ * Wraps a schema in the same kind of matcher as Vitest's `expect.schemaMatching`, so that the same code handles both.
+ */
 export function schemaMatcher(schema: StandardSchema, inverse = false): AsymmetricMatcher {
-  // Valibot says so in advance. The others show it only when they run.
+  // Valibot marks its async schemas. With other libraries, an async schema is detected only when it runs.
   if (Reflect.get(schema, 'async') === true) throw asyncSchemaError();
   const matcher = {
     sample: schema,

@@ -1,17 +1,19 @@
 import { isRecord } from '../base/validation.ts';
 import { tryJson } from '../request/json.ts';
 
-// In a form, a query or a header every value is text, which a pattern may read as what it was written from.
+// In a form, a query or a header, every value is text. These functions convert it back to the data that was encoded.
 
-/** A received value, and whether what it holds is still text. */
+/** A received value, and whether the values inside it are still unparsed text. */
 export type Read = [value: unknown, isText: boolean];
 
-/** What encoders leave out. */
-export function isVacant(value: unknown): boolean {
+/** True for values that form and query encoders omit: undefined, null, and arrays or objects with no other content. */
+export function isOmittedWhenEncoded(value: unknown): boolean {
   return (
     value === undefined ||
     value === null ||
-    ((Array.isArray(value) || isRecord(value)) && !('asymmetricMatch' in value) && Object.values(value).every(isVacant))
+    ((Array.isArray(value) || isRecord(value)) &&
+      !('asymmetricMatch' in value) &&
+      Object.values(value).every(isOmittedWhenEncoded))
   );
 }
 
@@ -21,7 +23,7 @@ export function asRecord(received: unknown): Read {
   return isRecord(data) ? [data, false] : [received, true];
 }
 
-/** `length` is that of the pattern's list, where it has one. */
+/** Converts a received value to a list. `length` is the length of the expected list, if it is known. */
 export function asList(received: unknown, length = Infinity): Read {
   if (typeof received === 'string') {
     const data = tryJson(received);
@@ -34,8 +36,10 @@ export function asList(received: unknown, length = Infinity): Read {
   return [isIndexed ? Array.from({ length }, (_, at) => received[at]) : [received], true];
 }
 
-/** For a matcher such as `expect.any(Number)`. */
-export function readingsOf(received: unknown): unknown[] {
+/**
+ * Returns the text, and also its parsed value if it is a number or JSON. This lets `expect.any(Number)` match `'2'`.
+ */
+export function textAndParsed(received: unknown): unknown[] {
   if (typeof received !== 'string') return [received];
   const number = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(received) ? Number(received) : undefined;
   const data = number ?? tryJson(received) ?? undefined;

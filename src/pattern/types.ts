@@ -1,6 +1,6 @@
 import type { MockRequest } from '../request/types.ts';
 
-/** `expect.any(String)`, `expect.objectContaining(…)` and their kin, from either runner. */
+/** An asymmetric matcher of Vitest or Jest, such as `expect.any(String)` or `expect.objectContaining(…)`. */
 export interface AsymmetricMatcher {
   asymmetricMatch(other: unknown): boolean;
 }
@@ -19,14 +19,19 @@ type NamedValue = TextPattern | number | bigint | boolean;
 
 type Members = Omit<string, keyof number | number> & Omit<unknown[], keyof string | number>;
 
-/** What a predicate within data gets, unless it names a type. It can be used as a number, a text, an array or an object. */
+/**
+ * The argument type of a nested predicate that has no annotation. It can be used as a number, string, array or object.
+ */
 type Sent = number & Members & { readonly [key: string]: Sent };
 
 type NestedValue = Predicate<Sent> | NestedData | object | string | number | bigint | boolean | null | undefined;
 
 type NestedData = { readonly [key: string]: NestedValue } | readonly NestedValue[];
 
-/** Named values must match and others are ignored. An array is a repeated name; `undefined` means absent. */
+/**
+ * The listed names must match, and other names are ignored. Use an array for a repeated name, and `undefined` for a
+ * name that must be absent.
+ */
 export type ValuesPattern =
   | { readonly [name: string]: NamedValue | readonly NamedValue[] | NestedData | undefined }
   // A value whose type is an interface has no index signature.
@@ -41,7 +46,7 @@ export type DataPattern =
 type UrlPattern<Url> = Url | RegExp | URL | Predicate<MockRequest> | AsymmetricMatcher | Schema;
 
 /**
- * The fields added with `defineField`.
+ * The types of your custom fields. Add a property here for each field that you define with `defineField`.
  *
  * @example
  * declare module 'nearmiss' {
@@ -53,13 +58,13 @@ type UrlPattern<Url> = Url | RegExp | URL | Predicate<MockRequest> | AsymmetricM
 // biome-ignore lint/suspicious/noEmptyInterface: users merge their own fields into it
 export interface CustomFields {}
 
-/** Each gives way to a field of its name in `CustomFields`. */
-interface YieldingFields {
-  /** The operation of a document that was given to `server.contract`. */
+/** Built-in fields that a field of the same name in `CustomFields` overrides. */
+interface OverridableFields {
+  /** The `operationId` of an operation in an OpenAPI document that was passed to `server.contract()`. */
   operationId?: TextPattern;
 }
 
-interface RequestFields<Body, Url> extends Partial<CustomFields>, Omit<YieldingFields, keyof CustomFields> {
+interface RequestFields<Body, Url> extends Partial<CustomFields>, Omit<OverridableFields, keyof CustomFields> {
   method?: TextPattern;
   url?: UrlPattern<Url>;
   origin?: TextPattern;
@@ -68,7 +73,10 @@ interface RequestFields<Body, Url> extends Partial<CustomFields>, Omit<YieldingF
   query?: ValuesPattern | URLSearchParams;
   headers?: ValuesPattern | Headers;
   cookies?: ValuesPattern;
-  /** A string compares the text, bytes the bytes, anything else the parsed body as `toEqual` does. */
+  /**
+   * The whole body. A string or RegExp is compared with the text, and bytes with the bytes. Any other value is compared
+   * with the parsed body, as in `toEqual`.
+   */
   body?: DataPattern | Schema<Body>;
   /** Compares the parsed body as `toMatchObject` does. */
   partialBody?: DataPattern | Schema<Body>;
@@ -76,12 +84,12 @@ interface RequestFields<Body, Url> extends Partial<CustomFields>, Omit<YieldingF
   where?: Predicate<MockRequest<NoInfer<Body>>>;
 }
 
-interface YieldingCallFields {
-  /** Whether the client gave up before the response had ended. */
+interface OverridableCallFields {
+  /** Whether the client cancelled the request before the response ended. */
   aborted?: boolean;
 }
 
-interface CallFields<Body> extends RequestFields<Body, string>, Omit<YieldingCallFields, keyof CustomFields> {
+interface CallFields<Body> extends RequestFields<Body, string>, Omit<OverridableCallFields, keyof CustomFields> {
   /** The name of the mock that answered. */
   mock?: TextPattern;
   matched?: boolean;
@@ -90,14 +98,14 @@ interface CallFields<Body> extends RequestFields<Body, string>, Omit<YieldingCal
 type ShortPattern<Body, Url> = Url | RegExp | URL | Predicate<MockRequest<Body>>;
 
 /**
- * Which requests a mock answers. What it leaves out is not checked.
+ * Describes the requests that a mock answers. Anything that the pattern leaves out is not checked.
  *
  * @example const patterns: Pattern[] = ['POST /users/:id', { method: 'POST', path: '/users', partialBody: { name: /^A/ } }]
  */
 export type Pattern<Body = unknown, Url extends string = string> = ShortPattern<Body, Url> | RequestFields<Body, Url>;
 
 /**
- * A pattern for matchers and `calls()`, which may also name `mock`, `matched` and `aborted`.
+ * A pattern for matchers and `calls()`. It can also use the fields `mock`, `matched` and `aborted`.
  *
  * @example server.calls({ method: 'GET', matched: false })
  */

@@ -5,13 +5,16 @@ export type Captured = Record<string, string>;
 
 const PARAM = /(?<=\/):([A-Za-z_]\w*)/g;
 
-const BEYOND_SEGMENTS = /\*|\/:\w+[^\w/]/;
+const NEEDS_REGEXP = /\*|\/:\w+[^\w/]/;
 
 export function paramNames(template: string): string[] {
   return Array.from(template.matchAll(PARAM), ([, name]) => name as string);
 }
 
-/** Literal text and names in turn, each name a whole segment. This common form is spared compiling a RegExp. */
+/**
+ * A fast path without a RegExp, for a template with no `*` in which each `:name` is a whole segment. `pieces`
+ * alternates between literal text and param names.
+ */
 function captureSegments(pieces: readonly string[], subject: string): Captured | undefined {
   const captured: Captured = {};
   let position = 0;
@@ -28,18 +31,19 @@ function captureSegments(pieces: readonly string[], subject: string): Captured |
 }
 
 /**
- * Compiles text in which `*` is any text and, with `withParams`, `/:name` captures a segment. The subject must be canonical.
+ * Compiles a template in which `*` matches any text. With `withParams`, `/:name` captures a segment. The subject must
+ * already be normalised with `canonical`.
  *
- * Each stretch between two `*` is searched for once, leftmost first, so the time is linear in the number of
- * wildcards. One RegExp, as glob and path libraries build, takes exponential time on a near miss.
+ * Each part between two `*` is searched for once, from left to right, so the time is linear in the number of wildcards.
+ * Glob and path libraries build a single RegExp, which takes exponential time on a near miss.
  */
 export function compileWildcard(template: string, withParams: boolean): (subject: string) => Captured | undefined {
-  if (withParams && !BEYOND_SEGMENTS.test(template)) {
+  if (withParams && !NEEDS_REGEXP.test(template)) {
     const pieces = template.split(PARAM).map(canonical);
     return (subject) => captureSegments(pieces, subject);
   }
   const parts = template.split(/\*+/);
-  const stretches = parts.map((part, index) => {
+  const searches = parts.map((part, index) => {
     const pieces = withParams ? part.split(PARAM) : [part];
     const source = pieces
       .map((piece, at) => (at % 2 ? `([^/]+${pieces[at + 1] ? '?' : ''})` : escapeRegExp(canonical(piece))))
@@ -52,7 +56,7 @@ export function compileWildcard(template: string, withParams: boolean): (subject
   return (subject) => {
     const captured: Captured = {};
     let position = 0;
-    for (const { names, regExp } of stretches) {
+    for (const { names, regExp } of searches) {
       regExp.lastIndex = position;
       const found = regExp.exec(subject);
       if (!found) return undefined;
@@ -64,7 +68,7 @@ export function compileWildcard(template: string, withParams: boolean): (subject
   };
 }
 
-/** A path as a pattern for itself alone. Encoded, `*` and `:name` are plain text. */
+/** Percent-encodes `*` and `:name`, so that the path matches literally when it is used as a pattern. */
 export function literalPath(path: string): string {
   return path.replaceAll('*', '%2A').replaceAll('/:', '/%3A');
 }

@@ -1,6 +1,6 @@
 import { platform } from '#platform';
 import { clip, count, escapeText, plural, quote } from '../base/text.ts';
-import { negatedBy, soughtBy } from '../pattern/asymmetric.ts';
+import { negatedBy, searchTermOf } from '../pattern/asymmetric.ts';
 import { asBytes, commonPrefix, commonSuffix } from '../request/bytes.ts';
 import { literalsOf, nearestPlace } from './likeness.ts';
 import { maskText } from './mask.ts';
@@ -162,7 +162,7 @@ function maskedBytes(expected: Uint8Array, received: Uint8Array): Uint8Array {
 
 /** Shows two values, cut around the place where they differ. */
 export function pairLines(expected: unknown, received: unknown, place: Place, style: Style): string[] {
-  const sought = soughtBy(negatedBy(expected) ?? expected);
+  const sought = searchTermOf(negatedBy(expected) ?? expected);
   if (sought !== undefined && typeof received === 'string')
     return stretchLines(expected, sought, maskText(received, String(sought)), place, style);
   if (typeof expected === 'string' && typeof received === 'string') {

@@ -1,4 +1,4 @@
-import { soughtBy } from '../pattern/asymmetric.ts';
+import { searchTermOf } from '../pattern/asymmetric.ts';
 import type { CompiledPattern } from '../pattern/compiled.ts';
 import { type Difference, refusal } from '../pattern/difference.ts';
 import { namesOtherOperation } from '../pattern/fields/graphql.ts';
@@ -37,7 +37,9 @@ function addressCost(difference: Difference): number {
   const received = String(difference.received);
   if (template !== undefined) return 1.25 + 0.25 * pathDistance(template, received) ** 2;
   const sought =
-    typeof expected === 'string' ? expected.replace(/^(begin|end|include|glob):|(?<=\/):\w+/g, '') : soughtBy(expected);
+    typeof expected === 'string'
+      ? expected.replace(/^(begin|end|include|glob):|(?<=\/):\w+/g, '')
+      : searchTermOf(expected);
   return sought === undefined ? 2 : 1.3 + 2.5 * missingShare(sought, received);
 }
 

@@ -186,16 +186,16 @@ describe('a mistake throws, under .not too', () => {
   const makeUser = (overrides) => ({ name: 'Ada', ...overrides });
   const shown = (message) => message.replace(/^The predicate .*? (returned|returns)/, 'The predicate $1');
   const RETURNS_NOTHING =
-    'The predicate returns nothing, so it can never match. Return true or false. To use expect, apply it to server.lastCall().';
+    'The predicate returns nothing, so it can never match. Return true or false. To use expect(), assert on server.lastCall() instead.';
   const DATA =
-    'The predicate returned data, which always counts as a match. If it makes the expected value, call it in the pattern.';
+    'The predicate returned data, which always counts as a match. If the function builds the expected value, call it and put its result in the pattern.';
 
   test.each([
-    [{ body: { a: Date } }, '"body" holds Date, which would run as a predicate. Use expect.any(Date).'],
-    [{ body: { a: Money } }, '"body" holds Money, which would run as a predicate. Use expect.any(Money).'],
+    [{ body: { a: Date } }, '"body" contains Date, which would be called as a predicate. Use expect.any(Date).'],
+    [{ body: { a: Money } }, '"body" contains Money, which would be called as a predicate. Use expect.any(Money).'],
     [
       { body: { a: expect.anything } },
-      'The predicate returned a matcher, which always counts as a match. Call it in the pattern, as in expect.anything().',
+      'The predicate returned a matcher, which always counts as a match. Put the matcher itself in the pattern, as in { id: expect.anything() }.',
     ],
     [{ body: makeUser }, DATA],
     [{ body: { a: () => 'made' } }, DATA],
@@ -210,11 +210,11 @@ describe('a mistake throws, under .not too', () => {
     ],
     [
       { body: { a: (limit) => (n) => n > limit } },
-      'The predicate returned another test, which always counts as a match. Call it in the pattern.',
+      'The predicate returned a function or a RegExp, which always counts as a match. Put that result in the pattern instead.',
     ],
     [
       { body: (body) => Object.assign({ error: body }, { success: false }) },
-      'The predicate returned a failed result, which counts as a match. Return its "success".',
+      'The predicate returned a failed validation result, which counts as a match. Return its "success" property.',
     ],
     [
       ({ url }) => {
@@ -233,13 +233,16 @@ describe('a mistake throws, under .not too', () => {
     [{ body: expect.not.objectContaining({ a: async () => true }) }, /must be synchronous/],
     [
       { body: { a: expect.any(Money) } },
-      '"body" holds expect.any(Money), but a request holds only data. Use expect.any(Object), or describe the data.',
+      '"body" contains expect.any(Money), but a request contains only plain data. Use expect.any(Object), or describe the data.',
     ],
     [
       { body: { a: new Error('a') } },
-      '"body" holds an Error, which JSON cannot carry. Describe the data that is sent in its place.',
+      '"body" contains an Error, which cannot be sent as JSON. Use the data that the client sends for it.',
     ],
-    [{ body: { a: Symbol.iterator } }, '"body" holds a symbol, which no request can.'],
+    [
+      { body: { a: Symbol.iterator } },
+      '"body" contains a symbol, which cannot be sent in a request. Use the value that is sent.',
+    ],
     [
       'begin:a.test',
       'No URL starts with "a.test". Add the scheme, as in "begin:https://a.test", or start a path with "/".',
@@ -251,22 +254,28 @@ describe('a mistake throws, under .not too', () => {
     ['host:*.test', '"host:" is literal. For a wildcard, use { origin: "*://*.test" }.'],
     [
       /^a\.test/,
-      'No URL can match /^a\\.test/. It starts with its scheme, such as "https://": add that, or remove the "^".',
+      'No URL can match /^a\\.test/. A full URL starts with a scheme, such as "https://". Add that after the "^", or remove the "^".',
     ],
-    [{ path: /^https:/ }, 'No path can match /^https:/. A path starts with "/": add that, or remove the "^".'],
-    [{ url: '/a', path: '/b' }, 'No request can have both the url "/a" and the path "/b". Put all of it into "url".'],
+    [
+      { path: /^https:/ },
+      'No path can match /^https:/. A path starts with "/". Add that after the "^", or remove the "^".',
+    ],
+    [
+      { url: '/a', path: '/b' },
+      'No request can have both the url "/a" and the path "/b". Put the whole URL in "url", and remove the other field.',
+    ],
     [
       { url: `${A}/a`, origin: 'https://b.test' },
-      'No request can have both the url "https://a.test/a" and the origin "https://b.test". Put all of it into "url".',
+      'No request can have both the url "https://a.test/a" and the origin "https://b.test". Put the whole URL in "url", and remove the other field.',
     ],
     [
       { url: expect.objectContaining({ pathname: '/' }) },
-      '"url" is text, which ObjectContaining cannot match. Use a string, a RegExp or expect.stringContaining.',
+      '"url" is a string, which ObjectContaining cannot match. Use a string, a RegExp or expect.stringContaining.',
     ],
     [{ query: expect.stringContaining('a=1') }, '"query" must be an object of names and values, but got an object.'],
     [
       { method: 'GET|POST' },
-      'No request has the method "GET|POST". For one of several, use { method: /^(GET|POST)$/ }.',
+      'No request has the method "GET|POST". To match several methods, use { method: /^(GET|POST)$/ }.',
     ],
   ])('%#', async (pattern, message) => {
     const api = await recorded([A, json({ a: [1] })]);

@@ -176,28 +176,28 @@ describe('a mistake throws at once, under .not too', () => {
   test.each([
     [{ header: {} }, 'Unknown key "header" in the pattern. Did you mean "headers"?'],
     [{ status: 200 }, 'Unknown key "status" in the pattern. It belongs in the reply, the second argument of a mock.'],
-    [{ url: undefined }, '"url" is undefined in the pattern. Give it a value, or leave it out to accept any.'],
+    [{ url: undefined }, '"url" is undefined in the pattern. Give it a value, or leave it out to match any value.'],
     [
       undefined,
       "A pattern must be a string such as 'GET /users', a RegExp, a URL, a function or an object, but got undefined.",
     ],
-    [{ url: '/u/:id', params: { ID: 1 } }, 'The URL never captures the param "ID". Did you mean "id"?'],
+    [{ url: '/u/:id', params: { ID: 1 } }, 'The URL pattern has no param named "ID". Did you mean "id"?'],
     [
       { url: '/u', params: { id: 1 } },
-      `"params" needs a URL that captures them, as in { url: '/users/:id', params: { id: 7 } }. For ?id=7, use "query".`,
+      `"params" needs a URL pattern with a :name segment, as in { url: '/users/:id', params: { id: 7 } }. For ?id=7, use "query".`,
     ],
     [async () => false, ASYNC],
     [{ body: { a: [async () => false] } }, ASYNC],
     [{ where: () => Promise.resolve(false) }, ASYNC],
     [
       { mock: 'lost' },
-      'No mock is named "lost". Name one in its options: server.get(pattern, reply, { name: "lost" }).',
+      'No mock is named "lost". To name a mock, use its options: server.get(pattern, reply, { name: "lost" }).',
     ],
     ['PSOT /x', 'Unknown method "PSOT". Did you mean "POST"? If not, use { method: /^PSOT$/ }.'],
-    [{ method: 'GET', url: 'POST /x' }, 'The pattern asks for both GET and POST. Name one method.'],
+    [{ method: 'GET', url: 'POST /x' }, 'The pattern has two methods, GET and POST. Remove one of them.'],
     [
       'a.test/x',
-      'The pattern "a.test/x" can match no URL. Start it with "/", "https://" or "*", or with one of begin: end: include: host: path: glob: express:',
+      'The pattern "a.test/x" cannot match any URL. Start it with "/", "https://" or "*", or with one of these prefixes: begin: end: include: host: path: glob: express:',
     ],
     [
       'htps://a.test/x',
@@ -206,15 +206,15 @@ describe('a mistake throws at once, under .not too', () => {
     [{ path: 'x' }, '"path" must start with "/", but got "x". Did you mean "/x"?'],
     [
       { path: '/x?a=1' },
-      '"path" cannot hold a query or a fragment, but got "/x?a=1". Use "url", or "query" beside it.',
+      '"path" cannot contain a query or a fragment, but got "/x?a=1". Use "url" instead, or move the query to the "query" field.',
     ],
     [{ query: 'a=1' }, '"query" must be an object of names and values, but got "a=1".'],
     [
       { query: { a: null } },
-      '"a" in "query" must be text, a number, a boolean, a RegExp, a predicate, an array of these, or undefined for absent, but got null.',
+      '"a" in "query" must be text, a number, a boolean, a RegExp, a predicate, an array of these, or undefined if it must be absent, but got null.',
     ],
-    [{ body: { id: String } }, '"body" holds String, which would run as a predicate. Use expect.any(String).'],
-    [{ body: cyclic }, '"body" refers to itself, and no request can. Remove the cycle.'],
+    [{ body: { id: String } }, '"body" contains String, which would be called as a predicate. Use expect.any(String).'],
+    [{ body: cyclic }, '"body" contains a circular reference, which cannot be sent in a request. Remove the cycle.'],
     [
       { graphql: { operation: 'A' } },
       'Unknown key "operation" in the "graphql" field. Use one of: operationName, variables.',
@@ -227,7 +227,7 @@ describe('a mistake throws at once, under .not too', () => {
 
   test('a mock cannot ask about calls', () => {
     expect(messageOf(() => createServer().get({ matched: true }))).toBe(
-      '"matched" describes a call that was made, so it works in matchers and calls(), not in a mock.',
+      '"matched" describes a recorded call, so a mock cannot use it. Use it in a matcher or in calls().',
     );
   });
 });

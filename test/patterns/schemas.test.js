@@ -51,7 +51,7 @@ describe.each([
   });
 
   test('is neither a whole pattern nor a reply', () => {
-    expect(() => createServer().get(Order)).toThrow('A schema is not a whole pattern.');
+    expect(() => createServer().get(Order)).toThrow('A schema cannot be used as the whole pattern.');
     expect(() => createServer().get('/a', { body: Order })).toThrow('A reply needs data, but got a schema.');
   });
 });

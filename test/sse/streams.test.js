@@ -179,7 +179,7 @@ describe('aborted', () => {
       '- aborted: true\n+ aborted: false',
     );
     expect(messageOf(() => server.mock({ aborted: true }))).toBe(
-      '"aborted" describes a call that was made, so it works in matchers and calls(), not in a mock.',
+      '"aborted" describes a recorded call, so a mock cannot use it. Use it in a matcher or in calls().',
     );
     expect(Object.keys(server.lastCall())).not.toContain('signal');
   });

@@ -2,7 +2,7 @@ import { isRecord } from '../../base/validation.ts';
 import { asBytes, copyBytes, sameBytes } from '../../request/bytes.ts';
 import { headerValue } from '../../request/headers.ts';
 import type { Reading } from '../../request/reading.ts';
-import { isAsymmetric, sampleOf, schemaOf, soughtBy } from '../asymmetric.ts';
+import { isAsymmetric, sampleOf, schemaOf, searchTermOf } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
 import type { Check, Field } from '../compiled.ts';
 import { closestOf, type Difference, leaf } from '../difference.ts';
@@ -15,7 +15,7 @@ function whyNotParsed({ body, wire }: Reading): string | undefined {
   return `The body was not parsed: ${body.problem ?? `it is not JSON, a form or multipart (content-type: ${type ?? 'none'})`}.`;
 }
 
-/** The content first, for the diff, and then the body as it was framed. */
+/** Returns the body without any `aws-chunked` framing, and then the body as it was sent. The diff prefers the first. */
 function layersOf(reading: Reading): Reading[] {
   return reading.content === reading ? [reading] : [reading.content, reading];
 }
@@ -32,7 +32,9 @@ function compareText(expected: unknown, reading: Reading): Difference | undefine
   return closestOf([...parsed, ...layersOf(reading).map(({ text }) => text)], (text) => compare(expected, text));
 }
 
-/** A schema does not say which shape it wants, so it gets the body in each form. The diff shows the first. */
+/**
+ * A schema does not expose whether it expects an object or an array, so each form is tried. The diff shows the first.
+ */
 function compareSchema(expected: unknown, reading: Reading): Difference | undefined {
   const { body, wire } = reading;
   const forms = [reading.data('object'), reading.data('array'), { value: body.value, isText: false }];
@@ -62,9 +64,12 @@ function shapeOf(expected: unknown): 'object' | 'array' | undefined {
     : undefined;
 }
 
-/** An object or array reads the request as data in whatever way it can. A predicate gets the body of the call. */
+/**
+ * Chooses how to compare the body. For an expected object or array, the body is parsed in any way that gives that
+ * shape. A predicate receives the same `body` as the recorded call.
+ */
 function comparison(expected: unknown, partial: boolean): Check['compare'] {
-  if (typeof expected === 'string' || soughtBy(expected) !== undefined)
+  if (typeof expected === 'string' || searchTermOf(expected) !== undefined)
     return (reading) => compareText(expected, reading);
   const bytes = asBytes(expected);
   if (bytes) return (reading) => closestOf(layersOf(reading), (layer) => compareBytes(bytes, layer));

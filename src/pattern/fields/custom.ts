@@ -2,7 +2,7 @@ import { Shared } from '../../base/realm-state.ts';
 import type { MockRequest } from '../../request/types.ts';
 import type { CompiledPattern } from '../compiled.ts';
 import { refusal } from '../difference.ts';
-import { verdictOf } from '../predicate.ts';
+import { toMatchResult } from '../predicate.ts';
 
 export type CustomTest = (request: MockRequest, expected: unknown) => unknown;
 
@@ -12,8 +12,8 @@ export function customField(field: string, test: CustomTest, expected: unknown, 
   pattern.checks.push({
     field,
     compare: (reading) =>
-      verdictOf(test(reading.view, expected), test)
+      toMatchResult(test(reading.view, expected), test)
         ? undefined
-        : refusal(expected, 'The test given to defineField refused the request.'),
+        : refusal(expected, 'The function passed to defineField() did not match the request.'),
   });
 }

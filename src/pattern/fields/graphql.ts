@@ -10,7 +10,7 @@ export const graphql: Field = (value, pattern) => {
   const keys = Object.keys(expected);
   const missing = keys.find((key) => expected[key] === undefined);
   if (missing)
-    throw new UsageError(`"graphql.${missing}" is undefined. Give it a value, or leave it out to accept any.`);
+    throw new UsageError(`"graphql.${missing}" is undefined. Give it a value, or leave it out to match any value.`);
   pattern.checks.push({
     field: 'graphql',
     compare(reading) {
@@ -19,7 +19,7 @@ export const graphql: Field = (value, pattern) => {
         const { problem } = reading.body;
         return refusal(
           expected,
-          problem ? `The body was not parsed: ${problem}.` : 'The request holds no GraphQL operation.',
+          problem ? `The body was not parsed: ${problem}.` : 'The request contains no GraphQL operation.',
         );
       }
       const differ = (operation: Operation): Difference | undefined =>

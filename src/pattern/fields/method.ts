@@ -2,7 +2,7 @@ import { UsageError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { editDistance, invalid, isRegExp } from '../../base/validation.ts';
 import { HEADER_NAME } from '../../request/headers.ts';
-import { isTest, soughtBy } from '../asymmetric.ts';
+import { isTest, searchTermOf } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
 import type { Check, Field } from '../compiled.ts';
 import { assertTextTest } from '../conflicts.ts';
@@ -22,10 +22,10 @@ function literalMethod(value: string): string {
   if (COMMON.includes(name)) return name;
   if (name.includes('|'))
     throw new UsageError(
-      `No request has the method ${quote(value)}. For one of several, use { method: /^(${name})$/ }.`,
+      `No request has the method ${quote(value)}. To match several methods, use { method: /^(${name})$/ }.`,
     );
   if (!HEADER_NAME.test(name) || /^(\*|ALL|ANY)$/.test(name))
-    throw invalid('"method"', "one method such as 'POST' (leave it out for any)", value);
+    throw invalid('"method"', "one method such as 'POST' (leave it out to match any method)", value);
   const meant = COMMON.find((common) => editDistance(name, common) === 1);
   if (meant)
     throw new UsageError(
@@ -39,7 +39,7 @@ export const method: Field = (value, pattern) => {
     const test = isRegExp(value) ? new RegExp(value, `${value.flags.replace('i', '')}i`) : value;
     assertTextTest('method', value);
     const fitsLowerCase = (sent: string): boolean =>
-      soughtBy(value) !== undefined && !compare(test, sent.toLowerCase());
+      searchTermOf(value) !== undefined && !compare(test, sent.toLowerCase());
     pattern.checks.push({
       field: 'method',
       compare: ({ wire }) => (fitsLowerCase(wire.method) ? undefined : compare(test, wire.method)),
@@ -49,7 +49,8 @@ export const method: Field = (value, pattern) => {
   if (typeof value !== 'string') throw invalid('"method"', 'a string, a RegExp or a predicate', value);
   const name = literalMethod(value);
   if (pattern.method === name) return;
-  if (pattern.method) throw new UsageError(`The pattern asks for both ${pattern.method} and ${name}. Name one method.`);
+  if (pattern.method)
+    throw new UsageError(`The pattern has two methods, ${pattern.method} and ${name}. Remove one of them.`);
   pattern.method = name;
   pattern.checks.push(COMMON_CHECKS.get(name) ?? checkOf(name));
 };

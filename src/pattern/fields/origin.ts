@@ -7,7 +7,7 @@ import { compare } from '../compare.ts';
 import { type Check, type CompiledPattern, type Field, matches } from '../compiled.ts';
 import { assertTextTest } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
-import { spellingFor } from '../spelling.ts';
+import { urlFormatterFor } from '../url-formatter.ts';
 import { compileWildcard } from '../wildcard.ts';
 
 function literalOrigin(value: string): string {
@@ -18,11 +18,14 @@ function literalOrigin(value: string): string {
 }
 
 function readerFor(value: unknown): (reading: Reading) => string {
-  const spell = spellingFor(value);
-  return (reading) => spell(reading.origin, reading.wire);
+  const formatUrl = urlFormatterFor(value);
+  return (reading) => formatUrl(reading.origin, reading.wire);
 }
 
-/** Mocks come in runs with one origin, and share its check: parsing it is a quarter of the cost of declaring one. */
+/**
+ * Caches the check of the last origin. Consecutive mocks often have the same origin, and parsing it is a large part of
+ * the cost of declaring a mock.
+ */
 let latest:
   | { given: string; check: Check; authorities: string[] | undefined; names(reading: Reading): boolean }
   | undefined;
@@ -41,7 +44,7 @@ function addLiteral(given: string, pattern: CompiledPattern): void {
 
 function wildcardTest(value: string): (origin: string) => boolean {
   const test = compileWildcard(value.toLowerCase().replace(/\/$/, ''), false);
-  // An origin leaves out its default port, which ':*' and ':443' should still find.
+  // An origin omits its default port, but ':*' and ':443' must still match it.
   return (origin) =>
     Boolean(test(origin) ?? (!/:\d+$/.test(origin) && test(`${origin}:${/^(https|wss)/.test(origin) ? 443 : 80}`)));
 }
@@ -61,7 +64,8 @@ export const origin: Field = (value, pattern) => {
   } else {
     throw invalid('"origin"', 'a string, a RegExp or a predicate', value);
   }
-  // 'http://localhost:*/ping' claims that path, and leaves the app under test its other routes.
+  // A pattern such as 'http://localhost:*/ping' names the origin only for that path. Requests to other paths can still
+  // reach the app under test.
   pattern.namesOrigin = (reading) =>
     matches(
       { ...pattern, checks: pattern.checks.filter(({ field }) => field === 'origin' || field === 'path') },

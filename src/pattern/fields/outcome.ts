@@ -9,7 +9,7 @@ import type { Field, PatternContext } from '../compiled.ts';
 function assertAboutCalls(field: string, { isAboutCalls }: PatternContext): void {
   if (!isAboutCalls)
     throw new UsageError(
-      `"${field}" describes a call that was made, so it works in matchers and calls(), not in a mock.`,
+      `"${field}" describes a recorded call, so a mock cannot use it. Use it in a matcher or in calls().`,
     );
 }
 
@@ -18,7 +18,7 @@ export function assertMockName(name: string, sets: readonly ReadonlySet<string>[
   const known = [...new Set(sets.flatMap((names) => [...names]))];
   const fix = known.length
     ? didYouMean(name, known)
-    : `Name one in its options: server.get(pattern, reply, { name: ${quote(name)} }).`;
+    : `To name a mock, use its options: server.get(pattern, reply, { name: ${quote(name)} }).`;
   throw new UsageError(`No mock is named ${quote(name)}. ${fix}`);
 }
 

@@ -13,7 +13,7 @@ import { type Captured, compileWildcard, paramNames } from '../wildcard.ts';
 interface PathOptions {
   /** The path is under `baseUrl`, where one is set. */
   relative?: boolean;
-  /** `*` and `:name` stand for themselves. */
+  /** `*` and `:name` are matched as plain text. */
   literal?: boolean;
 }
 
@@ -32,7 +32,7 @@ export function routeOf(template: string, relative: boolean, literal: boolean): 
 /** The template with each `:name` filled from the request, so that the diff marks only what is wrong. */
 function filledIn(template: string, path: string): string {
   const [segments, received] = [template.split('/'), path.split('/')];
-  // Where the request has a prefix more or less, its segments are found by the literal one before them.
+  // The request may have extra or missing leading segments. Align the two paths on the last literal segment they share.
   let shift = 0;
   const fill = (segment: string, index: number): string => {
     const found = segment && received[index + shift] !== segment ? received.indexOf(segment) : -1;
@@ -51,7 +51,7 @@ export function pathDifference(template: string, reading: Reading, { relative, l
   return leaf(base.origin + expected, origin + canonicalPath, 'A relative pattern matches only under baseUrl.');
 }
 
-/** What a plain path has in common with its request, whatever `baseUrl` is. */
+/** The last segment of the path is the index key, because it does not depend on `baseUrl`. */
 function lastSegment({ canonicalPath, relativePath }: Reading): string | null {
   return relativePath === '/' ? null : canonicalPath.slice(canonicalPath.lastIndexOf('/'));
 }
@@ -61,9 +61,9 @@ class PathCheck implements Check {
   readonly template: string;
   readonly relative: boolean;
   readonly literal: boolean;
-  /** There if the template has no `*` or `:name`. */
+  /** The normalised path. It is set only if the template is matched literally. */
   readonly plain: string | undefined;
-  /** Compiled on first use: most mocks of a large table never meet a request. */
+  /** Compiled on first use, because most mocks in a large table are never compared with a request. */
   private test: ((path: string) => Captured | undefined) | undefined;
 
   constructor(template: string, { relative = false, literal = false }: PathOptions) {
@@ -107,7 +107,7 @@ export function assertPath(what: string, value: string): void {
   }
   if (/[?#]/.test(value)) {
     throw new UsageError(
-      `${what} cannot hold a query or a fragment, but got ${quote(value)}. Use "url", or "query" beside it.`,
+      `${what} cannot contain a query or a fragment, but got ${quote(value)}. Use "url" instead, or move the query to the "query" field.`,
     );
   }
 }

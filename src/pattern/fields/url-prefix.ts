@@ -6,7 +6,7 @@ import { authoritiesOf, canonical, decodeLeniently } from '../../request/url.ts'
 import type { CompiledPattern } from '../compiled.ts';
 import { couldStartUrl } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
-import { spellingFor } from '../spelling.ts';
+import { urlFormatterFor } from '../url-formatter.ts';
 import { compileWildcard } from '../wildcard.ts';
 import { addPath, assertPath } from './path.ts';
 
@@ -27,7 +27,7 @@ function expandBraces(glob: string): string[] {
   return all;
 }
 
-/** The forms that test the text of a whole URL, in either spelling. */
+/** The prefixes that test the full URL as text. Percent-encoded and decoded characters are treated as equal. */
 export const URL_TESTS = {
   begin:
     (text: string): UrlTest =>
@@ -49,7 +49,7 @@ export const URL_TESTS = {
 
 export interface ExpressPath {
   readonly names: readonly string[];
-  /** The captured values, as they are spelled in `path`. */
+  /** Returns the captured values without decoding them, or undefined if the path does not match. */
   match(path: string): Record<string, string> | undefined;
 }
 
@@ -77,7 +77,9 @@ export function compileExpress(template: string): ExpressPath {
 
 function addExpress(template: string, pattern: CompiledPattern): void {
   if (template.includes('://'))
-    throw new UsageError('"express:" takes a path. Put the origin beside it: { url: "express:/users/:id", origin }.');
+    throw new UsageError(
+      '"express:" takes a path. Put the origin in its own field: { url: "express:/users/:id", origin }.',
+    );
   const express = compileExpress(canonical(template));
   pattern.captures.push(() => express.names);
   pattern.checks.push({
@@ -119,8 +121,9 @@ function addUrlTest(prefix: keyof typeof URL_TESTS, text: string, pattern: Compi
     throw new UsageError(
       `No URL starts with ${quote(start)}. Add the scheme, as in ${quote(`${prefix}:https://${text}`)}, or start a path with "/".`,
     );
-  const spell = spellingFor(text);
-  const subjectOf = ({ path, search, wire }: Reading): string => (isRelative ? path + search : spell(wire.url, wire));
+  const formatUrl = urlFormatterFor(text);
+  const subjectOf = ({ path, search, wire }: Reading): string =>
+    isRelative ? path + search : formatUrl(wire.url, wire);
   pattern.checks.push({
     field: 'url',
     compare: (reading) => (test(subjectOf(reading)) ? undefined : leaf(`${prefix}:${text}`, subjectOf(reading))),
@@ -139,7 +142,7 @@ export function splitPrefix(value: string): [prefix: string, text: string] | und
   return colon > 0 && PREFIXES.includes(prefix) ? [prefix, value.slice(colon + 1)] : undefined;
 }
 
-/** False if `value` has no prefix. */
+/** Adds the checks for a string such as 'begin:/api'. Returns false if `value` has no such prefix. */
 export function addPrefixedUrl(value: string, pattern: CompiledPattern): boolean {
   const split = splitPrefix(value);
   if (!split) return false;

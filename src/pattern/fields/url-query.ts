@@ -7,20 +7,23 @@ import { branch, type Difference, leaf } from '../difference.ts';
 import { compileWildcard } from '../wildcard.ts';
 import { lookUp } from './values.ts';
 
-/** The query of a URL pattern, which names every key that the field `query` beside it does not. */
+/**
+ * Adds the check for the query string of a URL pattern. The request may have no other parameters, except those in the
+ * pattern's `query` field, which is passed as `queryField`.
+ */
 export function addWholeQuery(
   search: string,
   pattern: CompiledPattern,
   withWildcards: boolean,
-  beside?: unknown,
+  queryField?: unknown,
 ): void {
-  const isNamedBeside = (name: string): boolean =>
-    isRecord(beside) && [name, name.split('[')[0] as string].some((key) => Object.hasOwn(beside, key));
+  const isInQueryField = (name: string): boolean =>
+    isRecord(queryField) && [name, name.split('[')[0] as string].some((key) => Object.hasOwn(queryField, key));
   const expected = parseQuery(search);
-  // An encoded star is a literal one, so stars are told apart before decoding.
+  // `%2A` is a literal star and `*` is a wildcard, so `%2A` must stay encoded when the values are decoded.
   const { URLSearchParams } = platform.web;
-  const spelled = [...new URLSearchParams(search.replace(/%(2a|25)/gi, '%25$1')).values()];
-  const templates = groupByName([...new URLSearchParams(search).keys()].map((name, at) => [name, spelled[at]]));
+  const templateValues = [...new URLSearchParams(search.replace(/%(2a|25)/gi, '%25$1')).values()];
+  const templates = groupByName([...new URLSearchParams(search).keys()].map((name, at) => [name, templateValues[at]]));
   const valueTest = (text: string, template: string | undefined): ((value: string) => boolean) => {
     if (!withWildcards || !template?.includes('*')) return (value) => value === text;
     const test = compileWildcard(template, false);
@@ -40,7 +43,7 @@ export function addWholeQuery(
         if (!isEqual) children.push([name, leaf(expected[name], lookUp(received, name))]);
       }
       for (const name of Object.keys(received))
-        if (!Object.hasOwn(expected, name) && !isNamedBeside(name))
+        if (!Object.hasOwn(expected, name) && !isInQueryField(name))
           children.push([name, leaf(undefined, received[name])]);
       return branch(expected, children);
     },

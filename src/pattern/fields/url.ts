@@ -8,7 +8,7 @@ import { compare, testRegExp } from '../compare.ts';
 import type { CompiledPattern, Field, PatternContext } from '../compiled.ts';
 import { anchoredStart, assertTextTest } from '../conflicts.ts';
 import { leaf } from '../difference.ts';
-import { spellingFor } from '../spelling.ts';
+import { urlFormatterFor } from '../url-formatter.ts';
 import { compileWildcard, paramNames } from '../wildcard.ts';
 import { method } from './method.ts';
 import { origin } from './origin.ts';
@@ -20,7 +20,7 @@ import { where } from './where.ts';
 const METHOD_FIRST = /^([A-Za-z-]+) +(?=\S)/;
 const ABSOLUTE = /^((?:[a-z*]+:)?\/\/[^/]*)(.*)$/is;
 
-/** A pattern from `server.api` has an OpenAPI template as its `url`, and under this key the way to compile it. */
+/** A pattern from `server.api` has an OpenAPI path template as its `url`. It stores a `UrlTemplate` under this key. */
 export const URL_TEMPLATE: unique symbol = Symbol.for('nearmiss.url-template');
 
 export interface UrlTemplate {
@@ -32,13 +32,13 @@ function fieldsOf({ source }: CompiledPattern): Record<string, unknown> {
   return isRecord(source) ? source : {};
 }
 
-/** One that starts at a slash can only mean the path. */
+/** Adds a RegExp or matcher for the URL. One that starts with `^\/` is tested on the path instead of the full URL. */
 function addUrlTest(value: unknown, pattern: CompiledPattern): void {
   assertTextTest('url', value);
-  const spell = spellingFor(value);
+  const formatUrl = urlFormatterFor(value);
   const isPath = anchoredStart(value).startsWith('/');
   const subjectsOf = ({ wire, path, relativePath, search }: Reading): string[] =>
-    isPath ? [path + search, path, relativePath ?? path] : [spell(wire.url, wire)];
+    isPath ? [path + search, path, relativePath ?? path] : [formatUrl(wire.url, wire)];
   const fits = (text: string): boolean =>
     !compare(value, text) || (isRegExp(value) && testRegExp(value, canonical(text)));
   pattern.checks.push({
@@ -81,7 +81,7 @@ function addTemplate(text: string, pattern: CompiledPattern, context: PatternCon
   } else {
     const prefixes = PREFIXES.map((prefix) => `${prefix}:`).join(' ');
     throw new UsageError(
-      `The pattern ${quote(text)} can match no URL. Start it with "/", "https://" or "*", or with one of ${prefixes}`,
+      `The pattern ${quote(text)} cannot match any URL. Start it with "/", "https://" or "*", or with one of these prefixes: ${prefixes}`,
     );
   }
   if (mark >= 0) addWholeQuery(whole.slice(mark), pattern, true, fieldsOf(pattern).query);

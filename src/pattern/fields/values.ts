@@ -6,7 +6,7 @@ import { nest } from '../../request/nest.ts';
 import { NO_PARAMS, type Reading } from '../../request/reading.ts';
 import type { ValueRecord } from '../../request/types.ts';
 import { decodeLeniently } from '../../request/url.ts';
-import { isTest, negatedBy, sampleOf, schemaOf, soughtBy } from '../asymmetric.ts';
+import { isTest, negatedBy, sampleOf, schemaOf, searchTermOf } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
 import type { Field } from '../compiled.ts';
 import { branch, closestOf, type Difference, leaf, schemaLeaf } from '../difference.ts';
@@ -21,7 +21,7 @@ function asText(field: Name, name: string, value: unknown): unknown {
   if (field !== 'params' && (isRecord(value) || Array.isArray(value))) return value;
   throw invalid(
     `${quote(name)} in "${field}"`,
-    'text, a number, a boolean, a RegExp, a predicate, an array of these, or undefined for absent',
+    'text, a number, a boolean, a RegExp, a predicate, an array of these, or undefined if it must be absent',
     value,
   );
 }
@@ -37,7 +37,7 @@ function expectedValues(field: Name, record: unknown): Record<string, unknown> {
   );
 }
 
-/** The value in each way that it may have been meant, the one for the diff first. */
+/** Returns the forms of a received value to try, such as a header that is split or joined. The diff shows the first. */
 function formsOf(field: Name, expected: unknown, received: unknown): unknown[] {
   if (field !== 'headers' || received === undefined || typeof expected === 'function') return [received];
   // fetch joins a repeated header with commas before it is sent, and node:http does not.
@@ -82,7 +82,7 @@ function valuesField(field: Name, read: (reading: Reading) => Readonly<ValueReco
       return;
     }
     const described = sampleOf(value, 'ObjectContaining') ?? value;
-    if (isTest(described) && soughtBy(described) === undefined && !sampleOf(described, 'ArrayContaining')) {
+    if (isTest(described) && searchTermOf(described) === undefined && !sampleOf(described, 'ArrayContaining')) {
       pattern.checks.push({ field, compare: (reading) => compare(value, { ...read(reading) }) });
       return;
     }
@@ -94,7 +94,7 @@ function valuesField(field: Name, read: (reading: Reading) => Readonly<ValueReco
       field,
       compare(reading) {
         const received: Readonly<Record<string, unknown>> =
-          field === 'query' ? nestBeside(read(reading), expected) : read(reading);
+          field === 'query' ? nestQuery(read(reading), expected) : read(reading);
         let children: [string, Difference][] | undefined;
         for (const name of names) {
           const found =
@@ -110,8 +110,8 @@ function valuesField(field: Name, read: (reading: Reading) => Readonly<ValueReco
   };
 }
 
-/** A name in the pattern may be encoded. */
-function nestBeside(flat: Readonly<ValueRecord>, expected: object): Record<string, unknown> {
+/** Converts query names such as `a[b]` to nested data, except names that the pattern has, percent-encoded or not. */
+function nestQuery(flat: Readonly<ValueRecord>, expected: object): Record<string, unknown> {
   const names = Object.keys(expected);
   return nest(
     flat,
@@ -132,15 +132,15 @@ export const params: Field = (value, pattern, context) => {
   const captures = pattern.captures.flatMap((names) => names());
   if (!captures.length) {
     throw new UsageError(
-      `"params" needs a URL that captures them, as in { url: '/users/:id', params: { id: 7 } }. For ?id=7, use "query".`,
+      `"params" needs a URL pattern with a :name segment, as in { url: '/users/:id', params: { id: 7 } }. For ?id=7, use "query".`,
     );
   }
   for (const name of isRecord(described) && !isTest(described) ? Object.keys(described) : []) {
     if (!captures.includes(name))
-      throw new UsageError(`The URL never captures the param ${quote(name)}. ${didYouMean(name, captures)}`);
+      throw new UsageError(`The URL pattern has no param named ${quote(name)}. ${didYouMean(name, captures)}`);
   }
   capturedValues(value, pattern, context);
-  // Params of a path that did not match would only repeat that difference.
+  // If the path did not match, no params were captured. Skip this check, so that the diff shows only the path.
   const check = pattern.checks.pop();
   if (check)
     pattern.checks.push({

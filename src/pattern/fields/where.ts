@@ -1,7 +1,7 @@
 import { invalid } from '../../base/validation.ts';
 import type { Field } from '../compiled.ts';
 import { refusal } from '../difference.ts';
-import { verdictOf } from '../predicate.ts';
+import { toMatchResult } from '../predicate.ts';
 
 export const where: Field = (value, pattern) => {
   if (typeof value !== 'function') throw invalid('"where"', 'a function of the request', value);
@@ -9,7 +9,7 @@ export const where: Field = (value, pattern) => {
     field: 'where',
     compare(reading) {
       const result: unknown = value(reading.view);
-      return verdictOf(result, value as () => unknown)
+      return toMatchResult(result, value as () => unknown)
         ? undefined
         : refusal(value, `It returned ${result === '' ? '""' : String(result)}.`);
     },

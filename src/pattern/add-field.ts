@@ -1,15 +1,15 @@
 import { isRecord } from '../base/validation.ts';
 import type { Reading } from '../request/reading.ts';
-import { alternativesOf, negatedBy, sampleOf, soughtBy } from './asymmetric.ts';
+import { alternativesOf, negatedBy, sampleOf, searchTermOf } from './asymmetric.ts';
 import { type CompiledPattern, emptyPattern, type Field, type PatternContext } from './compiled.ts';
 import { leaf } from './difference.ts';
 
-/** What a field is about, for the diff of a matcher that only has a verdict. */
-function shownFor(field: string, reading: Reading, matcher: unknown): unknown {
+/** Returns the part of the request to show as received when `expect.not.…` or `expect.toBeOneOf` fails. */
+function receivedFor(field: string, reading: Reading, matcher: unknown): unknown {
   if (field === 'method' || field === 'url') return reading.wire[field];
   if (field === 'mock' || field === 'matched') return reading.outcome?.[field === 'mock' ? 'mockName' : field];
   const isBody = field === 'body' || field === 'partialBody';
-  if (isBody && soughtBy(matcher) !== undefined) return reading.text;
+  if (isBody && searchTermOf(matcher) !== undefined) return reading.text;
   const whole: unknown = isBody ? reading.data('object').value : Reflect.get(reading, field);
   const named = Object.keys(Object(sampleOf(matcher, 'ObjectContaining'))).map((name) => name.toLowerCase());
   if (!named.length || !isRecord(whole)) return whole;
@@ -19,10 +19,10 @@ function shownFor(field: string, reading: Reading, matcher: unknown): unknown {
 }
 
 /**
- * Adds a field. Where its value is `expect.not.…` or `expect.toBeOneOf`, what that holds is compiled as the field
- * itself, so that it has the field's own rules: the case of header names, say, or the wildcards of a path.
+ * Adds the checks of a field. If the value is `expect.not.…` or `expect.toBeOneOf`, each value inside it is compiled as
+ * that field. So the field's own rules still apply, such as case-insensitive header names and wildcards in a path.
  */
-export function combined(
+export function addField(
   name: string,
   field: Field,
   value: unknown,
@@ -34,14 +34,14 @@ export function combined(
   if (!options) return void field(value, pattern, context);
   const inner = options.map((option) => {
     const own = { ...emptyPattern(pattern.source), captures: [...pattern.captures] };
-    combined(name, field, option, own, context);
+    addField(name, field, option, own, context);
     return own.checks;
   });
   pattern.checks.push({
     field: name,
     compare(reading) {
-      const holds = inner.some((checks) => !checks.some((check) => check.compare(reading)));
-      return holds === !positive ? undefined : leaf(value, shownFor(name, reading, positive));
+      const isMatch = inner.some((checks) => !checks.some((check) => check.compare(reading)));
+      return isMatch === !positive ? undefined : leaf(value, receivedFor(name, reading, positive));
     },
   });
 }
