@@ -18,21 +18,21 @@ export class Queue<Item extends object> {
    * Returns the parts of a `Wait` that take the first free item that `fits`. For an item with several parts, `takeFrom`
    * takes one part, and returns true if that was the last.
    */
-  taking(
+  waitParts(
     fits: (item: Item) => boolean,
     takeFrom?: (item: Item) => boolean,
-  ): Pick<Wait<Item | undefined, never>, 'listeners' | 'findMade' | 'test'> {
+  ): Pick<Wait<Item | undefined, never>, 'listeners' | 'findExisting' | 'test'> {
     const { items, taken, listeners } = this;
     const test = (item: Item | undefined): boolean => {
       if (!item || taken.has(item) || !fits(item)) return false;
       if (takeFrom?.(item) ?? true) taken.add(item);
       return true;
     };
-    const findMade = (): Item | undefined => {
+    const findExisting = (): Item | undefined => {
       while (taken.has(items[this.firstFree] as Item)) this.firstFree++;
       for (let at = this.firstFree; at < items.length; at++) if (test(items[at])) return items[at];
       return undefined;
     };
-    return { listeners, findMade, test };
+    return { listeners, findExisting, test };
   }
 }

@@ -17,12 +17,12 @@ class TrackedPromise<Value> extends Promise<Value> {
   }
 
   // biome-ignore lint/suspicious/noThenProperty: it is a promise
-  override then<Met = Value, Failed = never>(
-    onMet?: ((value: Value) => Met | PromiseLike<Met>) | null,
-    onFailed?: ((reason: unknown) => Failed | PromiseLike<Failed>) | null,
-  ): Promise<Met | Failed> {
-    const next = new TrackedPromise<Met | Failed>((resolve) => resolve(super.then(onMet, onFailed)));
-    if (onFailed) this.hasRejectionHandler = true;
+  override then<Fulfilled = Value, Rejected = never>(
+    onFulfilled?: ((value: Value) => Fulfilled | PromiseLike<Fulfilled>) | null,
+    onRejected?: ((reason: unknown) => Rejected | PromiseLike<Rejected>) | null,
+  ): Promise<Fulfilled | Rejected> {
+    const next = new TrackedPromise<Fulfilled | Rejected>((resolve) => resolve(super.then(onFulfilled, onRejected)));
+    if (onRejected) this.hasRejectionHandler = true;
     else this.followers.push(next);
     return next;
   }
@@ -43,10 +43,11 @@ export interface Wait<Item, Result> {
    * come.
    */
   readonly listeners: Set<(item: Item) => void>;
-  findMade(): Item | undefined;
+  /** Returns a matching item that arrived before the wait began. */
+  findExisting(): Item | undefined;
   test(item: Item): boolean;
   /** Returns why no more items can arrive, or undefined if they still can. */
-  whyOver?(): string | undefined;
+  endReason?(): string | undefined;
   resultOf(item: NonNullable<Item>): Result;
   explain(): string[];
 }
@@ -62,8 +63,8 @@ export function waitFor<Item, Result>(scope: Scope, options: unknown, wait: Wait
     const lines = [title, '', ...wait.explain(), ...(hidden ? ['', hidden] : [])];
     return withSite(new VerificationError(lines.join('\n')), site);
   };
-  const assertNotOver = (): void => {
-    const reason = wait.whyOver?.();
+  const assertNotEnded = (): void => {
+    const reason = wait.endReason?.();
     if (reason) throw failure(`${name} received no matching ${noun} before ${reason}.`);
   };
   const errorIfNotAwaited = (): Error | undefined =>
@@ -71,9 +72,9 @@ export function waitFor<Item, Result>(scope: Scope, options: unknown, wait: Wait
       ? undefined
       : failure(`${name} was not awaited, and the test ended with no matching ${noun}. Add await before it.`);
   const found = new Promise<NonNullable<Item>>((resolve, reject) => {
-    const made = wait.findMade();
-    if (made) return resolve(made);
-    assertNotOver();
+    const existing = wait.findExisting();
+    if (existing) return resolve(existing);
+    assertNotEnded();
     const stop = (): void => {
       cancelTimer();
       listeners.delete(listener);
@@ -82,7 +83,7 @@ export function waitFor<Item, Result>(scope: Scope, options: unknown, wait: Wait
     };
     const listener = (item: Item): void => {
       try {
-        if (!item || !wait.test(item)) return void assertNotOver();
+        if (!item || !wait.test(item)) return void assertNotEnded();
         resolve(item);
       } catch (error) {
         reject(error);

@@ -18,7 +18,7 @@ export function waitForCall(scope: Scope, source: unknown, options: unknown = {}
     name: 'waitForCall',
     noun: 'call',
     listeners: scope.callListeners,
-    findMade: () => likelyCalls(scope, pattern).find((call) => !call.isUploading && test(call)),
+    findExisting: () => likelyCalls(scope, pattern).find((call) => !call.isUploading && test(call)),
     test,
     resultOf: callOf,
     explain: () => explainNoMatch(scope, pattern, scope.calls, PLAIN),
@@ -46,7 +46,7 @@ export function waitForSocket(scope: Scope, source: unknown = '*', options: unkn
   return waitFor(scope, options, {
     name: 'waitForSocket',
     noun: 'socket',
-    ...sockets.taking((socket) => socket.isInHistory && test(socket.call)),
+    ...sockets.waitParts((socket) => socket.isInHistory && test(socket.call)),
     resultOf: ({ api }) => api,
     explain,
   });
@@ -70,7 +70,7 @@ export function waitForStream(scope: Scope, source: unknown = '*', options: unkn
     name: 'waitForStream',
     noun: 'stream',
     // A reset of the calls also hides their streams.
-    ...streams.taking(({ call }) => scope.hasCall(call) && test(call)),
+    ...streams.waitParts(({ call }) => scope.hasCall(call) && test(call)),
     resultOf: ({ api }) => api,
     explain,
   });

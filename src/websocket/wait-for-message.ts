@@ -22,7 +22,7 @@ interface Inbox {
   receivedIn(scope: Scope): MessageRecord[];
 }
 
-/** SignalR joins the messages of one turn in one frame. Each can be taken by a wait of its own. */
+/** SignalR sends the messages of one tick in a single frame. Each of them can be returned by a separate wait. */
 const takenParts = new WeakMap<MessageRecord, Set<number>>();
 
 export function waitForMessage(socket: Inbox, expected: unknown, options: unknown): Promise<SocketMessage> {
@@ -62,8 +62,8 @@ export function waitForMessage(socket: Inbox, expected: unknown, options: unknow
   return waitFor(user, options, {
     name: 'waitForMessage',
     noun: 'message',
-    ...received.taking(fits, takeFound),
-    whyOver: () => (socket.closeCode === undefined ? undefined : `the socket closed with code ${socket.closeCode}`),
+    ...received.waitParts(fits, takeFound),
+    endReason: () => (socket.closeCode === undefined ? undefined : `the socket closed with code ${socket.closeCode}`),
     resultOf: messageOf,
     explain,
   });
