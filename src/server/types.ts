@@ -23,7 +23,9 @@ export interface MockInfo {
   used: number;
 }
 
-/** The type of `process.env`, with what a framework has added to it. A project without Node's types gets a plain record. */
+/**
+ * The type of `process.env`, including the keys that a framework declares. Without Node's types, it is a plain record.
+ */
 type ProcessEnv = typeof globalThis extends { process: { env: infer Env } } ? Env : Record<string, string | undefined>;
 
 type Declare<Settings = MockOptions> = <Body = unknown, Url extends string = string>(
@@ -40,8 +42,9 @@ type Declare<Settings = MockOptions> = <Body = unknown, Url extends string = str
  */
 export interface Server {
   /**
-   * Answers matching requests with any method. If several mocks match, those with `once` or `times` answer first, in
-   * the order in which they were declared. Among the others, the mock that was declared last answers.
+   * Answers matching requests, whatever their method, unless the pattern names one. If several mocks match, those with
+   * `once` or `times` answer first, in the order in which they were declared. Among the others, the mock that was
+   * declared last answers.
    *
    * @example server.mock('POST /orders', { status: 201, body: { id: 7 } })
    */
@@ -161,7 +164,8 @@ export interface Server {
    */
   readonly contract: (source: string | URL | object, options?: ContractOptions) => Server;
   /**
-   * Returns methods for mocks and patterns that the compiler checks against the `paths` type of openapi-typescript.
+   * Returns typed methods for declaring mocks and building patterns. The compiler checks them against the `paths` type
+   * that openapi-typescript generates.
    *
    * @example server.api<paths>('https://shop.test/v1').get('/orders/{id}', { body: { id: 7 } })
    */
@@ -180,7 +184,7 @@ export interface Server {
    */
   readonly calls: {
     <Body = unknown>(pattern?: CallPattern<Body>): Call<Body>[];
-    // The plain signature lets a function that is not generic implement the method, as in a wrapper of the server.
+    // This overload lets a wrapper of the server implement the method with a function that is not generic.
     (pattern?: CallPattern): Call[];
   };
   /**
@@ -230,7 +234,7 @@ export interface Server {
    */
   readonly flush: () => Promise<void>;
   /**
-   * Returns all mocks in the order in which they were declared, starting with those of the file.
+   * Returns all mocks in the order in which they were declared. Mocks that were declared outside the test come first.
    *
    * @example const used = server.mocks().filter(({ used }) => used > 0)
    */
@@ -261,7 +265,8 @@ export interface Server {
    */
   readonly reset: () => void;
   /**
-   * Removes the mocks, recordings, contracts and `catch()`, but keeps the calls. In a test, those of the file are kept.
+   * Removes the mocks, recordings, contracts and `catch()`, but keeps the calls. In a test, it also keeps everything
+   * that was declared for the whole file.
    *
    * @example server.resetMocks()
    */
@@ -274,7 +279,7 @@ export interface Server {
   readonly resetCalls: () => void;
 
   /**
-   * A `fetch` function that this server answers. Pass it to code that accepts a custom fetch.
+   * A `fetch` function that sends its requests to this server. Pass it to code that accepts a custom fetch.
    *
    * @example const response = await server.fetch('https://a.test/users')
    */
@@ -286,20 +291,21 @@ export interface Server {
    */
   readonly listen: (options?: { port?: number }) => Promise<string>;
   /**
-   * The URL of the port. Throws before `listen()` has resolved.
+   * The URL that the server listens on. Reading it throws until `listen()` has resolved.
    *
    * @example await fetch(`${server.url}/users`)
    */
   readonly url: string;
   /**
-   * The number of the port. Throws before `listen()` has resolved.
+   * The port that the server listens on. Reading it throws until `listen()` has resolved.
    *
    * @example process.env.API_PORT = String(server.port)
    */
   readonly port: number;
   /**
-   * Resolves to a copy of `process.env`. A Node process or worker thread that is started with it sends its HTTP and
-   * WebSocket traffic to this server, and so do its own children. It throws in a browser.
+   * Resolves to a copy of `process.env` for a child process or worker thread. A Node process or worker that is started
+   * with this copy sends its HTTP and WebSocket traffic to this server. So do its own children. In a browser, this
+   * method throws.
    *
    * @example
    * const { spawn } = await import('node:child_process');
