@@ -12,8 +12,8 @@ function runningScope(): Scope | undefined {
 }
 
 /**
- * A drop-in's own scope, where the first matching mock answers. Its unmatched calls join the snapshot of the running
- * test, if there is one, without failing it.
+ * Creates the scope of a drop-in, in which the first matching mock answers. If a test is running, unmatched calls are
+ * added to its snapshot, but they do not fail it.
  */
 export function dropInScope(rules: RoutingRules<Scope>): Scope {
   return new Scope(WORDING, {
@@ -33,7 +33,7 @@ export function addCheck(pattern: CompiledPattern, field: string, compare: Check
   pattern.checks.push({ field, compare });
 }
 
-/** Every library here takes any method name, so none is refused as a typo. */
+/** The original libraries accept any method name, so this does not check for typos. */
 export function addMethod(pattern: CompiledPattern, method: string): void {
   const expected = method.toUpperCase();
   pattern.method = expected;

@@ -1,6 +1,6 @@
 import { typeTag } from '../../base/validation.ts';
 import { splitUrl } from '../../request/url.ts';
-import { headerEntries, isUrlLike, parseLoosely, unreadableInput } from '../fetch-mock-shared/input.ts';
+import { headerEntries, invalidInputError, isUrlLike, parseAnyUrl } from '../fetch-mock-shared/input.ts';
 import type { CallLog } from './types.ts';
 
 export function isAbsolute(url: string): boolean {
@@ -9,8 +9,8 @@ export function isAbsolute(url: string): boolean {
 
 export function normalizeUrl(input: unknown, allowRelative: boolean | undefined): string {
   const url = String(input);
-  if (isAbsolute(url)) return parseLoosely(url).href;
-  if (url.startsWith('//')) return parseLoosely(url).href.slice('http:'.length);
+  if (isAbsolute(url)) return parseAnyUrl(url).href;
+  if (url.startsWith('//')) return parseAnyUrl(url).href.slice('http:'.length);
   const page: Location | undefined = globalThis.location;
   if (page) return url.startsWith('/') ? page.origin + url : `${page.href}/${url}`;
   if (!allowRelative) {
@@ -18,12 +18,12 @@ export function normalizeUrl(input: unknown, allowRelative: boolean | undefined)
       'Relative urls are not support by default in node.js tests. Define globalThis.location, or set `fetchMock.config.allowRelativeUrls = true`',
     );
   }
-  const { pathname, search } = parseLoosely(url);
+  const { pathname, search } = parseAnyUrl(url);
   return pathname + search;
 }
 
 export function withoutQuery(url: string): string {
-  return (isAbsolute(url) ? splitUrl(url).origin : '') + parseLoosely(url).pathname;
+  return (isAbsolute(url) ? splitUrl(url).origin : '') + parseAnyUrl(url).pathname;
 }
 
 export function normalizeHeaders(headers: object): Record<string, string> {
@@ -35,7 +35,7 @@ function createLog(args: unknown[], input: unknown, options: CallLog['options'],
   return {
     args,
     url,
-    queryParams: new URLSearchParams(parseLoosely(url).search),
+    queryParams: new URLSearchParams(parseAnyUrl(url).search),
     options,
     signal,
     pendingPromises: [],
@@ -44,7 +44,7 @@ function createLog(args: unknown[], input: unknown, options: CallLog['options'],
 
 export function logOfUrl(input: unknown, init: RequestInit | undefined): CallLog {
   if (typeTag(input) !== 'String' && !isUrlLike(input)) {
-    throw unreadableInput(input);
+    throw invalidInputError(input);
   }
   const headers = init?.headers && { headers: normalizeHeaders(init.headers) };
   const options = { ...init, ...headers, method: init?.method?.toLowerCase() || 'get' } as CallLog['options'];
@@ -75,10 +75,10 @@ export async function logOfRequest(request: Request, init: RequestInit | undefin
   };
 }
 
-/** The few refusals of real fetch that fetch-mock 12 repeats. */
+/** Throws for the invalid requests that fetch-mock 12 rejects. Real fetch rejects these and more. */
 export function assertSendable({ url, options: { headers, method, body } }: CallLog): void {
   if (Object.keys(headers ?? {}).some((name) => /\s/.test(name))) throw new TypeError('Invalid name');
-  const { username, password } = parseLoosely(url);
+  const { username, password } = parseAnyUrl(url);
   if (username || password)
     throw new TypeError(`Request cannot be constructed from a URL that includes credentials: ${url}`);
   if (body && (method === 'get' || method === 'head'))

@@ -6,10 +6,10 @@ import { patternOf } from './pattern.ts';
 import type { CallHistoryFilter, CallLog, RouteName, UserRouteConfig } from './types.ts';
 
 export interface Route extends RouteSource {
-  /** What call logs show as their route. It stays the same object through `modifyRoute`. */
+  /** The value of `route` in a call log. `modifyRoute` updates this object instead of replacing it. */
   readonly handle: NonNullable<CallLog['route']>;
   readonly response: unknown;
-  /** The routes with a `waitFor` on this one. */
+  /** Callbacks that resume the routes whose `waitFor` option names this route. */
   readonly waiters: (() => void)[];
 }
 
@@ -39,7 +39,7 @@ export function historyOf(router: Router<Route, CallLog>): CallHistory {
   const flush: CallHistory['flush'] = async (waitForResponseMethods) => {
     await Promise.allSettled(router.logs().flatMap((log) => log.pendingPromises));
     if (!waitForResponseMethods) return;
-    // The code under test gets a moment to start reading the bodies.
+    // Give the code under test one tick to start reading the bodies.
     await platform.nextLoopTick();
     await flush();
   };

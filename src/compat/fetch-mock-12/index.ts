@@ -159,7 +159,7 @@ export class FetchMock {
       );
       if (ready) await ready;
       log.response = built[0];
-      for (const wake of route.waiters.splice(0)) wake();
+      for (const resume of route.waiters.splice(0)) resume();
       return built;
     });
     log.pendingPromises.push(pending);

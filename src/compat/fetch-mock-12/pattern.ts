@@ -15,10 +15,10 @@ import {
   addTextUrl,
   addUrlCheck,
   assertRoute,
+  emptyPatternFor,
   jsonBody,
-  patternShowing,
 } from '../fetch-mock-shared/checks.ts';
-import { isUrlLike, parseLoosely } from '../fetch-mock-shared/input.ts';
+import { isUrlLike, parseAnyUrl } from '../fetch-mock-shared/input.ts';
 import { logOf } from '../fetch-mock-shared/router.ts';
 import { addCheck, addMethod, addPredicate } from '../scope.ts';
 import { isAbsolute, normalizeHeaders, normalizeUrl, withoutQuery } from './call-log.ts';
@@ -29,7 +29,7 @@ const CRITERIA = ['url', 'query', 'method', 'headers', 'missingHeaders', 'params
 /** Shared by all instances, as in fetch-mock. */
 export const customMatchers: MatcherDefinition[] = [];
 
-/** Only while routing: a filter of the history must leave the recorded params alone. */
+/** Sets `expressParams` only until a route is chosen, so that filtering the history does not overwrite them. */
 function exposeParams(reading: Reading): void {
   const log = logOf<CallLog>(reading);
   if (!log.route) log.expressParams = { ...reading.params };
@@ -39,12 +39,12 @@ function addPart(pattern: CompiledPattern, kind: string, value: string | RegExp)
   const text = String(value);
   if (kind === 'regexp') addRegExp(pattern, value as RegExp);
   else if (kind === 'express') addExpress(pattern, text, compileExpress(text), exposeParams);
-  else if (kind === 'path') addPaths(pattern, [text, parseLoosely(text).pathname]);
+  else if (kind === 'path') addPaths(pattern, [text, parseAnyUrl(text).pathname]);
   else if (kind === 'host')
     addUrlCheck(
       pattern,
       `host:${text}`,
-      (url) => text === (isAbsolute(url) ? parseLoosely(url).host : globalThis.location?.host),
+      (url) => text === (isAbsolute(url) ? parseAnyUrl(url).host : globalThis.location?.host),
     );
   else if (kind === 'begin' || kind === 'end' || kind === 'include' || kind === 'glob') addTextUrl(pattern, kind, text);
   else throw new Error(`unrecognised url matching pattern: ${kind}`);
@@ -63,7 +63,7 @@ function addUrl(pattern: CompiledPattern, config: UserRouteConfig): void {
     const expected = normalizeUrl(url, config.allowRelativeUrls);
     if (typeof url === 'string') config.url = expected;
     const isSame = (received: string): boolean =>
-      (isAbsolute(expected) ? withoutQuery(received) : parseLoosely(received).pathname) === withoutQuery(expected);
+      (isAbsolute(expected) ? withoutQuery(received) : parseAnyUrl(received).pathname) === withoutQuery(expected);
     addUrlCheck(pattern, expected, query ? isSame : (received) => received === expected);
   } else if (isRecord(url)) {
     for (const [kind, value] of Object.entries(url)) addPart(pattern, kind, value as string);
@@ -78,7 +78,7 @@ function formFields(form: FormData): Record<string, unknown[]> {
   return Object.fromEntries([...new Set(form.keys())].map((name) => [name, form.getAll(name).map(describe)]));
 }
 
-/** In a partial body, an array asks for its items in any order, among others. */
+/** In a partial body, an array matches any array that contains its items, in any order. */
 function asSubset(expected: unknown): unknown {
   if (isRecord(expected))
     return Object.fromEntries(Object.entries(expected).map(([key, value]) => [key, asSubset(value)]));
@@ -112,7 +112,7 @@ export function patternOf(config: UserRouteConfig): CompiledPattern {
     throw new Error(`fetch-mock: Routes cannot use the reserved name \`${config.name}\``);
   assertRoute(config, [...CRITERIA, ...customMatchers.map(({ name }) => name)]);
   const { query, headers, missingHeaders, params, body, matcherFunction } = config;
-  const pattern = patternShowing(config, CRITERIA);
+  const pattern = emptyPatternFor(config, CRITERIA);
   const received = (reading: Reading): object => normalizeHeaders(logOf<CallLog>(reading).options.headers ?? {});
   if ('url' in config) addUrl(pattern, config);
   if (query) addQuery(pattern, query);

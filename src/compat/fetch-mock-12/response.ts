@@ -5,7 +5,9 @@ import { isInstance } from '../../request/web-body.ts';
 import { asJson, headOf, observe, resolveResponse, setLength, toConfig } from '../fetch-mock-shared/respond.ts';
 import type { CallLog, FetchMockConfig } from './types.ts';
 
-/** Undefined where fetch-mock sets no length. For text it counts characters, not bytes. */
+/**
+ * Returns undefined if fetch-mock sets no length. Like fetch-mock, it counts the characters of a string, not its bytes.
+ */
 function lengthOf(body: unknown): number | undefined {
   if (isInstance(body, 'ReadableStream') || isInstance(body, 'FormData')) return undefined;
   if (isInstance(body, 'Blob') || isInstance(body, 'File')) return (body as Blob).size;
@@ -21,7 +23,7 @@ function isBodyInit(body: unknown): boolean {
   );
 }
 
-/** Gives the response, and its body for the record. */
+/** Returns the response, and the body to store on the recorded call. */
 export async function buildResponse(
   source: unknown,
   log: CallLog,

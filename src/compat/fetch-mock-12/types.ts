@@ -14,7 +14,7 @@ export interface FetchMockConfig {
 }
 
 /**
- * One call, as matchers, response functions and the history see it.
+ * The log of one call. Matcher functions and response functions receive it, and the call history lists it.
  *
  * @example fetchMock.get('*', ({ url }: CallLog) => ({ url }))
  */
@@ -47,21 +47,21 @@ export type RouteMatcher = string | RegExp | URL | UrlParts | RouteMatcherFuncti
 type ResponseData = number | string | object;
 
 /**
- * A status, a text, data or a description of a response, or a function that gives one.
+ * The response of a route: a status, a string, JSON data, a response config, or a function that returns one of these.
  *
  * @example const responses: RouteResponse[] = [404, 'pong', { status: 201, body: { id: 7 } }]
  */
 export type RouteResponse = ((callLog: CallLog) => RouteResponse) | ResponseData;
 
 /**
- * The name by which a route is found again.
+ * The name of a route. Use it to filter calls, or to modify or remove the route.
  *
  * @example fetchMock.get('path:/me', 200, 'me').removeRoute('me')
  */
 export type RouteName = string;
 
 /**
- * A route's options, or the whole route.
+ * The options of a route. With `url` and `response`, it defines a whole route.
  *
  * @example fetchMock.route({ url: 'path:/users', method: 'POST', response: 201, repeat: 1 })
  */
@@ -92,7 +92,7 @@ export interface UserRouteConfig extends FetchMockConfig {
 export type ModifyRouteConfig = { [Key in keyof UserRouteConfig]?: UserRouteConfig[Key] | null };
 
 /**
- * A route option of your own.
+ * Defines a custom matcher, which routes can then use as an option.
  *
  * @example fetchMock.defineMatcher({ name: 'tenant', matcher: ({ tenant }) => ({ url }) => url.includes(`/${tenant}/`) })
  */
@@ -103,7 +103,7 @@ export interface MatcherDefinition {
 }
 
 /**
- * Which calls are meant: matched or not, by a route's name, or by a matcher.
+ * Selects calls by whether they matched, by the name of a route, or by a matcher.
  *
  * @example fetchMock.callHistory.calls('unmatched')
  */

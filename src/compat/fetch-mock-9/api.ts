@@ -9,7 +9,7 @@ import type { FetchMockSandbox, FetchMockStatic, MockConfig, MockOptions } from 
 
 const VERBS = ['get', 'post', 'put', 'delete', 'head', 'patch'];
 
-/** fetch-mock 9 builds on node-fetch 2. Where the project has none, the platform's classes stand in. */
+/** fetch-mock 9 uses the classes of node-fetch 2. If node-fetch is not installed, the global classes are used. */
 export function defaultConfig(): MockConfig {
   const nodeFetch = platform.requireOptional('node-fetch');
   const classOf = (name: 'Headers' | 'Request' | 'Response'): NewableFunction =>
@@ -94,17 +94,17 @@ export function createFetchMock({ config, routes, fallback }: Inherited, isSandb
     },
     async flush(waitForBody?: boolean) {
       do {
-        await Promise.all(instance.holding.splice(0));
-        // The code under test gets a moment to start reading the bodies.
+        await Promise.all(instance.pendingPromises.splice(0));
+        // Give the code under test one tick to start reading the bodies.
         if (waitForBody) await platform.nextLoopTick();
-      } while (waitForBody && instance.holding.length);
+      } while (waitForBody && instance.pendingPromises.length);
     },
     reset,
     restore: reset,
     resetBehavior: chain((options?: object) => instance.resetBehavior(options)),
     resetHistory: chain(() => {
       instance.router.clearHistory();
-      instance.holding = [];
+      instance.pendingPromises = [];
     }),
   };
   Object.assign(

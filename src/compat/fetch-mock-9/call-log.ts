@@ -1,7 +1,7 @@
 import { isRegExp } from '../../base/validation.ts';
 import { type HeaderList, listHeaders } from '../../request/headers.ts';
 import { isRequest } from '../../transport/fetch/arguments.ts';
-import { headerEntries, isUrlLike, parseLoosely, unreadableInput } from '../fetch-mock-shared/input.ts';
+import { headerEntries, invalidInputError, isUrlLike, parseAnyUrl } from '../fetch-mock-shared/input.ts';
 
 export interface CallLog {
   url: string;
@@ -10,7 +10,10 @@ export interface CallLog {
 
   identifier?: unknown;
   isUnmatched?: true;
-  /** fetch-mock 9 does not list a call that it threw on or always passed on. The matchers still see it. */
+  /**
+   * fetch-mock 9 leaves a call out of its history if it threw for that call, or if `fallbackToNetwork` is 'always'. The
+   * matchers of nearmiss still see the call.
+   */
   isHidden?: boolean;
   response?: Response;
   /** The results of the body methods that were called, for `lastResponse`. */
@@ -21,7 +24,7 @@ export const PREFIXED = /^(begin|end|glob|express|path):/;
 
 export function normalizeUrl<Matcher>(url: Matcher): Matcher | string {
   if (typeof url === 'function' || isRegExp(url) || PREFIXED.test(String(url))) return url;
-  const parsed = parseLoosely(String(url));
+  const parsed = parseAnyUrl(String(url));
   return /^([a-z]+:)?\/\//i.test(String(url)) ? parsed.href : parsed.pathname + parsed.search;
 }
 
@@ -51,5 +54,5 @@ export function createLog(given: unknown, init: RequestInit | undefined, Request
     return { url: normalizeUrl(input.url), options, request: input };
   }
   if (typeof given === 'string' || isUrlLike(given)) return { url: normalizeUrl(String(given)), options: init };
-  throw unreadableInput(given);
+  throw invalidInputError(given);
 }

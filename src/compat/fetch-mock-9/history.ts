@@ -19,7 +19,9 @@ function asCall({ url, options, request, identifier, isUnmatched, response }: Ca
   });
 }
 
-/** A response that was already read answers again with what it gave. */
+/**
+ * Returns a response whose body can be read again. If it was already read, the same method returns its earlier result.
+ */
 function rereadable({ response, reads = {} }: CallLog): Response | undefined {
   if (!response?.bodyUsed) return response?.clone();
   return Object.assign(

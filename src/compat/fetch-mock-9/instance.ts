@@ -13,17 +13,17 @@ export interface Inherited {
   readonly fallback: unknown;
 }
 
-function clashes(a: Route, b: Route): boolean {
+function conflictsWith(a: Route, b: Route): boolean {
   const isSame =
     typeof a.identifier === 'function' ? a.identifier === b.identifier : String(a.identifier) === String(b.identifier);
   return isSame && (!a.config.method || !b.config.method || a.config.method === b.config.method);
 }
 
-/** The state and the routing of one fetch-mock 9 object, which `self` is the public face of. */
+/** The state and the routing of one fetch-mock 9 instance. `self` is the object that the user calls. */
 export class Instance {
   readonly router = new Router<Route, CallLog>();
   fallback: unknown;
-  holding: Promise<unknown>[] = [];
+  pendingPromises: Promise<unknown>[] = [];
   private realFetch: { value: typeof fetch } | undefined;
   private readonly self: FetchMockStatic;
   private readonly isSandbox: boolean;
@@ -44,9 +44,9 @@ export class Instance {
   addRoute(config: MockOptions): void {
     const route = compileRoute(config, this.self);
     const overwrite = 'overwriteRoutes' in config ? config.overwriteRoutes : this.self.config.overwriteRoutes;
-    const clashing = overwrite === false ? [] : this.router.routes.filter((other) => clashes(other, route));
-    if (!clashing.length) this.router.add(route);
-    else if (overwrite) this.router.replace(clashing, route);
+    const conflicting = overwrite === false ? [] : this.router.routes.filter((other) => conflictsWith(other, route));
+    if (!conflicting.length) this.router.add(route);
+    else if (overwrite) this.router.replace(conflicting, route);
     else
       throw new Error(
         'fetch-mock: Adding route with same name or matcher as existing route. See `overwriteRoutes` option.',
@@ -84,20 +84,22 @@ export class Instance {
     return { response: this.fallback || this.network(), config: {} };
   }
 
-  private hold(promise: Promise<unknown>): void {
-    this.holding.push(promise.catch(() => {}));
+  private trackPending(promise: Promise<unknown>): void {
+    this.pendingPromises.push(promise.catch(() => {}));
   }
 
   private route(log: CallLog): Promise<Response> {
     const { call, ready } = this.router.record(log, headerList(log), log.options?.body);
     const { response, config } = this.responseFor(call, log);
     const pending = settle(call, log.options?.signal || log.request?.signal, async () => {
-      const built = await buildResponse(response, log, { ...this.self.config, ...config }, (read) => this.hold(read));
+      const built = await buildResponse(response, log, { ...this.self.config, ...config }, (read) =>
+        this.trackPending(read),
+      );
       if (ready) await ready;
       log.response = built[0];
       return built;
     });
-    this.hold(pending);
+    this.trackPending(pending);
     return new this.self.config.Promise<Response>(
       (resolve, reject) => void pending.then(resolve, reject),
     ) as Promise<Response>;
@@ -108,7 +110,7 @@ export class Instance {
     const { options } = log;
     if (!log.request || !options || !this.router.routes.some(({ usesBody }) => usesBody)) return this.route(log);
     const pending = Promise.resolve(options.body).then((body) => this.route({ ...log, options: { ...options, body } }));
-    this.hold(pending);
+    this.trackPending(pending);
     return pending;
   }
 

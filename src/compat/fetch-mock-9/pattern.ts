@@ -14,9 +14,9 @@ import {
   addTextUrl,
   addUrlCheck,
   assertRoute,
+  emptyPatternFor,
   isUrlMatcher,
   jsonBody,
-  patternShowing,
 } from '../fetch-mock-shared/checks.ts';
 import { headerEntries, isUrlLike } from '../fetch-mock-shared/input.ts';
 import { delayed } from '../fetch-mock-shared/respond.ts';
@@ -27,7 +27,7 @@ import type { FetchMockStatic, MatcherDefinition, MockMatcherFunction, MockOptio
 
 export interface Route extends RouteSource {
   readonly config: MockOptions;
-  /** The name, else the URL, else the function. */
+  /** The route's name. Without a name it is the URL, and without a URL it is the matcher function. */
   readonly identifier: unknown;
   readonly usesBody: boolean;
   readonly response: unknown;
@@ -58,7 +58,7 @@ function addPrefixed(pattern: CompiledPattern, prefix: string, text: string): vo
   }
 }
 
-/** Returns the URL as it identifies the route. */
+/** Adds the URL check. Returns the normalised URL, which identifies a route that has no name. */
 function addUrl(pattern: CompiledPattern, url: string | RegExp | URL, hasQuery: boolean): unknown {
   pattern.target = isUrlLike(url) ? url.href : url;
   if (isRegExp(url)) addRegExp(pattern, url);
@@ -81,12 +81,15 @@ function lowerCased(headers: object | undefined): object {
   );
 }
 
-/** In a partial body, an array asks for its items at their places, and allows more. */
-function asSubset(expected: unknown, received: unknown): unknown {
+/**
+ * Removes from `received` everything that `expected` does not name. Array items are compared by position, and extra
+ * items are ignored.
+ */
+function pickExpected(expected: unknown, received: unknown): unknown {
   const isList = Array.isArray(expected);
   if ((!isList && !isRecord(expected)) || typeof received !== 'object' || received === null) return received;
   const pruned = Object.keys(expected).map(
-    (key) => [key, asSubset(Reflect.get(expected, key), Reflect.get(received, key))] as const,
+    (key) => [key, pickExpected(Reflect.get(expected, key), Reflect.get(received, key))] as const,
   );
   return isList ? pruned.map(([, value]) => value) : Object.fromEntries(pruned);
 }
@@ -107,7 +110,8 @@ export function configOf(matcher: unknown, response: unknown, options: MockOptio
     ...options,
   } as MockOptions;
   if (config.method) config.method = config.method.toLowerCase();
-  // The key is there even when undefined, which is why `{}` passes as a matcher for everything.
+  // `functionMatcher` is set even if it is undefined. `assertRoute` checks only for the key, so `{}` matches every
+  // call.
   return isUrlMatcher(found)
     ? { functionMatcher: undefined, ...config, url: found }
     : { ...config, functionMatcher: found ?? config.functionMatcher };
@@ -116,7 +120,7 @@ export function configOf(matcher: unknown, response: unknown, options: MockOptio
 export function compileRoute(config: MockOptions, owner: FetchMockStatic): Route {
   assertRoute(config, CRITERIA);
   const { url, query, method, headers, params, body, functionMatcher, name, repeat } = config;
-  const pattern = patternShowing(config, CRITERIA);
+  const pattern = emptyPatternFor(config, CRITERIA);
   if (method) addMethod(pattern, method);
   const address = url && addUrl(pattern, url, Boolean(query));
   if (query) addQuery(pattern, query);
@@ -130,7 +134,7 @@ export function compileRoute(config: MockOptions, owner: FetchMockStatic): Route
     addCheck(pattern, 'body', (reading) =>
       reading.wire.method === 'GET'
         ? undefined
-        : compare(body, partial ? asSubset(body, jsonBody(reading)) : jsonBody(reading)),
+        : compare(body, partial ? pickExpected(body, jsonBody(reading)) : jsonBody(reading)),
     );
   }
   if (functionMatcher) addPredicate(pattern, 'functionMatcher', functionMatcher, callWithLog(functionMatcher));

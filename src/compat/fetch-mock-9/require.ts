@@ -2,7 +2,7 @@ import '../../../matchers/declarations.ts';
 import { createFetchMock, defaultConfig } from './api.ts';
 import type * as Types from './types.ts';
 
-// What require() gives. With only a default export, the build makes it module.exports itself.
+// The entry point for require(). It has only a default export, so the build assigns that export to module.exports.
 
 /**
  * A drop-in for the default instance of fetch-mock 9.

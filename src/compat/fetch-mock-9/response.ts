@@ -4,12 +4,12 @@ import { asJson, headOf, observe, resolveResponse, setLength, toConfig } from '.
 import type { CallLog } from './call-log.ts';
 import type { MockConfig } from './types.ts';
 
-/** Gives the response, and its body for the record. `config` has the route's own options laid over it. */
+/** Returns the response, and the body to store on the recorded call. `config` already includes the route's options. */
 export async function buildResponse(
   source: unknown,
   log: CallLog,
   config: MockConfig,
-  hold: (read: Promise<unknown>) => void,
+  trackPending: (read: Promise<unknown>) => void,
 ): Promise<[Response, unknown?]> {
   const resolved = await resolveResponse(source, [log.url, log.options, log.request]);
   const { throws } = resolved as { throws?: unknown };
@@ -22,7 +22,7 @@ export async function buildResponse(
       ? asJson(described.body, head.headers)
       : described.body;
   if (config.includeContentLength && typeof body === 'string') setLength(head.headers, body.length);
-  // Unlike node-fetch's, the platform's Response refuses a body with such a status.
+  // The global Response throws if a status such as 204 has a body. The Response of node-fetch does not.
   const content = isBodiless(head.status) && !('buffer' in config.Response.prototype) ? null : body;
   const response: Response = Reflect.construct(config.Response, [
     content,
@@ -30,7 +30,7 @@ export async function buildResponse(
   ]);
   const onRead = (result: Promise<unknown>, method: string): void => {
     log.reads = { ...log.reads, [method]: result };
-    hold(result);
+    trackPending(result);
   };
   return [observe(response, log.url, described, onRead), body];
 }

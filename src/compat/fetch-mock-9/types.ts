@@ -6,7 +6,7 @@
 export type MockRequest = Request | RequestInit;
 
 /**
- * Tells whether a route answers a call.
+ * Returns true if the route should answer the call.
  *
  * @example fetchMock.mock((url, { method }) => method === 'POST' && url.endsWith('/users'), 201)
  */
@@ -27,7 +27,7 @@ export type MockMatcherUrl = string | RegExp | URL;
 export type MockMatcher = MockMatcherUrl | MockMatcherFunction;
 
 /**
- * A response in its parts.
+ * A response config, with fields such as `status`, `headers` and `body`.
  *
  * @example fetchMock.post('path:/users', { status: 201, body: { id: 7 } })
  */
@@ -40,21 +40,21 @@ export interface MockResponseObject {
 }
 
 /**
- * A status, a text, data or a response in its parts.
+ * The response of a route: a status, a string, JSON data or a response config.
  *
  * @example const responses: MockResponse[] = [404, 'pong', { id: 7 }]
  */
 export type MockResponse = MockResponseObject | number | string | object;
 
 /**
- * Gives the response for a call.
+ * Returns the response for a call.
  *
  * @example fetchMock.get('*', (url: string) => ({ url }))
  */
 export type MockResponseFunction = (url: string, options: RequestInit, request?: Request) => MockResponse;
 
 /**
- * A route's options, or the whole route.
+ * The options of a route. With a matcher and `response`, it defines a whole route.
  *
  * @example fetchMock.mock('path:/users', 200, { query: { page: '2' }, repeat: 1 })
  */
@@ -81,7 +81,7 @@ export interface MockOptions {
 }
 
 /**
- * Which calls are meant: matched or not, by a route's name, or by a matcher.
+ * Selects calls by whether they matched, by the name of a route, or by a matcher.
  *
  * @example fetchMock.called('path:/users')
  */
@@ -114,7 +114,7 @@ export interface MockConfig {
   overwriteRoutes: boolean | undefined;
   matchPartialBody?: boolean;
   Promise: PromiseConstructorLike;
-  /** These four take the classes of any fetch implementation. */
+  /** These four options accept the values of any fetch implementation. */
   fetch: CallableFunction | undefined;
   Headers: NewableFunction;
   Request: NewableFunction;
@@ -171,7 +171,7 @@ export interface FetchMockStatic
 }
 
 /**
- * An instance that is itself a fetch, and leaves the global alone.
+ * An instance that you call in place of fetch. It does not replace global fetch.
  *
  * @example await fetchMock.sandbox().get('*', 200)('https://a.test')
  */

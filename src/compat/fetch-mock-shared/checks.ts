@@ -10,7 +10,7 @@ import { addCheck } from '../scope.ts';
 import { isUrlLike } from './input.ts';
 import { logOf } from './router.ts';
 
-// The checks that fetch-mock 9 and 12 share. They read the URL as the call log has it, which may be relative.
+// The checks that fetch-mock 9 and 12 share. They use the URL from the call log, which may be relative.
 
 export function addUrlCheck(pattern: CompiledPattern, shown: unknown, test: (url: string) => boolean): void {
   addCheck(pattern, 'url', (reading) => {
@@ -52,7 +52,7 @@ export function addParams(pattern: CompiledPattern, url: unknown, params: object
   addCheck(pattern, 'params', (reading) => compare(params, reading.params, true));
 }
 
-/** A repeated key matches in any order, and what is no text, number or boolean stands for an empty value. */
+/** The values of a repeated key match in any order. An object, null or undefined matches an empty value. */
 export function addQuery(pattern: CompiledPattern, query: object): void {
   const text = (value: unknown): string => (typeof value === 'object' || value === undefined ? '' : String(value));
   const sorted = (values: unknown[]): unknown => (values.length > 1 ? values.sort() : values[0]);
@@ -67,12 +67,12 @@ export function addQuery(pattern: CompiledPattern, query: object): void {
   });
 }
 
-/** `received` gives the headers of the call as the library normalises them, with names in lower case. */
+/** `received` returns the call's headers as fetch-mock normalises them, with lower-case names. */
 export function addHeaders(pattern: CompiledPattern, expected: object, received: (reading: Reading) => object): void {
   addCheck(pattern, 'headers', (reading) => compare(expected, received(reading), true));
 }
 
-/** fetch-mock parses a text body as JSON whatever its content type, and nothing else. */
+/** fetch-mock parses a string body as JSON, whatever its content type. It parses no other kind of body. */
 export function jsonBody(reading: Reading): unknown {
   const body = logOf(reading).options?.body;
   try {
@@ -95,12 +95,14 @@ export function assertRoute(config: object, criteria: readonly string[]): void {
   }
 }
 
-/** A pattern with no checks yet, which messages print as the criteria that the route sets. */
-export function patternShowing<Config>(config: Config, criteria: readonly (keyof Config)[]): CompiledPattern {
+/** Creates a pattern with no checks. Failure messages print it as the criteria that the route's config sets. */
+export function emptyPatternFor<Config>(config: Config, criteria: readonly (keyof Config)[]): CompiledPattern {
   return emptyPattern(Object.fromEntries(criteria.flatMap((key) => (config[key] ? [[key, config[key]]] : []))));
 }
 
-/** Reads the filters of a history that are no route: by whether calls matched, or by what looks like a name. */
+/**
+ * Parses a history filter that selects matched calls, unmatched calls or a route name. Returns undefined for others.
+ */
 export function readFilter(filter: unknown): { isMatched: boolean } | { name: string } | undefined {
   if (typeof filter === 'boolean') return { isMatched: filter };
   if (filter === 'matched' || filter === 'unmatched') return { isMatched: filter === 'matched' };

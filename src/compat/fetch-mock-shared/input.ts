@@ -1,13 +1,14 @@
 import { platform } from '#platform';
 import { hasMethod } from '../../base/validation.ts';
 
-const NOWHERE = 'http://dummy';
+const PLACEHOLDER_ORIGIN = 'http://dummy';
 
-export function parseLoosely(url: string): URL {
-  return new platform.web.URL(url, NOWHERE);
+/** Parses an absolute or a relative URL. A relative one gets a placeholder origin. */
+export function parseAnyUrl(url: string): URL {
+  return new platform.web.URL(url, PLACEHOLDER_ORIGIN);
 }
 
-/** Any class will do: all that is read is its text. */
+/** Accepts a URL object of any class, because only its string form is used. */
 export function isUrlLike(value: unknown): value is URL {
   return typeof value === 'object' && value !== null && 'href' in value;
 }
@@ -18,7 +19,7 @@ export function headerEntries(headers: object = {}): [string, unknown][] {
   return hasMethod(headers, Symbol.iterator) ? [...(headers as Iterable<[string, unknown]>)] : Object.entries(headers);
 }
 
-export function unreadableInput(input: unknown): TypeError {
+export function invalidInputError(input: unknown): TypeError {
   return new TypeError(
     typeof input === 'object'
       ? 'fetch-mock: Unrecognised Request object. Set fetchMock.config.Request to its class.'

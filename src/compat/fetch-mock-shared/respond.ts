@@ -33,7 +33,10 @@ export function delayed(response: unknown, delay: number | undefined): unknown {
   return delay ? () => new Promise((resolve) => setTimeout(resolve, delay, response)) : response;
 }
 
-/** An object is a description if all its keys are reserved and `has` holds for one; else it is data. */
+/**
+ * An object is a response config if it has only `CONFIG_KEYS`, and `has` is true for at least one of them. Any other
+ * object is the body.
+ */
 export function toConfig(value: unknown, has: (value: object, key: string) => unknown): ResponseConfig {
   if (typeof value === 'number') return { status: value };
   const isConfig =
@@ -69,7 +72,9 @@ export function setLength(headers: Headers, length: number | undefined): void {
   if (length !== undefined && !headers.has('content-length')) headers.set('content-length', String(length));
 }
 
-/** Gives a response its URL, and tells `onRead` of each reading of its body, for `flush(true)`. */
+/**
+ * Sets the response's `url` and `redirected`. Calls `onRead` whenever the body is read, so that `flush(true)` can wait.
+ */
 export function observe(
   response: Response,
   url: string,
@@ -96,7 +101,7 @@ function abortError(): Error {
   return new (ambient('DOMException'))('The operation was aborted.', 'AbortError');
 }
 
-/** Settles as `respond` does, or rejects on abort, and notes the outcome on the engine's record. */
+/** Returns the result of `respond`, or rejects if `signal` aborts first. Stores the response or the error on `call`. */
 export function settle(
   call: CallRecord,
   signal: AbortSignal | null | undefined,
@@ -130,7 +135,7 @@ export function warnOfSecondCatch(): void {
   console.warn('calling fetchMock.catch() twice - are you sure you want to overwrite the previous fallback response');
 }
 
-/** One line of `done()`: warns, as fetch-mock does, of a route that was not called enough. */
+/** Checks one route for `done()`. Like fetch-mock, it warns if the route was called too few times. */
 export function isDone(label: unknown, calls: number, repeat: number | undefined): boolean {
   if (!calls) console.warn(`Warning: ${label} not called`);
   else if (repeat && calls < repeat)

@@ -13,7 +13,7 @@ import { resolveUrl, wireUrl } from '../../request/url.ts';
 import { webBody } from '../../request/web-body.ts';
 import { dropInScope } from '../scope.ts';
 
-/** What the call logs of fetch-mock 9 and 12 have in common. It rides on the engine's record of the call. */
+/** The fields that the call logs of fetch-mock 9 and 12 share. The log is stored in the call's `wire.original`. */
 export interface Log {
   url: string;
   options?: { method?: string; body?: unknown } | undefined;
@@ -30,7 +30,7 @@ export function logOf<Full extends Log>({ wire }: Pick<Reading, 'wire'>): Full {
   return wire.original as Full;
 }
 
-/** Reaches past a shorthand, `route` and `addRoute` to the user's line. */
+/** Captures enough stack frames to include the user's line, which is below a shorthand, `route` and `addRoute`. */
 export function routeSite(): Site {
   return captureSite(9);
 }
@@ -82,7 +82,7 @@ export class Router<Route extends RouteSource, Full extends Log> {
     this.scope.usage.clear();
   }
 
-  /** `ready` resolves once a body that must be read asynchronously is in the record too. */
+  /** Records a call. If the body must be read asynchronously, `ready` resolves when it has been added to the record. */
   record(log: Full, headers: HeaderList, body: unknown): { call: CallRecord; ready: Promise<unknown> | undefined } {
     const method = log.options?.method?.toUpperCase() ?? 'GET';
     const wire = {
@@ -94,7 +94,7 @@ export class Router<Route extends RouteSource, Full extends Log> {
     };
     const fill = (value: unknown): Promise<unknown> | undefined => {
       const { content, type } = webBody(value) ?? {};
-      // Without the type that fetch would add, a form could not be parsed for the matchers.
+      // Add the content type that fetch would add. Without it, the matchers could not parse a form.
       if (type && typeof value !== 'string' && !headers.some(([name]) => /^content-type$/i.test(name)))
         wire.headers = [...headers, ['content-type', type]];
       if (typeof content === 'function') return content().then((bytes) => Object.assign(wire, { body: bytes }));

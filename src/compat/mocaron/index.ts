@@ -54,9 +54,9 @@ export class MockServer {
   readonly #declared = new WeakMap<EngineMock, Mock>();
   readonly #scope: Scope;
   #open: OpenPort | undefined;
-  /** The last of the mocks that match the request at hand, if it may not answer. */
+  /** If several mocks match the current request and the last one lacks `overwrite`, this is that last mock. */
   #ambiguous: EngineMock | undefined;
-  readonly #contested = new WeakMap<WireRequest, EngineMock>();
+  readonly #ambiguousRequests = new WeakMap<WireRequest, EngineMock>();
 
   readonly get: Shorthand = this.#shorthand('GET');
   readonly post: Shorthand = this.#shorthand('POST');
@@ -75,7 +75,7 @@ export class MockServer {
       },
       unmatched: (wire) => {
         const request = `${wire.method} ${splitUrl(wire.url).path}`;
-        if (this.#ambiguous) this.#contested.set(wire, this.#ambiguous);
+        if (this.#ambiguous) this.#ambiguousRequests.set(wire, this.#ambiguous);
         console.warn(
           this.#ambiguous
             ? `Ambiguous ${request}: several mocks match. Give the last { overwrite: true }.`
@@ -96,7 +96,7 @@ export class MockServer {
   }
 
   #mockOf({ mock, wire }: CallRecord): EngineMock | undefined {
-    return mock ?? this.#contested.get(wire);
+    return mock ?? this.#ambiguousRequests.get(wire);
   }
 
   async start(): Promise<void> {
@@ -165,7 +165,7 @@ export class MockServer {
   }
 }
 
-function nearMiss(server: MockServer, matcher: AnyMatcher): string {
+function closestCallText(server: MockServer, matcher: AnyMatcher): string {
   const scope = scopeOfSubject(server) as Scope;
   const answered = scope.calls.filter((call) => call.matched);
   return server.hasBeenCalledWith(matcher)
@@ -174,13 +174,13 @@ function nearMiss(server: MockServer, matcher: AnyMatcher): string {
 }
 
 /**
- * Messages for assertions, with the closest call.
+ * Builds failure messages for assertions. They show the closest call.
  *
  * @example expect(mockServer.hasBeenCalledWith('/users'), ExpectationMessage.hasBeenCalledWith(mockServer, '/users')).toBe(true)
  */
 export const ExpectationMessage = {
   hasBeenCalledWith: (server: MockServer, matcher: AnyMatcher): string =>
-    `Expected the mock server to have been called with ${printLine(matcher)}.${nearMiss(server, matcher)}`,
+    `Expected the mock server to have been called with ${printLine(matcher)}.${closestCallText(server, matcher)}`,
   hasBeenCalledTimes: (server: MockServer, times: number, matcher: AnyMatcher): string =>
-    `Expected the mock server to have been called ${times} times with ${printLine(matcher)}, but it was called ${server.countCalls(matcher)} times.${nearMiss(server, matcher)}`,
+    `Expected the mock server to have been called ${times} times with ${printLine(matcher)}, but it was called ${server.countCalls(matcher)} times.${closestCallText(server, matcher)}`,
 };

@@ -68,7 +68,7 @@ export function patternOf(matcher: Matcher): CompiledPattern {
   return pattern;
 }
 
-/** As express sends text: always in UTF-8, and as HTML unless told otherwise. */
+/** Like Express, this always sends text as UTF-8, and the content type defaults to text/html. */
 export function planOf({ status, headers = {}, body, delay }: ResponseObj): Plan | Promise<Plan> {
   if (status === 204 || status === 304 || body === undefined || body === null)
     return planOfDescription({ status, delay, headers });

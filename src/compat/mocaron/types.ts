@@ -5,7 +5,7 @@ interface Query {
 }
 
 /**
- * What a server is made with. Port 0 is a free one.
+ * The options of `MockServer`. Port 0 selects a free port.
  *
  * @example new MockServer({ port: 3000 })
  */
@@ -14,7 +14,7 @@ export interface Options {
 }
 
 /**
- * The part of express's request that does not need express.
+ * A request, with the common properties of an Express request. Express does not need to be installed.
  *
  * @example mockServer.mock((request: Request) => request.get('x-tenant') === 'north', 200)
  */
@@ -46,7 +46,7 @@ export interface MatcherObj {
 }
 
 /**
- * A response in its parts.
+ * The status, headers, body and delay of a response.
  *
  * @example mockServer.post('/users', { status: 201, body: { id: 7 } })
  */
@@ -58,7 +58,7 @@ export interface ResponseObj {
 }
 
 /**
- * Tells whether a mock answers a request.
+ * Returns true if the mock should answer the request.
  *
  * @example const isAdmin: MatcherFn = ({ path }) => path.startsWith('/admin')
  */
@@ -72,7 +72,7 @@ export type MatcherFn = (request: Request) => boolean;
 export type Matcher = MatcherObj | MatcherFn;
 
 /**
- * Gives the response for a request.
+ * Returns the response for a request.
  *
  * @example const echo: ResponseFn = ({ path }) => ({ body: { path } })
  */
@@ -86,7 +86,8 @@ export type ResponseFn = (request: Request) => ResponseObj | Promise<ResponseObj
 export type Response = ResponseObj | ResponseFn;
 
 /**
- * With `overwrite`, a mock wins over earlier ones that match too. Without it, such a request gets a 404.
+ * The options of a mock. If several mocks match a request, the last one answers only if it has `overwrite`. Otherwise
+ * the request gets a 404.
  *
  * @example mockServer.get('/users', 500, { overwrite: true })
  */
@@ -106,7 +107,7 @@ export interface Mock {
 }
 
 /**
- * A request, and the matcher that it met.
+ * A request, and the matcher of the mock that it matched.
  *
  * @example const paths = mockServer.calls().map(({ request }: Call) => request.path)
  */

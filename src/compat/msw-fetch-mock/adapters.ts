@@ -8,7 +8,7 @@ export interface ResolvedActivateOptions {
 }
 
 /**
- * What carries requests to the interceptors. `use` is given msw handlers.
+ * Connects a `FetchMock` to the library that intercepts requests. `use` receives msw handlers.
  *
  * @example const adapter: MswAdapter = { use() {}, resetHandlers() {}, activate() {}, deactivate() {} }
  */
@@ -20,7 +20,7 @@ export interface MswAdapter {
 }
 
 /**
- * What is needed of msw's server.
+ * The methods of an msw server that `FetchMock` uses.
  *
  * @example const mswServer: SetupServerLike = setupServer()
  */
@@ -38,15 +38,18 @@ export interface SetupWorkerLike {
   stop(): void;
 }
 
-/** msw would complain of what the drop-in has already let through. msw 3 has the second name for the option. */
-const LET_THROUGH = { onUnhandledRequest: 'bypass', onUnhandledFrame: 'bypass' };
+/**
+ * Stops msw from reporting requests that the drop-in has already allowed. msw 3 calls the option `onUnhandledFrame`.
+ */
+const BYPASS_UNHANDLED = { onUnhandledRequest: 'bypass', onUnhandledFrame: 'bypass' };
 
 function callOn(msw: object | undefined, method: string, ...args: unknown[]): unknown {
   return hasMethod(msw, method) ? msw[method]?.(...args) : undefined;
 }
 
 /**
- * Shares an msw server that you start and stop yourself, or needs none.
+ * Uses an msw server that you start and stop yourself. It also works without a server.
+ *
  * @example new FetchMock(new NodeMswAdapter(setupServer()))
  */
 export class NodeMswAdapter implements MswAdapter {
@@ -75,7 +78,7 @@ export class NodeMswAdapter implements MswAdapter {
  */
 export class BrowserMswAdapter extends NodeMswAdapter {
   override async activate(): Promise<void> {
-    await callOn(this.msw, 'start', LET_THROUGH);
+    await callOn(this.msw, 'start', BYPASS_UNHANDLED);
   }
 
   override deactivate(): void {
@@ -84,18 +87,19 @@ export class BrowserMswAdapter extends NodeMswAdapter {
 }
 
 /**
- * Needs no msw, and does not mind one.
+ * Works without msw, and also while an msw server is running.
+ *
  * @example new FetchMock(new NativeFetchAdapter())
  */
 export class NativeFetchAdapter extends NodeMswAdapter {}
 
-/** For a server that was given bare. One that already listens is left to its owner. */
+/** Starts and stops a server that was passed without an adapter. It does neither if msw is already listening. */
 class StartingAdapter extends NodeMswAdapter {
   #hasStarted = false;
 
   override activate(): void {
     this.#hasStarted = otherMock()?.name !== 'msw';
-    if (this.#hasStarted) callOn(this.msw, 'listen', LET_THROUGH);
+    if (this.#hasStarted) callOn(this.msw, 'listen', BYPASS_UNHANDLED);
   }
 
   override deactivate(): void {
@@ -104,7 +108,7 @@ class StartingAdapter extends NodeMswAdapter {
   }
 }
 
-/** msw 1, whose handlers only msw itself can run. */
+/** The adapter for msw 1. nearmiss cannot run the handlers of that version, so msw runs them. */
 export class LegacyAdapter extends NodeMswAdapter {
   readonly rest: object;
 
@@ -120,7 +124,10 @@ export function isWorker(value: unknown): boolean {
   return has(value, 'use', 'start', 'stop');
 }
 
-/** Whether interceptors must be given to the adapter as msw handlers, because the engine cannot run its own handlers. */
+/**
+ * True if the engine cannot run the adapter's handlers. The interceptors are then passed to the adapter as msw
+ * handlers.
+ */
 export function needsHandlers(adapter: MswAdapter): boolean {
   if (!(adapter instanceof NodeMswAdapter)) return true;
   return adapter.msw !== undefined && (adapter instanceof LegacyAdapter || !has(adapter.msw, 'listHandlers'));

@@ -2,13 +2,13 @@ import { platform } from '#platform';
 import { Reading } from '../../request/reading.ts';
 import type { WireRequest } from '../../request/wire.ts';
 
-/** In the order of a log's text. */
+/** In the order in which `MockCallHistoryLog.toString()` prints them. */
 export const FIELDS = ['method', 'protocol', 'host', 'port', 'origin', 'path', 'hash', 'fullUrl'] as const;
 
 export type Field = (typeof FIELDS)[number];
 
 /**
- * What a history makes a log from.
+ * The data of one recorded call.
  *
  * @example const { method, fullUrl }: Partial<MockCallHistoryLogData> = fetchMock.calls.lastCall() ?? {}
  */
@@ -19,7 +19,8 @@ export interface MockCallHistoryLogData extends Record<Field, string> {
 }
 
 /**
- * One call of a history.
+ * One call in the call history.
+ *
  * @example fetchMock.calls.lastCall()?.json()
  */
 export class MockCallHistoryLog implements Readonly<MockCallHistoryLogData> {
@@ -40,7 +41,7 @@ export class MockCallHistoryLog implements Readonly<MockCallHistoryLogData> {
     Object.defineProperty(Object.assign(this, data), 'url', { value: data.fullUrl, enumerable: false });
   }
 
-  /** Null where there is no body. */
+  /** Parses the body as JSON. Returns null if there is no body. */
   json(): unknown {
     return this.body === null ? null : JSON.parse(this.body);
   }

@@ -8,10 +8,11 @@ import { wireUrl } from '../../request/url.ts';
 import { isExempt } from '../../transport/exemption.ts';
 import { relay, relayHandler } from '../../transport/msw/bridge.ts';
 
-// An interceptor as a handler, for an msw whose own handlers the engine cannot run.
+// Wraps an interceptor in an msw handler. This is needed when the engine cannot run the handlers of the user's msw.
 
 /**
- * The original's own way to build handlers. The drop-in needs none, and has the type so that imports compile.
+ * The type that msw-fetch-mock uses to build handlers. The drop-in does not use it, and exports it only so that
+ * existing imports compile.
  *
  * @example const buildErrorResponse: HandlerFactory['buildErrorResponse'] = () => Response.error()
  */
@@ -27,7 +28,7 @@ interface Head {
   readonly headers: Iterable<[string, string]>;
 }
 
-/** With no body, this asks about all else. */
+/** Whether the mock would answer the request. If `body` is omitted, the body is not checked. */
 function answers(scope: Scope, mock: Mock, { method, url, headers }: Head, body?: ArrayBuffer): boolean {
   if (scope.isUsedUp(mock) || !scope.table.all.includes(mock)) return false;
   const wire = {
@@ -74,6 +75,6 @@ export function legacyHandlerOf(scope: Scope, mock: Mock, rest: object): object 
     );
   };
   const handler = (rest as { all(path: string, resolver: LegacyResolver): object }).all('*', resolver);
-  // msw 1 warns of a handler that matches and then gives nothing.
+  // msw 1 warns if a handler matches and then returns no response. So the handler must match only what it will answer.
   return Object.assign(handler, { predicate: (request: Head) => answers(scope, mock, request) });
 }

@@ -55,7 +55,7 @@ export type { OnUnhandledRequest } from './net-connect.ts';
 export type { InterceptOptions } from './pattern.ts';
 
 /**
- * What `activate` takes.
+ * The options of `activate()`.
  *
  * @example await fetchMock.activate({ onUnhandledRequest: 'warn' })
  */
@@ -93,7 +93,7 @@ export class FetchMock {
   readonly #owner: Owner;
   readonly #net = new NetConnect();
   /** The handlers that a shared server had when each interceptor was added. */
-  readonly #older = new WeakMap<Mock, Set<MswHandler>>();
+  readonly #earlierHandlers = new WeakMap<Mock, Set<MswHandler>>();
   #isRecording = true;
   #release: (() => void) | undefined;
 
@@ -102,14 +102,14 @@ export class FetchMock {
     const usesHandlers = needsHandlers(adapter);
     const scope = dropInScope({
       unmatched: (wire) => this.#net.unmatched(wire),
-      takesOwnPort: (url) => !this.#net.isOpenTo(url),
+      takesOwnPort: (url) => !this.#net.allows(url),
       handlersAhead: (reading) => this.#newerHandlers(reading),
       isBehindMsw: () => usesHandlers && otherMock()?.name === 'msw',
       suggest: ({ wire, origin, path }) =>
         `fetchMock.get(${literal(origin)}).intercept({ path: ${literal(path)}, method: ${literal(wire.method)} }).reply(200);`,
     });
     const onReply = (mock: Mock): void => {
-      if (!usesHandlers) this.#older.set(mock, new Set(requestHandlersOf(scope.option('msw'))));
+      if (!usesHandlers) this.#earlierHandlers.set(mock, new Set(requestHandlersOf(scope.option('msw'))));
       else if (adapter instanceof LegacyAdapter) adapter.use(legacyHandlerOf(scope, mock, adapter.rest));
       else adapter.use(handlerOf(scope, mock));
     };
@@ -121,13 +121,16 @@ export class FetchMock {
     if (!usesHandlers && adapter instanceof NodeMswAdapter && adapter.msw) applyOptions(scope, { msw: adapter.msw });
   }
 
-  /** In msw, the handler that was added last wins, and there an interceptor is one of them. */
+  /**
+   * Returns the msw handlers that were added after the matching interceptor. They run first, because msw-fetch-mock
+   * adds each interceptor as a handler, and msw prefers the newest handler.
+   */
   #newerHandlers(reading: Reading): MswHandler[] {
     const { scope } = this.#owner;
     const handlers = requestHandlersOf(scope.option('msw'));
     if (!handlers.length) return [];
     const mock = scope.table.all.find((own) => !scope.isUsedUp(own) && matches(own.pattern, reading));
-    return mock ? handlers.filter((handler) => !this.#older.get(mock)?.has(handler)) : [];
+    return mock ? handlers.filter((handler) => !this.#earlierHandlers.get(mock)?.has(handler)) : [];
   }
 
   #pending(): Mock[] {
@@ -140,15 +143,15 @@ export class FetchMock {
       throw new TypeError("onUnhandledRequest must be 'error', 'warn', 'bypass' or a function.");
     }
     const adapter = this.#adapter;
-    const isAlone = adapter instanceof NodeMswAdapter && !adapter.msw && !(adapter instanceof NativeFetchAdapter);
-    if (isAlone && otherMock()?.name === 'msw')
+    const hasNoServer = adapter instanceof NodeMswAdapter && !adapter.msw && !(adapter instanceof NativeFetchAdapter);
+    if (hasNoServer && otherMock()?.name === 'msw')
       throw new Error('Another MSW server is already active. Pass it to createFetchMock(server).');
     this.#net.policy = onUnhandledRequest;
     if (this.#release) return;
     this.#release = intercept(() => this.#owner.scope);
     await adapter.activate({
-      // What an msw in this process lets through comes to the engine, and is judged there.
-      onUnhandledRequest: (request, print) => otherMock() ?? this.#net.judge(request.url, () => request, print),
+      // If msw runs in this process, its unhandled requests reach the engine next. The engine then applies the policy.
+      onUnhandledRequest: (request, print) => otherMock() ?? this.#net.applyPolicy(request.url, () => request, print),
     });
   }
 
@@ -226,7 +229,7 @@ export class FetchMock {
 }
 
 /**
- * Takes an msw server or worker to share; or, for msw 1, its `rest` and then the server.
+ * Creates a `FetchMock` that shares an msw server or worker. For msw 1, pass `rest` first and the server second.
  *
  * @example const shared = createFetchMock(setupServer())
  */

@@ -20,14 +20,14 @@ export interface ReplyOptions {
 }
 
 /**
- * Gives the data of a reply.
+ * Returns the body of a reply.
  *
  * @example const echo: ReplyCallback = ({ body }) => ({ body })
  */
 export type ReplyCallback = (request: { body: string | null }) => unknown;
 
 /**
- * A whole reply.
+ * The status, body and options of a reply.
  *
  * @example const created: SingleReplyResult = { statusCode: 201, data: { id: 7 } }
  */
@@ -38,7 +38,7 @@ export interface SingleReplyResult {
 }
 
 /**
- * Gives a whole reply.
+ * Returns the status, body and options of a reply.
  *
  * @example const check: SingleReplyCallback = ({ body }) => ({ statusCode: body ? 201 : 400 })
  */
@@ -54,7 +54,7 @@ export interface MockPool {
 }
 
 /**
- * An interceptor that has its reply. It answers once, unless told otherwise.
+ * The result of `reply()`. The interceptor answers once, unless you call `times()` or `persist()`.
  *
  * @example fetchMock.get('https://a.test').intercept({ path: '/users' }).reply(503).times(2)
  */
@@ -66,7 +66,7 @@ export interface MockReplyChain extends MockPool {
 }
 
 /**
- * An interceptor that waits for its reply.
+ * The result of `intercept()`. Call `reply()` or `replyWithError()` on it.
  *
  * @example fetchMock.get('https://a.test').intercept({ path: '/users' }).replyWithError()
  */
@@ -107,7 +107,9 @@ function planOf(
     : { ...plan, headers: withoutHeaders(plan.headers, /^content-length$/) };
 }
 
-/** As msw answers for a handler that throws. An assertion that failed there still fails its test. */
+/**
+ * Answers with a 500, as msw does when a handler throws. If the error is a failed assertion, it also fails the test.
+ */
 function serverError({ scope }: Owner, error: unknown): SingleReplyResult {
   const { name, message, stack, matcherResult } = Object(error);
   if (matcherResult || name === 'AssertionError') scope.report(error);
@@ -125,7 +127,7 @@ export function createInterceptor(owner: Owner, target: Target): MockInterceptor
     owner.targets.set(mock, target);
     return mock;
   };
-  // It is pending from now on, so that a forgotten reply() is found.
+  // Add the mock before it has a reply, so that a forgotten reply() shows up as a pending interceptor.
   let unanswered: Mock | undefined = add();
   const declare = (plan: (wire: WireRequest, withLength: boolean) => Plan | Promise<Plan>): MockReplyChain => {
     let delay: number | undefined;

@@ -9,33 +9,33 @@ import type { OnUnhandledCallback } from './adapters.ts';
 import type { TextMatcher } from './pattern.ts';
 
 /**
- * What becomes of a request that no interceptor answers.
+ * How to handle a request that no interceptor answers.
  *
  * @example await fetchMock.activate({ onUnhandledRequest: (_request, print) => print.error() })
  */
 export type OnUnhandledRequest = 'error' | 'warn' | 'bypass' | OnUnhandledCallback;
 
-/** Decides what becomes of a request that no interceptor answers. */
+/** Decides whether a request that no interceptor answers is rejected or sent to the network. */
 export class NetConnect {
   hosts: TextMatcher | undefined;
   policy: OnUnhandledRequest = 'error';
 
-  isOpenTo(url: string): boolean {
+  allows(url: string): boolean {
     return (
       this.policy === 'bypass' || (this.hosts !== undefined && !compare(this.hosts, new platform.web.URL(url).host))
     );
   }
 
-  judge(url: string, request: () => Request, print: Parameters<OnUnhandledCallback>[1]): void {
+  applyPolicy(url: string, request: () => Request, print: Parameters<OnUnhandledCallback>[1]): void {
     const { policy } = this;
-    if (this.isOpenTo(url)) return;
+    if (this.allows(url)) return;
     if (typeof policy === 'function') policy(request(), print);
     else print[policy === 'warn' ? 'warning' : 'error']();
   }
 
   unmatched(wire: WireRequest): UnmatchedResult {
     let isBlocked = false;
-    this.judge(wire.url, () => requestOf(wire), {
+    this.applyPolicy(wire.url, () => requestOf(wire), {
       warning: () => console.warn(`Warning: no interceptor matched ${requestLine(wire)}, so it goes to the network.`),
       error() {
         isBlocked = true;

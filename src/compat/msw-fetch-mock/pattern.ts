@@ -13,7 +13,7 @@ import { addCheck, addMethod } from '../scope.ts';
 export type TextMatcher = string | RegExp | ((value: string) => unknown);
 
 /**
- * Which requests an interceptor answers. A path that is text is literal, and the method defaults to GET.
+ * Which requests an interceptor answers. A string `path` is matched literally. `method` defaults to GET.
  *
  * @example fetchMock.get('https://a.test').intercept({ path: /^\/users/, method: 'POST' }).reply(201)
  */
@@ -51,7 +51,7 @@ function addressOf(origin: TextMatcher, path: TextMatcher): CompiledPattern {
   return pattern;
 }
 
-/** A value that is absent matches nothing, and is never handed to a function. */
+/** A missing header or query parameter never matches, and a matcher function is not called for it. */
 function addNamed(
   pattern: CompiledPattern,
   field: string,

@@ -43,7 +43,7 @@ function respondWith(
 }
 
 /**
- * Comparisons for bodies and queries, and ready-made responses.
+ * `match` has matchers for bodies and queries. `res` builds text and JSON responses.
  *
  * @example dep.mock({ req: { body: helpers.match.json({ qty: 2 }) }, res: helpers.res.json({ id: 7 }) })
  */

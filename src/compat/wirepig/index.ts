@@ -19,7 +19,7 @@ export { helpers } from './helpers.ts';
 export type { HTTPMockServer, MockOptions } from './types.ts';
 
 /**
- * The classes of what the server throws.
+ * The error classes that the server throws.
  *
  * @example expect(() => dep.reset()).toThrow(errors.PendingMockError)
  */
@@ -40,7 +40,7 @@ export function http(options: { port?: number } = {}): Promise<HTTPMockServer> {
   return serve(options.port ?? 0);
 }
 
-/** Such as `HTTP{ req: { method: 'GET' } }`. */
+/** Formats a mock as in `HTTP{ req: { method: 'GET' } }`. */
 function describeMock(options: object): string {
   return `HTTP${builtin('node:util').inspect(options, { depth: 4, breakLength: Infinity })}`;
 }
@@ -66,7 +66,7 @@ async function serve(port: number): Promise<HTTPMockServer> {
         )
       : undefined;
   };
-  // The scope forgets uses on reset, and a handle must still know.
+  // A reset clears the scope's use counts, but `assertDone()` must still work after a reset.
   scope.callListeners.add(({ mock }) => mock && used.add(mock));
   const open = await openPort(() => scope, port, { keepOriginal: true });
   const server: HTTPMockServer = {

@@ -18,10 +18,12 @@ import { responseRule } from './validate.ts';
 
 const { Buffer } = builtin('node:buffer');
 
-/** A helper's predicate carries a function under this key that gives the difference, for a field-level diff. */
+/**
+ * The predicates of `helpers.match` have a function under this key. It returns the difference for a field-level diff.
+ */
 export const EXPLAIN = Symbol('explain');
 
-/** One reader for each part, so that a check of the method does not copy the body. */
+/** Each part of the request is read separately, so that checking the method does not copy the body. */
 const PARTS: { [Key in keyof ComparedRequest]: (wire: WireRequest) => ComparedRequest[Key] } = {
   method: ({ method }) => method,
   pathname: ({ url }) => splitUrl(url).path,
@@ -40,7 +42,7 @@ function comparedRequest(wire: WireRequest): ComparedRequest {
   };
 }
 
-/** A predicate that throws is no match. */
+/** A predicate that throws does not match. */
 function accepts(test: CallableFunction, value: unknown): boolean {
   try {
     return Boolean(test(value));
@@ -107,16 +109,16 @@ export function patternOf(req: MockOptions['req'] = {}): CompiledPattern {
   return pattern;
 }
 
-/** Calls every function in a description, at any depth. */
-function fill(value: unknown, args: readonly unknown[]): unknown {
-  if (typeof value === 'function') return fill(value(...args), args);
-  if (Array.isArray(value)) return value.map((item) => fill(item, args));
+/** Replaces every function in a response description with its result, at any depth. */
+function resolveFunctions(value: unknown, args: readonly unknown[]): unknown {
+  if (typeof value === 'function') return resolveFunctions(value(...args), args);
+  if (Array.isArray(value)) return value.map((item) => resolveFunctions(item, args));
   return isRecord(value)
-    ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, fill(item, args)]))
+    ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, resolveFunctions(item, args)]))
     : value;
 }
 
-interface Filled {
+interface ResolvedResponse {
   body?: string | Uint8Array;
   headers?: Record<string, unknown>;
   statusCode?: number;
@@ -127,8 +129,8 @@ interface Filled {
 
 export function planOf(res: MockOptions['res'], wire: WireRequest): Plan {
   const { pathname, body: sent } = comparedRequest(wire);
-  const filled = fill(res, [Object.assign(wire.original as NodeRequest, { pathname }), sent]) ?? {};
-  responseRule(filled, 'options.res');
+  const resolved = resolveFunctions(res, [Object.assign(wire.original as NodeRequest, { pathname }), sent]) ?? {};
+  responseRule(resolved, 'options.res');
   const {
     body,
     headers = {},
@@ -136,7 +138,7 @@ export function planOf(res: MockOptions['res'], wire: WireRequest): Plan {
     headerDelay: delay,
     bodyDelay,
     destroySocket,
-  } = filled as Filled;
+  } = resolved as ResolvedResponse;
   if (destroySocket && !bodyDelay) return { ...failingPlan(new Error('socket hang up')), delay };
   const text = (value: unknown): unknown =>
     asBytes(value) ? Buffer.from(value as Uint8Array).toString('latin1') : (value ?? '');

@@ -6,7 +6,7 @@ export type Comparable<Value = string> = string | Buffer | RegExp | Test<Value>;
 
 export type RequestHeaders = Record<string, string | string[]>;
 
-/** What a function at `req` gets. */
+/** The argument of a `req` function. */
 export interface ComparedRequest {
   method: string;
   pathname: string;
@@ -25,7 +25,7 @@ export interface RequestDescription {
 
 export type NodeRequest = IncomingMessage & { pathname: string };
 
-/** A value, or a function of the request that gives it. */
+/** A value, or a function that takes the request and returns the value. */
 export type Fillable<Value> = Value | undefined | ((request: NodeRequest, body: Buffer) => Value | undefined);
 
 type Bufferable = string | Buffer;

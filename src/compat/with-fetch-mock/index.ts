@@ -21,7 +21,7 @@ interface WithMock {
 /** The scope of the latest scenario, which the matchers read. */
 let latest = dropInScope({});
 
-async function play(scenario: () => unknown, mocks: readonly Mock[]): Promise<[unknown, unknown[]]> {
+async function runScenario(scenario: () => unknown, mocks: readonly Mock[]): Promise<[unknown, unknown[]]> {
   if (typeof scenario !== 'function')
     throw invalid('The first argument of withMock()', 'a function that makes the requests', scenario);
   const site = captureSite();
@@ -41,7 +41,7 @@ async function play(scenario: () => unknown, mocks: readonly Mock[]): Promise<[u
       });
     }
   });
-  // A mock gets the arguments of fetch as they were given, not as fetch-mock 9 normalises them.
+  // A mock receives the original arguments of fetch, before fetch-mock 9 normalises them.
   const patch = new Patch<typeof fetch>(globalThis, 'fetch', () => (...args) => {
     given = args;
     return fetchMock.fetchHandler(...args);
@@ -61,7 +61,7 @@ async function play(scenario: () => unknown, mocks: readonly Mock[]): Promise<[u
 
 function factory({ Promise: Class = Promise }: { Promise?: PromiseConstructorLike } = {}): WithMock {
   const withMock = (scenario: () => unknown, ...mocks: Mock[]): unknown =>
-    new Class((resolve, reject) => void play(scenario, mocks).then(resolve, reject));
+    new Class((resolve, reject) => void runScenario(scenario, mocks).then(resolve, reject));
   markAsSubject(withMock, () => latest);
   return Object.assign(withMock, { factory }) as WithMock;
 }

@@ -2,9 +2,13 @@ import { platform } from '#platform';
 import { isRecord } from '../../base/validation.ts';
 import { isResponse } from '../../reply/response.ts';
 
-// Where fetch-mock 5, on which the original is built, differs from 9.
+// with-fetch-mock is built on fetch-mock 5, and this drop-in on the fetch-mock 9 drop-in. This file covers the
+// differences.
 
-/** One reserved key makes an object a description, whatever else it has. A status that is no number makes it data. */
+/**
+ * An object is a response config if it sets at least one reserved key, even if it has other keys too. If its `status`
+ * is not a number, it is JSON data instead.
+ */
 export function readMock(mock: unknown): unknown {
   if (!isRecord(mock) || isResponse(mock)) return mock ?? 200;
   const { body, headers, throws, status, __redirectUrl: redirectUrl = mock.redirectUrl } = mock;
@@ -12,7 +16,7 @@ export function readMock(mock: unknown): unknown {
   return { body, headers, throws, status, redirectUrl };
 }
 
-/** The class, with a Node stream as the `body` of its responses. */
+/** Returns a subclass of `Base` whose `body` is a Node stream. In a browser, it returns `Base`. */
 export function withNodeBody(Base: typeof Response): NewableFunction {
   if (platform.isBrowser) return Base;
   const { Readable } = platform.host.process.getBuiltinModule('node:stream');
