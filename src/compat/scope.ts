@@ -46,5 +46,5 @@ export function addPredicate(
   shown: unknown,
   test: (reading: Reading) => unknown,
 ): void {
-  addCheck(pattern, field, (reading) => (test(reading) ? undefined : refusal(shown, 'It refused the request.')));
+  addCheck(pattern, field, (reading) => (test(reading) ? undefined : refusal(shown, 'It did not accept the request.')));
 }

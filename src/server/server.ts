@@ -70,7 +70,7 @@ function infoOf(scope: Scope, mock: Mock): MockInfo {
   return { name: mock.name, label: mockLabel(mock), times: mock.times, used: scope.used(mock) };
 }
 
-/** The public face of whichever scope `current` gives. `forRequest` is for a scope that must not throw. */
+/** The public API of whichever scope `current` gives. `forRequest` is for a scope that must not throw. */
 export function serverOf(current: () => Scope, forRequest: () => Scope = current): Server {
   const chain =
     <Args extends unknown[]>(act: (scope: Scope, ...args: Args) => void) =>

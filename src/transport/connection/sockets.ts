@@ -135,7 +135,7 @@ export class Sockets implements Installed {
     if (expected) this.othersSockets.add(socket.once('close', () => this.othersSockets.delete(socket)));
     if (!owner || owner.kind === 'mock') return {};
     if (expected && !expected.onBehalf && !expected.isSpare) this.connections.expected.delete(expected);
-    // msw 3 opens a real connection for any socket that is silent for one turn of the event loop.
+    // msw 3 opens a real connection for any socket that is silent for one tick of the event loop.
     const addresses = [addressOf(target.host, target.port, target.path)];
     this.connections.expected.add({ addresses, isForNetwork: false, isOpen: () => !socket.destroyed, isSpare: true });
     // It has also replaced the lookup with one that finds only loopback.

@@ -42,8 +42,8 @@ export abstract class Link {
   protected abstract push(bytes: Buffer | null): boolean;
 
   /**
-   * Runs after all pending promises and ticks, as an I/O event would, but within this turn of the event loop. A fake
-   * clock yields only one turn between its timers, and the request must have been made by then.
+   * Runs after all pending promises and `nextTick` callbacks, as an I/O event would, but within this tick of the event loop. A fake
+   * clock yields only one tick between its timers, and the request must have been made by then.
    */
   soon(run: () => void): void {
     void Promise.resolve().then(() => process.nextTick(platform.runInContext, this.asyncContext, run));

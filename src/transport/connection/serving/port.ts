@@ -119,7 +119,7 @@ export function listen(begin: () => Exchange, port: number, keepsOriginal = fals
     const closed = new Promise((resolve) => server.close(resolve));
     for (const socket of sockets) socket.destroy();
     await closed;
-    // Clients in this process need these turns to expected, or they would reuse a dead connection to a reopened port.
+    // Clients in this process need two ticks to notice the close. Otherwise they would reuse a dead connection.
     await platform.nextLoopTick();
     await platform.nextLoopTick();
   };

@@ -189,12 +189,12 @@ export abstract class ServerRequest implements FailedRequest {
 
 /**
  * Writes each chunk once the one before was taken, and returns the number of bytes. It stops at `length`. On an error
- * it waits `turns` turns of the event loop, so that the client gets the head and the earlier chunks first.
+ * it waits `ticks` ticks of the event loop, so that the client gets the head and the earlier chunks first.
  */
 export async function pump(
   chunks: Chunks,
   write: (chunk: Uint8Array, done: () => void) => void,
-  turns: number,
+  ticks: number,
   length = Infinity,
 ): Promise<number> {
   let size = 0;
@@ -206,7 +206,7 @@ export async function pump(
       if (chunk.length) await new Promise<void>((resolve) => write(chunk, resolve));
     }
   } catch (error) {
-    for (let turn = 0; turn < turns; turn++) await platform.nextLoopTick();
+    for (let tick = 0; tick < ticks; tick++) await platform.nextLoopTick();
     throw error;
   }
   discard(chunks);

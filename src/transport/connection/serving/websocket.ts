@@ -10,8 +10,8 @@ import type { Head } from '../../../reply/plan.ts';
 import { headerValue } from '../../../request/headers.ts';
 import type { ClientConnection } from './types.ts';
 
-/** Turns in which a client in memory has answered a close frame, if it is going to. */
-const CLOSING_TURNS = 3;
+/** A client in memory that answers a close frame does so within this many ticks of the event loop. */
+const CLOSING_TICKS = 3;
 
 function channelOf(socket: WebSocket, end: Duplex, connection: ClientConnection): Channel {
   let isCut = false;
@@ -51,7 +51,7 @@ function channelOf(socket: WebSocket, end: Duplex, connection: ClientConnection)
       if (connection.isPort) return;
       if (context) connection.fixContext?.(context);
       socket.close(1001);
-      for (let turn = 0; turn < CLOSING_TURNS && socket.readyState !== socket.CLOSED; turn++)
+      for (let tick = 0; tick < CLOSING_TICKS && socket.readyState !== socket.CLOSED; tick++)
         await platform.nextLoopTick();
       socket.terminate();
     },

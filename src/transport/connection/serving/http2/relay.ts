@@ -79,7 +79,7 @@ function sendResponse(real: ClientHttp2Stream, stream: ServerHttp2Stream, reques
     // A complete response is sent first. The reset then stops an upload that the server no longer wants.
     if (!code && real.readableEnded && started) return void (stream.readableEnded || closeWhenSent(stream));
     // The client is to get the chunks that came before the reset.
-    if (started) for (let turn = 0; turn < 3; turn++) await platform.nextLoopTick();
+    if (started) for (let tick = 0; tick < 3; tick++) await platform.nextLoopTick();
     if (isOpen(stream)) stream.close(code);
   });
 }
