@@ -67,7 +67,10 @@ for (const { work, subject } of cells) if (work === 'jest') measure(work, subjec
 // In turns, so that a busy spell of the machine falls on all subjects alike.
 for (let round = 1; round <= values.rounds; round++) {
   console.error(`Round ${round} of ${values.rounds}`);
-  for (const cell of cells) cell.figures.push(measure(cell.work, cell.subject, cell.size));
+  for (const { work, subject, size, unit, figures } of cells) {
+    figures.push(measure(work, subject, size));
+    console.error(`  ${work}, ${subject}, ${size}: ${figures.at(-1).toFixed(1)} ${unit}`);
+  }
 }
 
 const median = (figures) => figures.toSorted((a, b) => a - b)[figures.length >> 1];

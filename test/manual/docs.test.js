@@ -14,8 +14,9 @@ const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 const allBlocks = pages.flatMap((page) =>
   [...textOf(page).matchAll(/```([jt]s|jsonc)\n(.*?)```/gs)].map(([, language, code]) => ({ page, language, code })),
 );
-// On these pages, a block that starts with the name of a file is part of a project that the package tests run.
-const quotedFile = ({ page, code }) => /(frameworks|recipes)\.md$/.test(page) && /^\/\/ (\S+\.\w+)\n/.exec(code)?.[1];
+// On these pages, a block that starts with the name of a file is part of a project that another test runs.
+const quotedFile = ({ page, code }) =>
+  /(frameworks|recipes|recordings)\.md$/.test(page) && /^\/\/ (\S+\.\w+)\n/.exec(code)?.[1];
 const blocks = allBlocks.filter((block) => block.language !== 'jsonc' && !quotedFile(block));
 const env = { PATH: [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter) };
 
@@ -58,7 +59,8 @@ test("the recipe for a component is the React example's, which the package tests
 });
 
 test('each config and recipe that names its file is that of a tested project', () => {
-  const projects = readdirSync(join(ROOT, 'test/package/frameworks')).map((name) => `test/package/frameworks/${name}`);
+  const frameworks = readdirSync(join(ROOT, 'test/package/frameworks'));
+  const projects = ['examples/weather', ...frameworks.map((name) => `test/package/frameworks/${name}`)];
   const unindented = (text) => text.replace(/^\s+/gm, '');
   const isTested = (block) => {
     const files = projects
@@ -74,6 +76,20 @@ test('each config and recipe that names its file is that of a tested project', (
 test.each(pages)('the links of %s lead somewhere', (page) => {
   const targets = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, target]) => target);
   expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
+});
+
+test.each(pages)('the links of %s name headings that exist', (page) => {
+  // As GitHub makes them.
+  const anchorOf = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-');
+  const anchorsOf = (file) => [...textOf(file).matchAll(/^#+ (.*)/gm)].map(([, heading]) => anchorOf(heading));
+  const broken = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)#([^)]+)\)/g)].filter(
+    ([, file, anchor]) => !anchorsOf(file ? join(dirname(page), file) : page).includes(anchor),
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
 });
 
 test('the example with a recording passes with its service down', () => {
