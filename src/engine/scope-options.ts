@@ -22,8 +22,8 @@ export interface ScopeHooks<Scope> {
   refuse?(request: WireRequest, site: Site): Error | undefined;
   /** True for the reconnection of a socket or an event stream whose test has ended. See reconnections.ts. */
   isReconnection?(key: string): boolean;
-  /** The scope that a request to this scope's port belongs to. */
-  incoming?(): Scope;
+  /** The scope that a request to this scope's port belongs to. `fix` is the advice if concurrent tests make that unclear. */
+  incoming?(fix?: string): Scope;
   /** Names another mock that may have answered requests, which are then missing from the calls. */
   whyCallsAreHidden?(): string | undefined;
   location?(): TestLocation | undefined;
