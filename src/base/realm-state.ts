@@ -22,7 +22,8 @@ export class Shared<Value> {
   set(value: Value | undefined): void {
     if (!Reflect.get(globalThis, KEY)) Object.defineProperty(globalThis, KEY, { value: {}, configurable: true });
     const state: State = Reflect.get(globalThis, KEY);
-    state[this.name] = value;
+    // When a file ends, Jest 30 replaces each property with an accessor, whose setter calls itself without end.
+    Object.defineProperty(state, this.name, { value, enumerable: true, configurable: true });
     if (!Object.values(state).some(Boolean)) Reflect.deleteProperty(globalThis, KEY);
   }
 

@@ -84,6 +84,8 @@ export class ChildSession {
   }
 
   private setServers(addresses: readonly BoundAddress[]): void {
+    // The connections close after the file has ended, when Jest warns of any use of the file's globals.
+    if (!addresses.length && !this.servers.length) return;
     const { childServers } = this.owner.core;
     const all = childServers.get() ?? new Set();
     all.delete(this.servers);
