@@ -320,3 +320,51 @@ test('1,000 requests at once are all answered', async () => {
   );
   expect([sum, server.calls().length]).toEqual([1000, 1000]);
 });
+
+describe("a socket that the child has unref'd", () => {
+  const clients = {
+    'a request': (origin) =>
+      void require('node:http')
+        .get(`${origin}/never`)
+        .on('socket', (socket) => socket.unref()),
+    'an event stream': (origin) =>
+      void require('node:http').get(`${origin}/events`, (response) =>
+        response.once('data', () => response.socket.unref()),
+      ),
+    'a WebSocket': (origin) => {
+      const socket = new (require('ws'))(`${origin}/chat`).on('open', () => socket._socket.unref());
+    },
+    'an HTTP/2 session': (origin) => {
+      const session = require('node:http2').connect(origin);
+      session.request({ ':path': '/events' }).once('data', () => session.unref());
+    },
+  };
+
+  test.each(Object.keys(clients))('lets it exit: %s', async (name) => {
+    server.get('/never', { delay: Infinity }).websocket('/chat');
+    server.sse('/events', (stream) => stream.send('a'));
+    const { closed, stop } = start(await server.env(), clients[name], API);
+    onTestFinished(stop);
+    expect([await closed, server.calls().length]).toEqual([{ status: 0, stderr: '' }, 1]);
+  });
+
+  test('keeps it alive again after ref(), and does not affect other sockets', async () => {
+    server.get('/never', { delay: Infinity }).get('/slow', { delay: 100, body: 'slow' });
+    const main = (origin) => {
+      const http = require('node:http');
+      http.get(`${origin}/never`).on('socket', (socket) => socket.unref());
+      const request = http.get(`${origin}/slow`, (response) => print(response.resume().statusCode));
+      request.on('socket', (socket) => socket.unref() && setTimeout(() => socket.ref(), 20));
+    };
+    expect(await inChild(await server.env(), main, API)).toBe(200);
+  });
+});
+
+test("a recording answers a child's request", async () => {
+  const entry = {
+    request: { method: 'GET', url: `${SECURE}/me` },
+    response: { status: 200, content: { text: 'Ada' } },
+  };
+  server.replay({ log: { entries: [entry] } });
+  expect(await inChild(await server.env(), (url) => text(url), `${SECURE}/me`)).toBe('Ada');
+});

@@ -178,3 +178,15 @@ test('what a reply function throws fails the request and the test', async () => 
   expect((await inChild(await api.env(), tryOnce, API)).message).toBe('Typo');
   expect(messageOf(api.verify)).toBe('Typo');
 });
+
+test.runIf(process.allowedNodeEnvironmentFlags.has('--allow-net'))('--permission needs --allow-net', async () => {
+  const env = await api.get('*', 'served').env();
+  const under = (flags) => ({
+    ...env,
+    NODE_OPTIONS: `${env.NODE_OPTIONS} --no-warnings --permission --allow-fs-read=* ${flags}`,
+  });
+  expect((await inChild(under(''), tryOnce, remote.url)).message).toBe(
+    `GET ${remote.url}/ got no reply from nearmiss, because this process runs under --permission, which forbids its connection to the test. Add --allow-net.`,
+  );
+  expect(await inChild(under('--allow-net'), tryOnce, remote.url)).toBe('served');
+});

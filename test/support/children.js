@@ -21,7 +21,13 @@ export function programOf(main, ...args) {
 
 /** `next()` gives the next value that the child prints. */
 export function start(env, main, ...args) {
-  const child = spawn(process.execPath, ['-e', programOf(main, ...args)], { env, cwd: ROOT });
+  const child = spawn(process.execPath, ['-e', programOf(main, ...args)], {
+    env,
+    cwd: ROOT,
+    // Also a child whose test has failed must end.
+    timeout: 60_000,
+    killSignal: 'SIGKILL',
+  });
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   let stderr = '';
   child.stderr.on('data', (chunk) => (stderr += chunk));

@@ -27,6 +27,8 @@ export type BodyStore = Pick<BodyBuffer, 'add' | 'bytes'>;
 
 /** What differs for a request in a child process, whose mocks and options are in the test's process. */
 export interface RemoteRequest {
+  /** The client's socket. The request keeps the child alive only while that socket would. */
+  useSocket(socket: Socket): void;
   createBody(): BodyStore;
   /** The head has come without the whole body. `onPassthrough` is called later, if the head alone decides that. */
   onHead(head: Omit<WireRequest, 'body'>, onPassthrough: () => void): void;

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { VerificationError } from '../../../base/errors.ts';
 import { captureSite, REQUEST_FRAMES, userFrames } from '../../../base/site.ts';
 import { CallRecord } from '../../../engine/call.ts';
@@ -11,6 +12,7 @@ import type { Chunks } from '../../../request/chunks.ts';
 import type { HeaderList } from '../../../request/headers.ts';
 import type { WireRequest } from '../../../request/wire.ts';
 import type { BodyStore, RemoteRequest } from '../../connection/request-context.ts';
+import { hasRef, onRefChange } from '../../connection/socket-refs.ts';
 import { fromErrorData, toErrorData } from '../error-data.ts';
 import type { ReplyEvent, RequestEvent, RequestHead } from '../messages.ts';
 import { RemoteBody } from './body.ts';
@@ -50,6 +52,7 @@ export class RemoteExchange extends Exchange implements RemoteRequest, LinkRecei
   /** How many more bytes of a real server's response the history may take. */
   private room = Infinity;
   private channel: Channel | undefined;
+  private socket: Socket | undefined;
 
   constructor(scope: Scope, link: Link, mocked: MockedOrigins) {
     super(scope, captureSite(REQUEST_FRAMES));
@@ -72,6 +75,15 @@ export class RemoteExchange extends Exchange implements RemoteRequest, LinkRecei
   /** The test's process decides this with the request. */
   override acceptsHandshake(): boolean {
     return true;
+  }
+
+  get keepsAlive(): boolean {
+    return !this.socket || hasRef(this.socket);
+  }
+
+  useSocket(socket: Socket): void {
+    this.socket = socket;
+    onRefChange(socket, this.link.updateRef);
   }
 
   createBody(): BodyStore {

@@ -10,9 +10,11 @@ import { BlockedFile } from './blocked-file.ts';
 import { type OpenSocket, SyncConnection } from './sync-connection.ts';
 
 /** Why the test's process cannot be asked. */
-export type Outage = 'unset' | 'closed' | 'blocked' | 'silent';
+export type Outage = 'unset' | 'denied' | 'closed' | 'blocked' | 'silent';
 
 export interface LinkReceiver {
+  /** False while the client has unref'd the request's socket. */
+  readonly keepsAlive: boolean;
   receive(event: ReplyEvent, bytes: Buffer): void;
   onOutage(outage: Outage): void;
 }
@@ -29,6 +31,9 @@ export class Link {
   private requests: SyncConnection | undefined;
   private replies: Socket | undefined;
   private state: 'open' | 'closed' | 'silent' = 'open';
+  /** A version of Node that has no --allow-net does not restrict sockets. */
+  private readonly isDenied =
+    process.permission?.has('net') === false && process.allowedNodeEnvironmentFlags.has('--allow-net');
   private lastId = 0;
   private readonly waiting = new Set<LinkReceiver>();
   private unansweredPings = 0;
@@ -41,6 +46,7 @@ export class Link {
 
   get outage(): Outage | undefined {
     if (!this.settings) return 'unset';
+    if (this.isDenied) return 'denied';
     if (this.state !== 'open') return this.state;
     return this.blockedFile.exists ? 'blocked' : undefined;
   }
@@ -53,6 +59,7 @@ export class Link {
   errorFor(outage: Outage, request: string): Error {
     const causes: Record<Outage, string> = {
       unset: `this process has the NODE_OPTIONS of server.env(), but not its ${LINK_VARIABLE}. Pass on the whole env.`,
+      denied: 'this process runs under --permission, which forbids its connection to the test. Add --allow-net.',
       closed:
         'the server that made the env of this process has closed. Its test file has ended, or close() was called. Wait for the process, or stop it, before that.',
       blocked:
@@ -72,7 +79,7 @@ export class Link {
   }
 
   send(message: ToParent, content?: Content): void {
-    if (!this.settings || this.state === 'closed') return;
+    if (!this.settings || this.isDenied || this.state === 'closed') return;
     try {
       this.requests ??= this.connect(this.settings);
       if (this.requests.write(encodeFrame(message, content))) return;
@@ -106,9 +113,13 @@ export class Link {
   setWaiting(receiver: LinkReceiver, isWaiting: boolean): void {
     if (isWaiting) this.waiting.add(receiver);
     else this.waiting.delete(receiver);
-    if (this.waiting.size) this.replies?.ref();
-    else this.replies?.unref();
+    this.updateRef();
   }
+
+  readonly updateRef = (): void => {
+    for (const { keepsAlive } of this.waiting) if (keepsAlive) return void this.replies?.ref();
+    this.replies?.unref();
+  };
 
   private connect({ path, token, deadline }: LinkSettings): SyncConnection {
     const child = `${process.pid} ${process.hrtime.bigint()} ${Math.random()}`;

@@ -1,6 +1,7 @@
 import net from 'node:net';
 import type { PeerCertificate, TLSSocket } from 'node:tls';
 import { OWN_PROTOTYPE } from '../connect-hook.ts';
+import { noteRef } from '../socket-refs.ts';
 import type { Written } from './link.ts';
 
 /** What takes the place of a socket's handle. */
@@ -34,6 +35,14 @@ function inMemory(Base: Base): object {
     override _read(): void {
       backendOf(this).onRead();
     }
+    override ref(): this {
+      noteRef(this, true);
+      return this;
+    }
+    override unref(): this {
+      noteRef(this, false);
+      return this;
+    }
     // Without a handle, Socket#_destroy in lib/net.js emits "close" too early, and without its `hadError` argument.
     override emit(name: string, ...args: unknown[]): boolean {
       if (name !== 'close') return super.emit(name, ...args);
@@ -63,12 +72,7 @@ function inMemory(Base: Base): object {
         return read(this, backendOf(this));
       },
     });
-  function unchanged(this: net.Socket): net.Socket {
-    return this;
-  }
   return Object.assign(Socket.prototype, {
-    ref: unchanged,
-    unref: unchanged,
     resetAndDestroy: net.Socket.prototype.destroy,
     address: () => address('127.0.0.1', 49_152),
   });

@@ -49,6 +49,7 @@ export abstract class ServerRequest implements FailedRequest {
     };
     this.head = original && context.keepsOriginal ? Object.assign(head, { original: original() }) : head;
     if (this.exchange) this.exchange.onDrop = () => this.drop();
+    context.remote?.useSocket(connection.socket);
   }
 
   /** Returns a promise if the response is not complete on return. */
