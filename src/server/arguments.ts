@@ -16,6 +16,7 @@ const FIXES: Record<string, string> = {
   configure: 'Put all options into one object.',
   contract: 'Put all options into one object.',
   replay: 'Put all options into one object.',
+  env: "To add variables, write { ...(await server.env()), PORT: '3000' }.",
   mocks: 'Filter the array that it returns.',
   pending: 'Filter the array that it returns, or use done(name).',
 };

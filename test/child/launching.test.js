@@ -2,13 +2,13 @@ import { exec, fork } from 'node:child_process';
 import { mkdirSync, readdirSync } from 'node:fs';
 import http from 'node:http';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
+import { inspect, promisify } from 'node:util';
 import { Worker } from 'node:worker_threads';
 import { createServer, server } from 'nearmiss';
 import { stage } from '../../scripts/stage.mjs';
 import { succeed, write } from '../lifecycle/cases.js';
 import { inChild, start } from '../support/children.js';
-import { API, rejection } from '../support/helpers.js';
+import { API, messageOf, rejection } from '../support/helpers.js';
 
 // Not imported, because Vitest would rename it inside the functions that run in a child.
 const { once } = process.getBuiltinModule('node:events');
@@ -20,6 +20,8 @@ beforeAll(() => {
   cwd = stage('child with a "space"');
   write(cwd, {
     'package.json': { name: 'cli', scripts: { start: 'node cli.mjs' } },
+    'rc/package.json': { scripts: { start: 'node ../cli.mjs && node -p process.title' } },
+    'rc/.npmrc': 'node-options=--title=mine',
     'cli.mjs': `console.log(await ${REQUEST});`,
     'forked.cjs': `${REQUEST}.then((text) => process.send(text, () => process.disconnect()));`,
     'worker.mjs': `import { parentPort } from 'node:worker_threads'; parentPort.postMessage(await ${REQUEST});`,
@@ -62,6 +64,51 @@ test("the user's NODE_OPTIONS are kept, and a request of their preload is mocked
   expect((await promisify(exec)('node -p process.title', { cwd, env })).stdout).toBe('mine\nAda');
 });
 
+describe('NODE_OPTIONS that is replaced gets the preload back', () => {
+  test('by node-options in an .npmrc', async () => {
+    const env = { ...(await server.env()), npm_config_local_prefix: undefined };
+    expect((await promisify(exec)('npm run --silent start', { cwd: join(cwd, 'rc'), env })).stdout).toBe('Ada\nmine\n');
+  });
+
+  test('by the test, and by a child that waits synchronously', async () => {
+    const main = (cwd) => {
+      const env = { ...process.env, NODE_OPTIONS: '--title=inner' };
+      const output = require('node:child_process').execSync('node cli.mjs && node -p process.title', { cwd, env });
+      return [process.title, String(output)];
+    };
+    const env = { ...(await server.env()), NODE_OPTIONS: '--title=outer' };
+    expect(await inChild(env, main, cwd)).toEqual(['outer', 'Ada\ninner\n']);
+  });
+
+  test('but not in an env that has no link', async () => {
+    const main = () => String(require('node:child_process').execFileSync('/usr/bin/env', { env: { A: '1' } }));
+    expect(await inChild(await server.env(), main)).toBe('A=1\n');
+  });
+});
+
+describe('the promise of env()', () => {
+  test.each([
+    ['spread', (env) => ({ ...process.env, ...env })],
+    ['given to a process', (env) => exec('true', { env })],
+    ['given to a worker', (env) => new Worker('', { eval: true, env })],
+  ])('throws and fails the test if it is %s', async (_, use) => {
+    const message =
+      'env() returns a promise, which was used as the env itself. Await it: { env: await server.env() }, or { ...(await server.env()) }.';
+    const api = createServer();
+    const promise = api.env();
+    expect([messageOf(() => use(promise)), messageOf(api.verify)]).toEqual([message, message]);
+    await promise;
+    await api.close();
+  });
+
+  test('can be printed and asserted on', async () => {
+    const promise = server.env();
+    expect(inspect(promise)).toContain('Promise');
+    expect(promise).toMatchInlineSnapshot('{}');
+    await expect(promise).resolves.toHaveProperty('NEARMISS_LINK');
+  });
+});
+
 test('env() copies process.env, changes nothing, and can be called again', async () => {
   vi.stubEnv('MINE', 'yes');
   const before = { ...process.env };
@@ -69,7 +116,9 @@ test('env() copies process.env, changes nothing, and can be called again', async
   expect([env.MINE, { ...process.env }]).toEqual(['yes', before]);
   vi.stubEnv('NODE_OPTIONS', env.NODE_OPTIONS);
   expect(await server.env()).toEqual(env);
-  expect(() => server.env({ MINE: 'no' })).toThrow('env() takes');
+  expect(() => server.env({ MINE: 'no' })).toThrow(
+    "env() takes no arguments, but got 1. To add variables, write { ...(await server.env()), PORT: '3000' }.",
+  );
 });
 
 test("Yarn's Plug'n'Play runtime stays ahead of the preload", async () => {

@@ -10,6 +10,8 @@ import type { Installed } from '../types.ts';
 import { PRELOAD } from './preload-handle.ts';
 import type { RemoteEngine } from './remote/index.ts';
 import { LINK_VARIABLE } from './settings.ts';
+import { watchSpawns } from './spawns.ts';
+import { watchRefs } from './watch-refs.ts';
 
 function start(): void {
   // Both are taken now, because the child may change its environment, or patch sockets with a mock of its own.
@@ -29,7 +31,7 @@ function start(): void {
     isOriginPassedThrough: (...args) => remote().isOriginPassedThrough(...args),
     isPassthroughByUrl: (...args) => remote().isPassthroughByUrl(...args),
   };
-  const install = (): Installed[] => installConnections(() => remote().scope, engine);
+  const install = (): Installed[] => [...installConnections(() => remote().scope, engine), ...watchRefs()];
   let installed = install();
   let suspensions = 0;
   const suspend = (): Installed => {
@@ -43,8 +45,14 @@ function start(): void {
   };
   const onListen = ({ server }: { server: Server }): void => remote().addServer(server);
   // Node drops a subscription that nothing refers to.
-  const subscription = subscribe('tracing:net.server.listen:asyncEnd', onListen);
-  Object.defineProperty(host, PRELOAD, { value: Object.assign(suspend, { subscription }) });
+  const subscriptions = [
+    subscribe('tracing:net.server.listen:asyncEnd', onListen),
+    ...watchSpawns((env, spawn) => {
+      if (settings && env.get(LINK_VARIABLE) === settings) env.keepPreload();
+      return spawn();
+    }),
+  ];
+  Object.defineProperty(host, PRELOAD, { value: Object.assign(suspend, { subscriptions }) });
 }
 
 // NODE_OPTIONS may also name the preload of another copy of the package. The first is that of the latest env().

@@ -3,6 +3,9 @@ import { builtin } from '../../base/platform/host.ts';
 /** The environment variable that leads a child to its server. */
 export const LINK_VARIABLE = 'NEARMISS_LINK';
 
+/** npm is a Node process too. Its weekly look for a newer npm would fail a test now and then. */
+export const NPM_VARIABLES: Readonly<Record<string, string>> = { npm_config_update_notifier: 'false' };
+
 export interface LinkSettings {
   /** The Unix socket or named pipe on which the test's process listens. */
   readonly path: string;

@@ -81,6 +81,10 @@ test('a swallowed request => 1 request matched no mock & declared at browser.tes
 
 test('a port => A browser cannot open a port. Use global fetch or server.fetch', ({ server }) => server.listen());
 
+test('env() => env() is for child processes and worker threads of Node, which a browser does not have. Run this test in Node.', ({
+  server,
+}) => server.env());
+
 describe.concurrent('concurrent tests', () => {
   let waiting = 0;
   test.for(['a', 'b'])(

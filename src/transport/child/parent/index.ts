@@ -1,23 +1,24 @@
 // The test's side of `server.env()`. This folder is bundled alone, and loaded by the first call: see ../load.ts.
 import { platform } from '#platform';
 import type { Site } from '../../../base/site.ts';
-import { FeatureState } from '../../../engine/feature-state.ts';
 import type { Scope } from '../../../engine/scope.ts';
-import { encodeSettings, LINK_VARIABLE, type LinkSettings } from '../settings.ts';
+import { type LinkState, links } from '../links.ts';
+import { withPreload } from '../node-options.ts';
+import { encodeSettings, LINK_VARIABLE, type LinkSettings, NPM_VARIABLES } from '../settings.ts';
 import { Listener } from './listener.ts';
-import { withPreload } from './node-options.ts';
 import type { Core, EnvOwner } from './types.ts';
 
 /** Far longer than a busy test stays away from its event loop. Waiting in `spawnSync` is noticed without it. */
 const DEADLINE_MILLISECONDS = 30_000;
 
-const links = new FeatureState<{ listener?: Listener | undefined; token?: string | undefined }>('link', () => ({}));
+const AMONG_CONCURRENT_TESTS =
+  'It came from a child process or worker whose env was made outside a test. Call server.env() and start the child in each test, or run these tests one at a time.';
 
 /** A test uses its file's listener, so that a request which comes after the test can still be reported. */
-function listenerOf(root: Scope): Listener {
-  const state = links.of(root);
+function listenerOf(core: Core, root: Scope): Listener {
+  const state = links.of(root) as LinkState<Listener>;
   if (state.listener) return state.listener;
-  const listener = new Listener();
+  const listener = new Listener(core);
   state.listener = listener;
   root.cleanups.add(() => {
     state.listener = undefined;
@@ -31,7 +32,8 @@ function ownerOf(core: Core, scope: Scope, site: Site): EnvOwner {
   return {
     core,
     site,
-    currentScope: () => (scope.context.isOver ? scope.context.scope() : scope.hooks.incoming?.()) ?? scope,
+    currentScope: () =>
+      (scope.context.isOver ? scope.context.scope() : scope.hooks.incoming?.(AMONG_CONCURRENT_TESTS)) ?? scope,
     outlives: (other) => other.parent === scope,
     // So that the imported `server`, used in a reply function, is the one of that scope.
     contextOf: (other) => (other.hooks.isReported ? other.context : context),
@@ -60,7 +62,7 @@ export async function linkVariables(
   site: Site,
   env: NodeJS.ProcessEnv,
 ): Promise<Record<string, string>> {
-  const listener = listenerOf(scope.parent ?? scope);
+  const listener = listenerOf(core, scope.parent ?? scope);
   const settings: LinkSettings = {
     path: listener.path,
     token: tokenOf(core, scope, site, listener),
@@ -73,7 +75,6 @@ export async function linkVariables(
   return {
     [name]: withPreload(env[name]),
     [LINK_VARIABLE]: encodeSettings(settings),
-    // npm is a Node process too. Its weekly look for a newer npm would fail a test now and then.
-    npm_config_update_notifier: 'false',
+    ...NPM_VARIABLES,
   };
 }

@@ -5,17 +5,20 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import net from 'node:net';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { platform } from '#platform';
 import { UsageError } from '../../../base/errors.ts';
 import { FrameReader } from '../frames.ts';
 import type { Hello, ToParent } from '../messages.ts';
+import { watchOwnSpawns } from './own-spawns.ts';
 import { ChildSession } from './session.ts';
-import { watchSyncSpawns } from './sync-spawn.ts';
-import type { EnvOwner } from './types.ts';
+import type { Core, EnvOwner } from './types.ts';
 
 /** `sun_path` holds 104 bytes on macOS and 108 on Linux. Older versions of Node cut a longer path silently. */
 const LONGEST_SOCKET_PATH = 103;
 /** A connection that has sent more than this without a valid greeting is not a child's. */
 const LONGEST_HELLO = 1024;
+/** A child that never stops sending must not keep its test from ending. */
+const MOST_CATCH_UP_TICKS = 200;
 
 const open = new Set<Listener>();
 let stopWatching: (() => void) | undefined;
@@ -33,14 +36,14 @@ function createFolder(): string {
 }
 
 /** One watch serves all listeners, because they may close in any order. */
-function watchProcess(): () => void {
+function watchProcess(core: Core): () => void {
   const removeFolders = (): void => {
     for (const { folder } of open) rmSync(folder, { recursive: true, force: true });
   };
-  const stop = watchSyncSpawns(open);
+  const patches = watchOwnSpawns(core, open);
   process.once('exit', removeFolders);
   return () => {
-    stop();
+    for (const patch of patches) patch.restore();
     process.off('exit', removeFolders);
   };
 }
@@ -55,12 +58,14 @@ export class Listener {
   private readonly owners = new Map<string, { owner: EnvOwner; sessions: Map<string, ChildSession> }>();
   /** The connections that have not said yet whose they are. */
   private readonly unknown = new Set<net.Socket>();
+  /** Counts connections and reads. */
+  private events = 0;
 
-  constructor() {
+  constructor(core: Core) {
     // Without `exclusive`, a worker of node:cluster would ask its primary to listen.
     this.ready = once(this.server.listen({ path: this.path, backlog: 4096, exclusive: true }).unref(), 'listening');
     open.add(this);
-    stopWatching ??= watchProcess();
+    stopWatching ??= watchProcess(core);
   }
 
   /** Returns the token for the owner's children. */
@@ -72,6 +77,15 @@ export class Listener {
 
   ownerOf(token: string): EnvOwner | undefined {
     return this.owners.get(token)?.owner;
+  }
+
+  /** Reads what children have sent so far. A tick may accept only one connection, and the next tick reads from it. */
+  async catchUp(): Promise<void> {
+    for (let tick = 0, quiet = 0; quiet < 2 && tick < MOST_CATCH_UP_TICKS; tick++) {
+      const before = this.events;
+      await platform.nextLoopTick();
+      quiet = this.events === before ? quiet + 1 : 0;
+    }
   }
 
   revoke(token: string): void {
@@ -109,6 +123,8 @@ export class Listener {
       else session.receiveOn(socket, reader as FrameReader<ToParent>);
     };
     this.unknown.add(socket.unref());
+    this.events++;
+    socket.on('data', () => this.events++);
     socket.on('data', onData).on('error', () => {});
     socket.once('close', () => this.unknown.delete(socket));
   }

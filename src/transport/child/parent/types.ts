@@ -11,6 +11,8 @@ export interface Core {
   readonly engine: Engine;
   readonly Exchange: typeof Exchange;
   readonly childServers: typeof childServers;
+  /** The `process` that the test sees. Under Jest it is a copy. */
+  readonly testProcess: Pick<NodeJS.Process, 'env'>;
 }
 
 /** The test, file or `createServer()` that has made an env. */
