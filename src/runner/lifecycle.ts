@@ -12,6 +12,7 @@ import { requestLine } from '../report/call-line.ts';
 import { problemsOf } from '../report/problems.ts';
 import type { Style } from '../report/style.ts';
 import { WORDING } from '../report/wording.ts';
+import { awaitChildren } from '../transport/child/links.ts';
 import { isFetchDisplaced } from '../transport/fetch/global-fetch.ts';
 import { interception } from '../transport/interception.ts';
 import { afterFile, endScope } from './end-scope.ts';
@@ -71,7 +72,7 @@ export class Lifecycle implements RunningTests {
     const scope: Scope = new Scope(WORDING, {
       hooks: {
         isReported: true,
-        incoming: () => (parent ? scope : this.scopeWithoutContext()),
+        incoming: (fix) => (parent ? scope : this.scopeWithoutContext(fix)),
         whyCallsAreHidden: () => interception().whyCallsAreHidden(scope),
         isTearingDown,
         location: () => this.locationOf(test),
@@ -110,6 +111,7 @@ export class Lifecycle implements RunningTests {
     if (!file) return [];
     for (const scope of [...this.running.keys()]) await this.finishTest(scope, [], false);
     await awaitPendingIo();
+    await awaitChildren(file);
     await awaitRouting(file);
     const problems = this.problems(file, []);
     if (!problems.length && this.outcome === 'passed') problems.push(...(await runAfterPass(file)));
@@ -144,6 +146,8 @@ export class Lifecycle implements RunningTests {
   async finishTest(scope: Scope, earlier: readonly unknown[], ranToEnd = true): Promise<unknown[]> {
     const name = this.running.get(scope);
     if (name === undefined) return [];
+    const children = awaitChildren(scope);
+    if (children) await children;
     if (hasOpenSockets(scope)) await awaitMessages();
     if (scope.exchanges.all.length) await awaitRouting(scope);
     const problems = this.problems(scope, earlier);
@@ -181,12 +185,12 @@ export class Lifecycle implements RunningTests {
     return typeof context === 'object' && context !== null ? (context as Context).scope() : undefined;
   }
 
-  private ambiguity(what: string): string {
+  private ambiguity(what: string, ownFix?: string): string {
     const names = [...this.running.values()].slice(0, 3).map(quote).join(', ');
     const fix = platform.isBrowser
       ? "A browser cannot tell concurrent tests apart: use the fixture's server and its server.fetch, or run these tests one at a time."
       : "Start that code within the test, use the fixture's server with server.fetch or server.listen(), or run these tests one at a time.";
-    return `${what} while ${this.running.size} tests were running (${names}${this.running.size > 3 ? ', …' : ''}), from code that none of them started. ${fix}`;
+    return `${what} while ${this.running.size} tests were running (${names}${this.running.size > 3 ? ', …' : ''}), from code that none of them started. ${ownFix ?? fix}`;
   }
 
   private refusingScope(explain: (request: string) => string, report: (error: Error) => void): Scope {
@@ -204,7 +208,7 @@ export class Lifecycle implements RunningTests {
     return this.file;
   }
 
-  private scopeWithoutContext(): Scope {
+  private scopeWithoutContext(fix?: string): Scope {
     const problem = this.running.size ? undefined : this.runner.whyNoHooks();
     const { file } = this;
     if (!file && !problem && this.afterFile) return this.afterFile();
@@ -216,7 +220,7 @@ export class Lifecycle implements RunningTests {
     return (
       this.onlyScope() ??
       this.refusingScope(
-        (request) => this.ambiguity(`${request} was sent`),
+        (request) => this.ambiguity(`${request} was sent`, fix),
         (error) => file.report(error),
       )
     );
