@@ -30,6 +30,8 @@ export function scopeOf(name: string, subject: unknown, wanted = 'a nearmiss ser
   if (scope) return scope;
   let fix = "Pass the server fixture, or `server` from 'nearmiss'.";
   if (hasMethod(subject, 'listHandlers')) fix = 'Pass an msw server to configure({ msw }) first.';
+  else if (hasMethod(subject, 'pendingMocks'))
+    fix = 'With nearmiss/compat/nock, pass nock itself and not a scope: expect(nock).';
   else if (isThenable(subject)) fix = 'Await it first.';
   else if (Array.isArray(subject)) fix = 'Pass the server itself, not its calls.';
   throw new UsageError(`${name} needs ${wanted} in expect(…), but got ${nameOf(subject)}. ${fix}`);

@@ -27,7 +27,7 @@ export interface ScopeHooks<Scope> {
   /** Names another mock that may have answered requests, which are then missing from the calls. */
   whyCallsAreHidden?(): string | undefined;
   location?(): TestLocation | undefined;
-  /** True once the test's own function has ended. */
+  /** True once the test's own function has ended. For a file, true within an afterAll hook. */
   isTearingDown?(): boolean;
 }
 

@@ -69,7 +69,10 @@ export class Interception {
     if (other?.name === 'msw')
       return 'An msw server is intercepting too, so nearmiss does not see the requests that it answers. Pass it to nearmiss: configure({ msw: mswServer }).';
     if (other)
-      return 'nock is intercepting too, so nearmiss does not see the requests that it answers. Keep nock out of this file, or call nock.restore().';
+      return (
+        scope.dropIn?.describeConflict() ??
+        'nock is intercepting too, so nearmiss does not see the requests that it answers. Keep nock out of this file, or call nock.restore(). If you have an alias for nock, it does not reach all code: see "The nock-alias package" in docs/migration.md.'
+      );
     const stub = scope.option('msw') && otherMock() ? undefined : this.fetch?.stubFor(scope);
     const { XMLHttpRequest: Xhr } = globalThis;
     const isXhrOurs = !this.Xhr || Xhr?.prototype === this.Xhr.prototype || Xhr?.prototype instanceof this.Xhr;

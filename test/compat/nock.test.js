@@ -94,7 +94,7 @@ test('a delay runs under fake timers, and restore() keeps the interceptors', asy
 });
 
 test('recording names its replacement', () => {
-  for (const run of [nock.recorder.rec, nock.recorder.play, () => nock.back.setMode('record')])
+  for (const run of [nock.recorder.rec, nock.recorder.play, () => nock.back.setMode('update')])
     expect(run).toThrow('server.replay()');
 });
 

@@ -1,8 +1,6 @@
 import { builtin } from '../../base/platform/host.ts';
 import { Shared } from '../../base/realm-state.ts';
-import { isRegExp } from '../../base/validation.ts';
 import { markAsSubject } from '../../engine/subject.ts';
-import { testRegExp } from '../../pattern/compare.ts';
 import { createBack } from './back.ts';
 import { beforeCleanAll } from './declare.ts';
 import { define, loadDefinitions } from './definitions.ts';
@@ -12,12 +10,6 @@ import { isSwitchedOff, Router } from './router.ts';
 import { NockScope } from './scope.ts';
 import { pendingKeys } from './state.ts';
 import type { Definition, Nock, Options } from './types.ts';
-
-function hostTest(matcher: unknown): (host: string) => unknown {
-  if (typeof matcher === 'function') return matcher as (host: string) => unknown;
-  const pattern = typeof matcher === 'string' ? new RegExp(matcher) : matcher;
-  return (host) => !isRegExp(pattern) || testRegExp(pattern, host);
-}
 
 /** `target` is an interceptor, or the options of a request that name one. */
 function removeInterceptor({ registry }: Router, target: Record<string, string | undefined>): boolean {
@@ -36,8 +28,10 @@ function createNock(): { nock: Nock; router: Router } {
   const leftOut = (name: string) => (): never => {
     throw recordingError(`nock.recorder.${name}()`);
   };
-  const createScope = (base: unknown, options?: Options): NockScope =>
-    new NockScope(router, readBase(base), options ?? {});
+  const createScope = (base: unknown, options?: Options): NockScope => {
+    router.warnOfConflict();
+    return new NockScope(router, readBase(base), options ?? {});
+  };
   const nock = Object.assign(createScope, {
     activate(): void {
       if (router.isActive) throw new Error('Nock already active');
@@ -49,10 +43,10 @@ function createNock(): { nock: Nock; router: Router } {
     activeMocks: () => registry.activeScopes().flatMap(({ active }) => [...active.keys()]),
     removeInterceptor: (target: Record<string, string>) => removeInterceptor(router, target),
     disableNetConnect(): void {
-      router.allowsHost = () => false;
+      router.netConnect.set(router.currentScope(), () => false);
     },
     enableNetConnect(matcher?: unknown): void {
-      router.allowsHost = hostTest(matcher);
+      router.netConnect.enable(router.currentScope(), matcher);
     },
     cleanAll(): void {
       beforeCleanAll(router);
@@ -65,7 +59,8 @@ function createNock(): { nock: Nock; router: Router } {
     loadDefs: loadDefinitions,
     define: (definitions: Definition[]) => define(router, definitions),
     emitter,
-    recorder: { rec: leftOut('rec'), clear: leftOut('clear'), play: leftOut('play') },
+    // Teardowns call `clear()` whether or not they have recorded, and there is never anything to clear.
+    recorder: { rec: leftOut('rec'), clear(): void {}, play: leftOut('play') },
     restore: () => router.restore(),
     back: createBack(router),
   });

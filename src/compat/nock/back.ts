@@ -11,7 +11,7 @@ import type { Back, BackContext, BackMode, BackOptions, InterceptorSurface, Scop
 const MODES = ['wild', 'dryrun', 'record', 'update', 'lockdown'] as const;
 
 function refuseRecording(mode: BackMode): void {
-  if (mode === 'record' || mode === 'update')
+  if (mode === 'update')
     throw recordingError(`The mode '${mode}' of nock.back`, " To play the fixtures that you have, use 'lockdown'.");
 }
 
@@ -38,10 +38,10 @@ function contextOf(file: string, scopes: NockScope[], isLoaded: boolean): BackCo
 export function createBack(router: Router): Back {
   /** In 'dryrun' the network is open as it is after the import, so that a setup file still catches stray requests. */
   const applyNetworkRule = (mode: BackMode): void => {
-    router.allowsHost = mode === 'dryrun' ? undefined : () => mode === 'wild';
+    router.netConnect.set(router.currentScope(), mode === 'dryrun' ? undefined : () => mode === 'wild');
   };
   let mode = oneOf('NOCK_BACK_MODE', process.env.NOCK_BACK_MODE || 'dryrun', MODES);
-  applyNetworkRule(mode);
+  if (mode !== 'dryrun') applyNetworkRule(mode);
 
   function play(name: unknown, { before, after }: BackOptions): BackContext {
     refuseRecording(mode);
@@ -49,7 +49,9 @@ export function createBack(router: Router): Back {
     if (typeof name !== 'string') throw invalid('The name of a fixture', 'a string', name);
     const file = builtin('node:path').join(back.fixtures, name);
     if (mode === 'dryrun') applyNetworkRule(mode);
-    if (mode === 'wild' || !builtin('node:fs').existsSync(file)) return contextOf(file, [], false);
+    const exists = builtin('node:fs').existsSync(file);
+    if (mode === 'record' && !exists) throw recordingError(`The fixture ${file} does not exist, and recording it`);
+    if (mode === 'wild' || !exists) return contextOf(file, [], false);
     const definitions = loadDefinitions(file);
     if (before) for (const definition of definitions) before(definition);
     const scopes = define(router, definitions);

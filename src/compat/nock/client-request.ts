@@ -4,7 +4,7 @@ import { type HeaderList, headerValue } from '../../request/headers.ts';
 import type { NockRequest } from './request.ts';
 
 /** What user code may read and change of the response before it is sent. */
-export interface ResponseView {
+export interface ResponseView extends NodeJS.EventEmitter {
   statusCode: number | undefined;
   statusMessage: string | undefined;
   headers: Record<string, unknown>;
@@ -38,11 +38,19 @@ function substitute(request: NockRequest, fail: (error: unknown) => void): objec
 /** The request as reply functions and listeners get it, with the properties that nock adds. */
 export function requestView(request: NockRequest, fail: (error: unknown) => void = () => {}): RequestView {
   const { headers, options, bytes } = request;
+  const response = new (builtin('node:events').EventEmitter)().on('error', fail);
+  const destroy = (error?: unknown): void => fail(error ?? Object.assign(new Error('aborted'), { code: 'ECONNRESET' }));
   return Object.assign(request.client ?? substitute(request, fail), {
     headers,
     options,
     requestBodyBuffers: bytes.length ? [bytes] : [],
-    response: { statusCode: undefined, statusMessage: undefined, headers: {}, rawHeaders: [] },
+    response: Object.assign(response, {
+      statusCode: undefined,
+      statusMessage: undefined,
+      headers: {},
+      rawHeaders: [],
+      destroy,
+    }),
   }) as unknown as RequestView;
 }
 
@@ -52,17 +60,27 @@ const FRAMING = ['content-length', 'transfer-encoding', 'connection'];
  * nock sends no header that was not declared, and nock 13 does not check a declared length. Our connection needs correct
  * framing headers, so the declared ones are put back once the client has parsed the head.
  */
-export function showDeclaredHeaders(client: ClientRequest, declared: HeaderList): void {
+function showDeclaredHeaders(response: IncomingMessage, declared: HeaderList): void {
+  const { headers } = response;
+  for (const name of FRAMING) {
+    const value = headerValue(declared, name);
+    if (value !== undefined) headers[name] = value;
+    else if (name in headers) delete headers[name];
+  }
+  // `headersDistinct` reads as many raw headers as were parsed, so it must be computed before they change.
+  if (response.rawHeaders.length !== declared.length * 2) void response.headersDistinct;
+  response.rawHeaders = declared.flat();
+}
+
+/** Makes the response that a node:http client gets look like nock's. */
+export function adaptResponse(client: ClientRequest, declared: HeaderList): void {
   client.prependOnceListener('response', (response: IncomingMessage) => {
-    const { headers } = response;
-    for (const name of FRAMING) {
-      const value = headerValue(declared, name);
-      if (value !== undefined) headers[name] = value;
-      else if (name in headers) delete headers[name];
-    }
-    // `headersDistinct` reads as many raw headers as were parsed, so it must be computed before they change.
-    if (response.rawHeaders.length !== declared.length * 2) void response.headersDistinct;
-    response.rawHeaders = declared.flat();
+    const { socket } = response;
+    showDeclaredHeaders(response, declared);
+    // Node detaches a keep-alive socket from a response that has ended. nock's stays, and got's users read it then.
+    response.once('end', () => {
+      response.socket ??= socket;
+    });
     // Node discards a response that nobody listens for, and must not take this listener for the user's.
     if (!client.listenerCount('response')) response.resume();
   });

@@ -5,9 +5,10 @@ import type { Mock } from '../../engine/mock.ts';
 import type { Scope } from '../../engine/scope.ts';
 import { PLAIN } from '../../report/style.ts';
 import { describeProblems } from '../../report/unmatched.ts';
+import { isOwn, ownerOf } from './ownership.ts';
 import { patternOf } from './pattern.ts';
 import type { Router } from './router.ts';
-import { type Declared, type InterceptorState, isActive, isRequired } from './state.ts';
+import { type Declared, type InterceptorState, isActive, isRequired, type Owner } from './state.ts';
 
 /** Enough to get from `nock.back` or `nock.load` to the user's line. */
 const DECLARATION_FRAMES = 12;
@@ -17,8 +18,8 @@ const cleanedAway = new FeatureState<{ mocks: Mock[] }>('nock', () => ({ mocks: 
 
 function unusedOf(router: Router, scope: Scope): Mock[] {
   if (scope.option('mustUse') !== 'all') return [];
-  return router.registry.declared.flatMap(({ mock, test }) =>
-    test === scope.context && scope.isPending(mock) ? [mock] : [],
+  return router.registry.declared.flatMap((declared) =>
+    isOwn(declared, scope) && scope.isPending(declared.mock) ? [declared.mock] : [],
   );
 }
 
@@ -38,11 +39,17 @@ export function beforeCleanAll(router: Router): void {
   if (scope.hooks.isTearingDown?.()) cleanedAway.find(scope)?.mocks.push(...unusedOf(router, scope));
 }
 
+/** The running test, for an interceptor that it is declaring. */
+export function takeOwner(router: Router): Owner | undefined {
+  const scope = router.currentScope();
+  const owner = ownerOf(scope);
+  if (owner) checkAtEnd(router, scope);
+  return owner;
+}
+
 /** Makes the mock that stands for an interceptor in matchers and reports. */
 export function declare(router: Router, state: InterceptorState): Declared {
   const scope = router.currentScope();
-  const isInTest = Boolean(scope.parent && scope.hooks.isTearingDown);
-  if (isInTest) checkAtEnd(router, scope);
   const mock: Mock = {
     id: scope.takeId(),
     pattern: patternOf(state),
@@ -55,9 +62,9 @@ export function declare(router: Router, state: InterceptorState): Declared {
         return state.uses;
       },
       get isPending() {
-        return isRequired(state) && isActive(state);
+        return isRequired(state) && (!state.reply || isActive(state));
       },
     },
   };
-  return { state, mock, test: isInTest ? scope.context : undefined };
+  return { state, mock, owner: takeOwner(router) };
 }

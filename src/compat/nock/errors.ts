@@ -21,6 +21,9 @@ export function netConnectError({ origin, path }: NockRequest, details: string):
   });
 }
 
+export const REAL_NOCK =
+  'The real nock is active beside nearmiss/compat/nock, so nearmiss does not see the requests that it answers or rejects. Some code still loads it, such as a require() that an alias does not reach, or a dependency with its own copy. Replace the package itself: see "The nock-alias package" in docs/migration.md.';
+
 export function assertionError(message: string, stackStartFn: () => void): Error {
   const { AssertionError } = builtin('node:assert');
   return new AssertionError({ message, actual: false, expected: true, operator: '==', stackStartFn });

@@ -102,7 +102,8 @@ export const activeMocks: Nock['activeMocks'] = nock.activeMocks;
 export const disableNetConnect: Nock['disableNetConnect'] = nock.disableNetConnect;
 
 /**
- * Lets requests reach the hosts whose `host:port` matches, or all hosts. Each call replaces the last.
+ * Lets requests reach the hosts whose `host:port` matches, or all hosts. Each call replaces the last. With the setup
+ * file, a call with no argument in a teardown only undoes `disableNetConnect()`.
  *
  * @example nock.enableNetConnect('127.0.0.1')
  */
@@ -144,7 +145,7 @@ export const back: Nock['back'] = nock.back;
 export const emitter: Nock['emitter'] = nock.emitter;
 
 /**
- * Not supported: each method throws. Record with `server.replay()`.
+ * Not supported: `rec()` and `play()` throw. Record with `server.replay()`.
  *
  * @example expect(() => nock.recorder.rec()).toThrow('server.replay()')
  */

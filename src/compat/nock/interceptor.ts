@@ -2,7 +2,7 @@ import { UsageError } from '../../base/errors.ts';
 import { builtin } from '../../base/platform/host.ts';
 import { invalid } from '../../base/validation.ts';
 import { isPlainObject } from './data.ts';
-import { declare } from './declare.ts';
+import { declare, takeOwner } from './declare.ts';
 import { readQuery } from './query.ts';
 import { readHeaders, readStatus, serialise } from './reply.ts';
 import type { Router } from './router.ts';
@@ -107,6 +107,7 @@ export class Interceptor {
     const { registry } = this.#router;
     const state = this.#state;
     state.reply = reply;
+    this.#declared.owner = takeOwner(this.#router);
     // An interceptor that was used up answers once more when it gets another reply.
     state.remaining = Math.max(state.remaining, 1);
     if (this.#listedIn !== registry.declared && !registry.declared.includes(this.#declared))

@@ -175,7 +175,10 @@ export function patternOf(state: InterceptorState): CompiledPattern {
   return {
     ...emptyPattern(state.key),
     method,
-    target: address + separator + (typeof path === 'function' ? '[function]' : path),
+    get target() {
+      const shown = address + separator + (typeof path === 'function' ? '[function]' : path);
+      return state.reply ? shown : `${shown} (no reply)`;
+    },
     get checks() {
       const checks = FIELDS.filter((field) => field.applies(state)).map(
         (field): Check => ({ field: field.name, compare: ({ wire }) => field.compare(state, NockRequest.of(wire)) }),

@@ -17,7 +17,7 @@ import {
   withoutHeaders,
 } from '../../request/headers.ts';
 import { sizeOf } from '../../request/wire.ts';
-import { type RequestView, requestView, showDeclaredHeaders, timeOutEarly } from './client-request.ts';
+import { adaptResponse, type RequestView, requestView, timeOutEarly } from './client-request.ts';
 import { hasHeader, isNodeStream, readFullReply, serialise } from './reply.ts';
 import type { NockRequest } from './request.ts';
 import type { DeclaredReply, HeaderEntry, InterceptorState, ReadyReply } from './state.ts';
@@ -59,9 +59,10 @@ export class Playback {
   private readonly state: InterceptorState;
   private readonly request: NockRequest;
   private view: RequestView | undefined;
-  /** Set when user code has destroyed the request. */
+  /** Set when user code has destroyed the request or its response. */
   private failure: Plan | undefined;
   private onFailure: ((plan: Plan) => void) | undefined;
+  private isSentWhole = false;
 
   constructor(host: PlaybackHost, state: InterceptorState, request: NockRequest) {
     this.host = host;
@@ -73,6 +74,7 @@ export class Playback {
     this.view ??= requestView(this.request, (error) => {
       this.failure = failingPlan(error as Error);
       this.onFailure?.(this.failure);
+      if (this.isSentWhole) Object(this.request.client).res?.emit('error', error);
     });
     return this.view;
   }
@@ -196,10 +198,11 @@ export class Playback {
       : contentOf(body, isHex || headerValue(declared, 'content-encoding') !== undefined);
     const isEmpty = wire.method === 'HEAD' || isBodiless(status);
     const isWhole = isEmpty || (!stream && !(bodyDelay > 0));
+    this.isSentWhole = isWhole;
     const statusText = this.view?.response.statusMessage ?? platform.statusText(status);
     const onEnd = (): void => this.emitReplied(status, statusText, declared);
     if (isWhole && scope.emitter.listenerCount('replied')) void Promise.resolve().then(onEnd);
-    if (client) showDeclaredHeaders(client as ClientRequest, declared);
+    if (client) adaptResponse(client as ClientRequest, declared);
     const length = headerValue(declared, 'content-length');
     const isMisframed =
       length !== undefined &&
@@ -217,8 +220,11 @@ export class Playback {
     const { bodyDelay } = this.state;
     const delay = bodyDelay > 0 ? new Promise<void>((resolve) => this.wait(bodyDelay, resolve)) : undefined;
     const read = async (): Promise<Uint8Array | undefined> => {
-      await delay;
-      const chunk = await source.read();
+      const chunk = await new Promise<Uint8Array | undefined>((resolve, reject) => {
+        this.onFailure = ({ error }) => reject(error);
+        if (this.failure) this.onFailure(this.failure);
+        else (delay ? delay.then(() => source.read()) : source.read()).then(resolve, reject);
+      });
       if (!chunk) onEnd();
       return chunk;
     };

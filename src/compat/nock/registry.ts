@@ -58,11 +58,13 @@ export class Registry {
     return this.groups.get(String(origin));
   }
 
-  /** Counts one use, and removes the entry if that was its last. */
-  use(entry: Entry): void {
+  /** Counts one use, and removes the entry if that was its last. `group` may be one from before `cleanAll()`. */
+  use(entry: Entry, group: Group): void {
     const { state } = entry;
     state.uses++;
-    if (!state.scope.isPersistent && --state.remaining < 1) this.remove(entry);
+    if (state.scope.isPersistent || --state.remaining >= 1) return;
+    group.index.delete(entry);
+    this.remove(entry);
   }
 
   private remove(entry: Entry): void {
@@ -77,22 +79,27 @@ export class Registry {
   removeFirst(origin: string | RegExp, test: (state: InterceptorState) => boolean): boolean {
     const entries = this.groups.get(String(origin))?.index.entries() ?? [];
     const entry = entries.find(({ state }) => test(state));
-    if (entry) {
-      this.remove(entry);
-      this.declared = this.declared.filter(({ state }) => state !== entry.state);
-    }
+    if (entry) this.remove(entry);
+    const removed = entry ?? this.declared.find(({ state }) => !state.reply && test(state));
+    if (removed) this.declared = this.declared.filter(({ state }) => state !== removed.state);
     return entries.length > 0;
   }
 
-  activeScopes(): ScopeState[] {
-    const entries = [...this.groups.values()].flatMap(({ index }) => index.entries());
-    return [...new Set(entries.map(({ state }) => state.scope))];
+  private entries(): Entry[] {
+    return [...this.groups.values()].flatMap(({ index }) => index.entries());
   }
 
-  clear(): void {
+  activeScopes(): ScopeState[] {
+    return [...new Set(this.entries().map(({ state }) => state.scope))];
+  }
+
+  clear(stays: (declared: Declared) => boolean): void {
+    const kept = this.entries().filter(stays);
     for (const scope of this.activeScopes()) scope.active.clear();
+    for (const entry of kept) this.groupOf(entry.state.scope)?.index.delete(entry);
     this.groups.clear();
     this.inexact = [];
-    this.declared = [];
+    this.declared = this.declared.filter(stays);
+    for (const entry of kept) this.add(entry);
   }
 }

@@ -1,7 +1,9 @@
 import { builtin } from '../../base/platform/host.ts';
+import { isThenable } from '../../base/validation.ts';
 import { splitUrl } from '../../request/url.ts';
 import type { WireRequest } from '../../request/wire.ts';
 import { hostOf, originOf } from './origin.ts';
+import type { Group } from './registry.ts';
 
 const { Buffer, isUtf8 } = builtin('node:buffer');
 
@@ -21,6 +23,12 @@ export function parseJson(text: string): unknown {
   }
 }
 
+/** Where a request through a proxy is sent, and the absolute URL that is its path there (RFC 9112, section 3.2.2). */
+export interface ProxyAddress {
+  readonly origin: string;
+  readonly target: string;
+}
+
 const requests = new WeakMap<WireRequest, NockRequest>();
 
 /** A call in the form that nock compares and hands to user code. */
@@ -34,16 +42,24 @@ export class NockRequest {
   isMatching = false;
   /** The request object of a node:http client. */
   client: object | undefined;
+  /** The interceptors that its origin had when a node:http client started it. */
+  groupAtStart: Group | undefined;
+  /** The same request as its proxy gets it. */
+  viaProxy: NockRequest | undefined;
+  /** True if a mock of `server` is asked before the interceptors that the test did not declare. */
+  isLeftToServer = false;
+  /** What async functions have returned to `callOnce`, each with its `owner`. */
+  readonly promises: [owner: object, promise: PromiseLike<unknown>][] = [];
   private results: Map<object, Map<unknown, unknown>> | undefined;
   private cachedHeaders: Record<string, string> | undefined;
   private cachedBody: string | undefined;
 
-  constructor(wire: WireRequest) {
+  constructor(wire: WireRequest, proxy?: ProxyAddress) {
     const { path, search } = splitUrl(wire.url);
     this.wire = wire;
-    this.origin = originOf(wire.url);
-    this.pathname = path;
-    this.path = path + search;
+    this.origin = proxy?.origin ?? originOf(wire.url);
+    this.pathname = proxy?.target.replace(/\?.*/s, '') ?? path;
+    this.path = proxy?.target ?? path + search;
   }
 
   static of(wire: WireRequest): NockRequest {
@@ -118,6 +134,7 @@ export class NockRequest {
     if (known?.has(key)) return known.get(key) as Result;
     if (!this.isMatching) return NOT_CALLED;
     const result = call();
+    if (isThenable(result)) this.promises.push([owner, result]);
     this.results ??= new Map();
     this.results.set(owner, (known ?? new Map()).set(key, result));
     this.keep();

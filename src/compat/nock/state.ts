@@ -67,12 +67,19 @@ export interface InterceptorState {
   bodyDelay: number;
 }
 
+/** A test that has declared interceptors. */
+export interface Owner {
+  readonly context: object;
+  /** The file's `nextId` when the test ended. Undefined while it runs. */
+  endId: number | undefined;
+}
+
 /** An interceptor, with the mock that stands for it in the engine. */
 export interface Declared {
   readonly state: InterceptorState;
   readonly mock: Mock;
-  /** The context of the test that declared it. Undefined outside a test. */
-  readonly test: object | undefined;
+  /** The test that gave it its reply, or else the one that created it. Undefined outside a test. */
+  owner: Owner | undefined;
 }
 
 export function isActive(state: InterceptorState): boolean {
