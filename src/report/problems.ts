@@ -36,6 +36,12 @@ function stillSending(scope: Scope): Error[] {
   });
 }
 
+function conflictOf(scope: Scope, earlier: readonly string[]): Error[] {
+  const conflict = scope.parent && scope.dropIn?.describeConflict();
+  if (!conflict || earlier.some((text) => text.includes(conflict))) return [];
+  return [withSite(new VerificationError(conflict), null)];
+}
+
 /**
  * Returns the errors to add to a test, given the `earlier` errors that it already has. A test that has already failed
  * always gets the report of its unmatched requests. Its unused mocks are not counted as failures, because it may have
@@ -63,7 +69,7 @@ export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () 
     !shadowed.length &&
     !(hasFailed && (misses.length || scope.unusedOfSources().length))
   )
-    return errors;
+    return [...errors, ...conflictOf(scope, texts)];
   const report = new VerificationError(describeProblems(scope, misses, requiredUnused, shadowed, style()));
   // If the rejected request itself failed the test, the runner has already shown that line of code.
   const isShown = failingMiss?.call.error instanceof UnmatchedRequestError && seen.has(failingMiss.call.error.message);

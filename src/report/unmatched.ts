@@ -20,7 +20,7 @@ const DIFF_LINES = 12;
 /** Explains why a mock did not answer although its pattern matches. */
 function whyNotUsed(miss: Miss, mock: Mock): string {
   if (mock.id >= miss.nextId) return 'It matches, but was declared after the request was made.';
-  if (mock.times && (!mock.handler || miss.scope.isUsedUp(mock)))
+  if (mock.times && (!(mock.handler || mock.usage) || miss.scope.isUsedUp(mock)))
     return `It matches, but is used up (it answers only ${plural(mock.times, 'request')}).`;
   return mock.handler ? 'This msw handler did not match, or returned nothing.' : 'It matches, but was not chosen.';
 }
