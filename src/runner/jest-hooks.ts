@@ -85,6 +85,10 @@ class JestHooks implements Wrappers {
     return this.lifecycle.inFile(() => fn.apply(self, args));
   }
 
+  afterFileHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown {
+    return this.lifecycle.inFile(() => fn.apply(self, args), true);
+  }
+
   test(test: CircusTest, self: object | undefined, args: unknown[], fn: TestFunction): unknown {
     const run = self && this.runs.get(self);
     const [done] = args as [((error?: unknown) => void)?];

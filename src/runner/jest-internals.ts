@@ -120,10 +120,15 @@ export interface Wrappers {
   hook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
   afterHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
   fileHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
+  afterFileHook(self: object | undefined, args: unknown[], fn: TestFunction): unknown;
   test(test: CircusTest, self: object | undefined, args: unknown[], fn: TestFunction): unknown;
 }
 
-const WRAPPER_OF: Partial<Record<string, 'hook' | 'afterHook'>> = { beforeEach: 'hook', afterEach: 'afterHook' };
+const WRAPPER_OF: Partial<Record<string, 'hook' | 'afterHook' | 'afterFileHook'>> = {
+  beforeEach: 'hook',
+  afterEach: 'afterHook',
+  afterAll: 'afterFileHook',
+};
 const wrapped = new WeakSet<Block>();
 
 /** Wraps every test and hook, and moves our own hooks to the outside of the user's. */

@@ -44,6 +44,8 @@ export class Lifecycle implements RunningTests {
   private afterFile: (() => Scope) | undefined;
   private readonly runner: Runner;
   private readonly running = new Map<Scope, string>();
+  /** The contexts of afterAll hooks. */
+  private readonly teardowns = new WeakSet<object>();
 
   private constructor(runner: Runner) {
     this.runner = runner;
@@ -102,7 +104,7 @@ export class Lifecycle implements RunningTests {
     this.hasRunFile = true;
     this.running.clear();
     this.outcome = undefined;
-    this.file = this.createScope();
+    this.file = this.createScope(undefined, () => this.teardowns.has(platform.context() as object));
   }
 
   /** The errors that the file must fail with. */
@@ -170,8 +172,9 @@ export class Lifecycle implements RunningTests {
   }
 
   /** Runs a beforeAll or afterAll hook for the file, also while concurrent tests are running. */
-  inFile(hook: () => unknown): unknown {
+  inFile(hook: () => unknown, isTeardown = false): unknown {
     const context = this.fileContext();
+    if (isTeardown) this.teardowns.add(context);
     const result = platform.runInContext(context, hook);
     const end = (): void => {
       context.isOver = true;

@@ -100,7 +100,8 @@ function begin(task: Task): (onFailed?: Task['onFailed']) => Promise<void> {
 const inTest: Around = (run, { task }) =>
   scopes.has(task) ? platform.runInContext(scopes.get(task)?.context, run) : run();
 const inFile: Around = (run) => lifecycle.inFile(run);
-const FILE_HOOKS = { beforeAll: inFile, afterAll: inFile };
+const inFileTeardown: Around = (run) => lifecycle.inFile(run, true);
+const FILE_HOOKS = { beforeAll: inFile, afterAll: inFileTeardown };
 
 async function finishFile(): Promise<void> {
   const problems = await lifecycle.finishFile();
