@@ -1,3 +1,4 @@
+import type { ClientRequest } from 'node:http';
 import type { Socket } from 'node:net';
 import { platform } from '#platform';
 import { urlOfTarget } from '../../request/url.ts';
@@ -27,7 +28,14 @@ export class Connections implements Installed, ContextSource {
     this.onTunnel = onTunnel;
   }
 
-  createContext(origin: string, method: string, target: string, upgrade?: unknown, isHttp2 = false): RequestContext {
+  createContext(
+    origin: string,
+    method: string,
+    target: string,
+    upgrade?: unknown,
+    isHttp2 = false,
+    client?: ClientRequest,
+  ): RequestContext {
     const context = new RequestContext(origin, method, target);
     if (method === 'CONNECT' && !isHttp2) {
       // A tunnel is not a call. The requests inside it are.
@@ -39,11 +47,13 @@ export class Connections implements Installed, ContextSource {
     const exemption = scope && useExemption(method, url);
     if (exemption?.onResponse) context.onResponse = exemption.onResponse;
     context.isForNetwork = true;
-    if (!scope || exemption || this.engine.skipsInterception(scope, url, upgrade === 'websocket')) return context;
+    if (!scope || exemption) return context;
+    if (client && !upgrade && scope.dropIn?.claim(scope, client, origin, target)) context.claimed = client;
+    else if (this.engine.skipsInterception(scope, url, upgrade === 'websocket')) return context;
     const exchange = this.engine.createExchange(scope, context);
     context.exchange = exchange;
     // Where another mock answers first, the request may never get as far as our passthrough.
-    context.isForNetwork = exchange.isPassthroughByUrl(method, url, upgrade) && !mockAhead(scope);
+    context.isForNetwork = !context.claimed && exchange.isPassthroughByUrl(method, url, upgrade) && !mockAhead(scope);
     if (!context.isForNetwork) return context;
     // A real connect takes time. If the test ends meanwhile, the request was not late, and is sent unrecorded.
     exchange.isForwarded = true;

@@ -42,12 +42,15 @@ function addressesOf(agent: Agent | undefined, options: http.RequestOptions): Ad
   return [addressOf(host, port, socketPath), ...valid.map((proxy) => addressOfUrl(new URL(proxy)))];
 }
 
-function failClient(client: http.ClientRequest, error: unknown): void {
+function failClient(client: http.ClientRequest, error: unknown, isLikeNock: boolean): void {
   const response: http.IncomingMessage | null = Reflect.get(client, 'res');
   // Once the head has come, an error on the request would crash code that listens only on the response. Without the
   // error, the response fails with "aborted", as it does after a real reset.
-  client.socket?.destroy(!response || client.listenerCount('error') ? (error as Error) : undefined);
-  if (!isFault(error) && !('syscall' in Object(error))) response?.destroy(error as Error);
+  const isForResponse = isLikeNock || (!isFault(error) && !('syscall' in Object(error)));
+  // nock gives the error of a reply's stream to the response alone.
+  const isForRequest = !response || (client.listenerCount('error') && !(isLikeNock && response.listenerCount('error')));
+  client.socket?.destroy(isForRequest ? (error as Error) : undefined);
+  if (isForResponse) response?.destroy(error as Error);
 }
 
 function mute(client: http.ClientRequest): void {
@@ -196,6 +199,8 @@ class HttpRouter {
       method,
       path,
       client.getHeader('upgrade'),
+      false,
+      client,
     );
     // Every agent ends by calling `onSocket`, with an error, a new socket or one from its pool.
     const takeSocket: OnSocket = (given, error) =>
@@ -203,7 +208,8 @@ class HttpRouter {
         given && !error ? this.socketFor(client, context, given, options) : given,
         error,
       ]);
-    context.fail = (error) => failClient(client, error);
+    context.fail = (error) =>
+      failClient(client, error, context.claimed !== undefined && !isFault(error) && !context.exchange?.isForwarded);
     context.mute = () => mute(client);
     if (context.exchange) watch(client, context);
     try {

@@ -46,6 +46,8 @@ export class RequestContext {
   isForNetwork = false;
   /** True if an HTTP client has said that it sends this request. False for one that a raw socket has written. */
   isAnnounced = false;
+  /** The client of a request that a drop-in has claimed. See `DropIn.claim`. */
+  declare claimed?: ClientRequest;
   /** Closes the connection after the response. */
   isLast = false;
   /** Keeps Node's request object with the call, for drop-ins that hand it to user code. */

@@ -87,7 +87,7 @@ export abstract class InterceptedConnection extends ServerConnection implements 
   /** The client has written all of this request. */
   onRequestSent(context: RequestContext): void {
     const { protocol } = this;
-    if (protocol instanceof Http1Session) protocol.assertComplete(context);
+    if (protocol instanceof Http1Session) protocol.onRequestSent(context);
   }
 
   abandon(): void {

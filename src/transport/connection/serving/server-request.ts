@@ -71,7 +71,12 @@ export abstract class ServerRequest implements FailedRequest {
   onHead(expectsContinue: boolean): void {
     const { exchange, head } = this;
     if (!exchange) this.startForwarding();
-    else if (this.connection.network && exchange.isPassthroughByHead(head) && !hasQueuedExemption(exchange.scope, head))
+    else if (
+      this.connection.network &&
+      !this.context.claimed &&
+      exchange.isPassthroughByHead(head) &&
+      !hasQueuedExemption(exchange.scope, head)
+    )
       this.ask(exchange, true);
     else {
       // A client of the port that hangs up has made no request.

@@ -47,7 +47,7 @@ export class MessageParser {
   private partialLine = '';
   private textSize = 0;
   /** The bytes that the body, or the current chunk, still has. */
-  private remaining = 0;
+  remaining = 0;
 
   constructor(syntax: Syntax, onBody: (chunk: Buffer) => void) {
     this.syntax = syntax;
@@ -57,6 +57,11 @@ export class MessageParser {
   /** True if the end of the connection is the regular end of this message. */
   get endsWithConnection(): boolean {
     return this.state === 'body' && this.remaining === Infinity;
+  }
+
+  /** Takes all further bytes as the body, unless that is chunked. The caller knows where it ends. */
+  ignoreLength(): void {
+    if (this.state === 'body' || this.state === 'complete') this.beginBody('until-close');
   }
 
   /** Returns how many bytes it has read. It stops after the head, after the message, and at invalid bytes. */

@@ -61,6 +61,9 @@ export class Http1Session implements Receiver, ResponseQueue {
         if (method === 'CONNECT' && !context.isForNetwork && network?.tunnel)
           return void network.tunnel(target, Buffer.concat(this.headBytes)).onData(rest, done);
         started = this.begin(parser.head, context);
+        // A client that has not ended its request may never do so, if it has sent all that it declared.
+        if (context.claimed && (context.claimed.writableEnded || rest.length !== parser.remaining))
+          parser.ignoreLength();
       }
       if (parser.state !== 'complete' || this.isStopped) continue;
       this.complete(rest.length > 0);
@@ -130,9 +133,10 @@ export class Http1Session implements Receiver, ResponseQueue {
   }
 
   /** The client says that it has sent all of a request. If the body is incomplete, both sides would wait for ever. */
-  assertComplete(context: RequestContext): void {
-    if (this.reading?.context === context && !this.isStopped && !context.exchange?.isOver)
-      this.stop(this.reading, 'its body is shorter than its content-length');
+  onRequestSent(context: RequestContext): void {
+    if (this.reading?.context !== context || this.isStopped) return;
+    if (this.parser.endsWithConnection) this.complete(false);
+    else if (!context.exchange?.isOver) this.stop(this.reading, 'its body is shorter than its content-length');
   }
 
   turnOf(request: object): Promise<void> | undefined {
