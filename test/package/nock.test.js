@@ -36,6 +36,17 @@ describe('a suite for nock', () => {
   });
 });`;
 
+const TEARDOWN = `
+const nock = require('nock');
+const stray = () => fetch('http://127.0.0.9:4010/stray').catch(() => {});
+describe.each([[afterEach], [afterAll]])('a teardown', (hook) => {
+  describe('first', () => {
+    hook(() => nock.enableNetConnect());
+    it('closes the network', () => nock.disableNetConnect());
+  });
+  it.failing('does not open it', stray);
+});`;
+
 const TYPED = `
 const scope: nock.Scope = nock(new URL('https://a.test'), { reqheaders: { a: (value) => value.length > 0 } });
 const interceptor: nock.Interceptor = scope.post(/a/, (body) => body.id === 7).query((query) => query.a === '1');
@@ -56,10 +67,13 @@ beforeAll(() => {
   write(project.folder, {
     'suite.test.mjs': header(([name, from]) => `import ${name} from '${from}';`) + SUITE,
     'suite.test.js': header(([name, from]) => `const ${name} = require('${from}');`) + SUITE,
+    'teardown.test.js': TEARDOWN,
+    'dependency.cjs': "require('real-nock')('http://127.0.0.9:4010').get('/').reply();",
+    'beside.test.mjs': `import './dependency.cjs';\ntest('a miss', () => fetch('http://127.0.0.9:4010/typo').catch(() => {}));`,
     'fixture.json': [{ scope: 'http://127.0.0.9:4010', method: 'GET', path: '/me', response: { id: 7 } }],
-    'vitest.config.mjs': `export default { test: { globals: true, setupFiles: ['nearmiss/vitest'], alias: { nock: 'nearmiss/compat/nock' } } };`,
+    'vitest.config.mjs': `export default { test: { globals: true, setupFiles: ['nearmiss/vitest', 'nearmiss/compat/nock'], alias: { nock: 'nearmiss/compat/nock' } } };`,
     'jest.config.js': `module.exports = { setupFiles: ['nearmiss/jest'], moduleNameMapper: { '^nock$': 'nearmiss/compat/nock' } };`,
-    'nock-alias/package.json': { name: 'nock' },
+    'nock-alias/package.json': { name: 'nock', version: '14.0.0' },
     'nock-alias/index.js': "module.exports = require('nearmiss/compat/nock');",
   });
 });
@@ -74,6 +88,21 @@ test.each([
   expect(succeed(folder, line.split(' '), options)).toMatch(summary);
   const { output } = run(folder, line.split(' '), { ...options, env: { MISS: '1' } });
   expect(output).toMatch(/Closest mock: GET http:\/\/127.0.0.9:4010\/users, declared at suite.test.m?js:\d+/);
+});
+
+test('under Jest, enableNetConnect() in a teardown leaves stray requests failing', () => {
+  expect(succeed(project.folder, ['jest', 'teardown.test.js'], project.options)).toMatch(/4 passed/);
+});
+
+test('a dependency that keeps the real nock fails the test, or warns without a setup file', () => {
+  const { folder, options } = project;
+  const message = 'The real nock is active beside nearmiss/compat/nock';
+  expect(run(folder, ['vitest', 'run', 'beside.test.mjs'], options)).toEqual({
+    status: 1,
+    output: expect.stringContaining(message),
+  });
+  const script = "require('./dependency.cjs'); require('nearmiss/compat/nock')('http://a.test')";
+  expect(succeed(folder, ['node', '-e', script], options)).toContain(message);
 });
 
 test("code that compiles against nock's types compiles against ours", () => {
