@@ -1,7 +1,8 @@
 import { UsageError } from '../base/errors.ts';
 import { clip, escapeText } from '../base/text.ts';
-import { isRecord, isRegExp, isThenable, typeTag } from '../base/validation.ts';
+import { isRecord, isRegExp, isSchema, isThenable, typeTag } from '../base/validation.ts';
 import { isAsymmetric } from './asymmetric.ts';
+import { fixForFailedResult, isOtherValidator } from './validators.ts';
 
 type Predicate = (...args: never[]) => unknown;
 
@@ -51,6 +52,10 @@ export function checkPredicate(field: string, value: Predicate, mustReturn: bool
 
 /** If a truthy result is probably a mistake, returns its description and the fix. */
 function mistakeIn(result: unknown, predicate: Predicate, isInsideData: boolean): string | undefined {
+  const fix = fixForFailedResult(result);
+  if (fix) return `a failed validation result, which counts as a match. ${fix}`;
+  if (isSchema(result) || (isRecord(result) && isOtherValidator(result)))
+    return 'a schema, which always counts as a match. Put the schema itself in the pattern, as in { id: z.number() }';
   if (isAsymmetric(result))
     return 'a matcher, which always counts as a match. Put the matcher itself in the pattern, as in { id: expect.anything() }';
   if (typeof result === 'function' || isRegExp(result))
@@ -60,8 +65,6 @@ function mistakeIn(result: unknown, predicate: Predicate, isInsideData: boolean)
   const code = codeOf(predicate);
   if (result === -1 && /\b(indexOf|findIndex|search)\(/.test(code))
     return '-1, which counts as a match. Use includes() or some()';
-  if (isRecord(result) && result.success === false && 'error' in result)
-    return 'a failed validation result, which counts as a match. Return its "success" property';
   const ignoresValue = isInsideData && !predicate.length && !/\.\.\.\w+\s*\)\s*(=>|\{)|\barguments\b/.test(code);
   const isFactory = isRecord(result)
     ? ignoresValue || RETURNS_OBJECT.test(code)

@@ -1,4 +1,4 @@
-import { hasMethod, isPlainObject } from '../base/validation.ts';
+import { hasMethod, isPlainObject, isRecord, typeTag } from '../base/validation.ts';
 
 /** Request data never has methods with these names, so they identify a validator even on a plain object. */
 const VALIDATOR_METHODS = ['safeParse', 'validateSync', 'validateAsync', '~run', '_run', '_parse'];
@@ -22,4 +22,29 @@ export function isOtherValidator(value: object): boolean {
     [...VALIDATOR_METHODS, ...AMBIGUOUS_METHODS].some(takesValue) &&
     (!Object.keys(value).length || /Validator$/.test(value.constructor?.name) || containsFunction(value))
   );
+}
+
+/**
+ * If `result` is how a validator reports invalid data, returns what a predicate should do instead. The tests are
+ * narrow, because a predicate may also return a part of the request.
+ */
+export function fixForFailedResult(result: unknown): string | undefined {
+  if (typeof result !== 'object' || result === null) return undefined;
+  const { success, valid, error, errors, issues, _tag: tag } = result as Record<string, unknown>;
+  if (success === false && ('error' in result || Array.isArray(issues))) return 'Return its "success" property';
+  const hasFailed =
+    // Joi
+    typeTag(error) === 'Error' ||
+    // Standard Schema and ArkType
+    (Array.isArray(issues) &&
+      typeof issues[0]?.message === 'string' &&
+      (!isRecord(result) || Object.keys(result).every((key) => /^(issues|value|typed)$/.test(key)))) ||
+    // JSON Schema validators
+    (valid === false && Array.isArray(errors)) ||
+    // Superstruct
+    (Array.isArray(result) && result.length === 2 && typeTag(result[0]) === 'Error' && result[1] === undefined) ||
+    // Either in Effect and fp-ts, and Effect's Option and Exit
+    (tag === 'Left' && 'left' in result) ||
+    ((tag === 'None' || tag === 'Failure') && hasMethod(result, 'pipe'));
+  return hasFailed ? 'Return true or false, or put the schema itself in the pattern' : undefined;
 }
