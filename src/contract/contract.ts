@@ -10,6 +10,7 @@ import { PLAIN } from '../report/style.ts';
 import { isHandshake } from '../request/handshake.ts';
 import { headerValue } from '../request/headers.ts';
 import { Reading } from '../request/reading.ts';
+import { decodeText } from '../request/text.ts';
 import { canonical, splitUrl } from '../request/url.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { AllowList } from './allow.ts';
@@ -135,9 +136,11 @@ export class Contract implements Source {
     const entry = `${operation.method} ${operation.path}`;
     const documentErrors = problems.filter((problem) => problem instanceof DocumentError);
     const findings = problems.filter((problem): problem is Finding => !(problem instanceof DocumentError));
+    const violation = (): Error =>
+      violationError(title, findings, [allowAdvice(findings, entry)], `${wire.url} ${decodeText(wire.body, '').text}`);
     return [
       ...(documentErrors.length ? [withSite(invalidDocumentError(documentErrors, wire, entry), this.site)] : []),
-      ...(findings.length ? [withSite(violationError(title, findings, [allowAdvice(findings, entry)]), site)] : []),
+      ...(findings.length ? [withSite(violation(), site)] : []),
     ];
   }
 

@@ -1,7 +1,7 @@
 import { UsageError, VerificationError } from '../base/errors.ts';
 import { clip, count, escapeText, quote } from '../base/text.ts';
 import { requestLine } from '../report/call-line.ts';
-import { isSecret, isSecretHeader, isSecretParameter, MASK, maskText } from '../report/mask.ts';
+import { isSecret, isSecretHeader, isSecretParameter, MASK, masksIn, maskText } from '../report/mask.ts';
 import { printValue } from '../report/print.ts';
 import type { WireRequest } from '../request/wire.ts';
 import { entryFor } from './allow.ts';
@@ -16,21 +16,25 @@ function labelOf([first, ...rest]: Finding['path']): string {
   return clip(String(first) + rest.map(step).join(''), 120);
 }
 
-function shown({ path, received }: Finding): string {
+function shown({ path, received }: Finding, context: string): string {
   if (received === undefined) return '(absent)';
   const test = path[0] === 'query' ? isSecretParameter : path[0] === 'headers' ? isSecretHeader : isSecret;
+  const masks = masksIn(context, test);
   const hides = (key: string | number, at: number): boolean =>
-    key === 'cookies' || test(String(key), at === path.length - 1 ? received : undefined);
+    key === 'cookies' || masks(String(key), at === path.length - 1 ? received : undefined);
   if (path.some(hides)) return MASK;
-  const lines = printValue(typeof received === 'string' ? maskText(received.slice(0, 2000)) : received);
+  const lines = printValue(
+    typeof received === 'string' ? maskText(received.slice(0, 2000)) : received,
+    masksIn(context),
+  );
   return clip(lines.map((line) => line.trim()).join(' '), 100);
 }
 
-function linesOf(finding: Finding): string[] {
+function linesOf(finding: Finding, context: string): string[] {
   const { expected, rule, note, path } = finding;
   const lines = [
     `- ${labelOf(path)}: ${expected}`,
-    `+ ${labelOf(path)}: ${shown(finding)}`,
+    `+ ${labelOf(path)}: ${shown(finding, context)}`,
     ...(note ? [`  ${note}`] : []),
     `  The rule is at ${rule.location}`,
   ];
@@ -51,15 +55,17 @@ export function wrongDocumentAdvice(entries: readonly string[]): string {
   return `If the document is wrong, pass contract() the option ${allowOption(entries)}`;
 }
 
+/** `context` is the request's URL and body, which decide whether some names are secrets. */
 export function violationError(
   title: readonly string[],
   findings: readonly Finding[],
   advice: readonly string[],
+  context = '',
 ): Error {
   const rest = findings.length - SHOWN;
   const lines = [
     ...title,
-    ...findings.slice(0, SHOWN).flatMap(linesOf),
+    ...findings.slice(0, SHOWN).flatMap((finding) => linesOf(finding, context)),
     ...(rest > 0 ? ['', `… and ${count(rest)} more`] : []),
     '',
     ...advice,

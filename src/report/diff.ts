@@ -2,7 +2,7 @@ import { clip, count, escapeText, plural, quote } from '../base/text.ts';
 import type { Branch, Difference, Leaf } from '../pattern/difference.ts';
 import { aligned } from './align.ts';
 import { noteLine, type Place, pairLines, valueLines } from './leaf-diff.ts';
-import { isSecret, isSecretHeader, isSecretParameter, MASK, maskUrl } from './mask.ts';
+import { isSecret, isSecretHeader, isSecretParameter, MASK, masksIn, maskUrl } from './mask.ts';
 import { missingKeyNote } from './missing-key.ts';
 import { printLine } from './print.ts';
 import type { Assessment } from './rank.ts';
@@ -22,18 +22,21 @@ const MASKS: Record<string, Place['masks']> = {
 class DiffWriter {
   readonly lines: string[] = [];
   private readonly style: Style;
+  /** The request's URL and body, which decide whether some names are secrets. */
+  private readonly context: string;
   private limit = 0;
   private name = '';
 
-  constructor(style: Style) {
+  constructor(style: Style, context: string) {
     this.style = style;
+    this.context = context;
   }
 
   field(name: string, difference: Difference, budget: number): void {
     this.limit = this.lines.length + budget;
     this.name = name;
     const points = ['path', 'origin', 'url', 'host'].includes(name);
-    const masks = Object.hasOwn(MASKS, name) ? (MASKS[name] as Place['masks']) : isSecret;
+    const masks = masksIn(this.context, Object.hasOwn(MASKS, name) ? MASKS[name] : isSecret);
     const place = { indent: '', label: `${name}: `, comma: '', points, masks, keys: [] };
     const isUrl =
       name === 'url' && difference.kind === 'leaf' && !difference.issues && typeof difference.received === 'string';
@@ -140,8 +143,8 @@ export function checklist({ fields }: Assessment, style: Style): string {
 }
 
 /** The fields that differ, in about `budget` lines. */
-export function diffLines({ fields }: Assessment, style: Style, budget: number): string[] {
-  const writer = new DiffWriter(style);
+export function diffLines({ fields, reading }: Assessment, style: Style, budget: number): string[] {
+  const writer = new DiffWriter(style, `${reading.wire.url} ${reading.text}`);
   const differing = fields.filter(({ difference }) => difference);
   for (const { field, difference } of differing)
     writer.field(field, difference as Difference, Math.max(4, budget / differing.length));

@@ -3,8 +3,8 @@ import { clip, count, escapeText, plural, quote } from '../base/text.ts';
 import { negatedBy, searchTermOf } from '../pattern/asymmetric.ts';
 import { asBytes, commonPrefix, commonSuffix } from '../request/bytes.ts';
 import { literalsOf, nearestPlace } from './likeness.ts';
-import { maskText } from './mask.ts';
-import { hex, type Masks, maskNothing, printValue } from './print.ts';
+import { type Masks, maskText } from './mask.ts';
+import { hex, maskNothing, printValue } from './print.ts';
 import type { Style } from './style.ts';
 
 /** Where a value stands in the diff. */

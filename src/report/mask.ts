@@ -1,5 +1,7 @@
+import { escapeRegExp } from '../base/text.ts';
 import { decodeLeniently } from '../request/url.ts';
-import { type NamePlace, secrecyOf } from './secret-names.ts';
+import { secretNamesIn } from './secret-context.ts';
+import { type NamePlace, type Secrecy, secrecyOf } from './secret-names.ts';
 import { findByFormat, isSecretValue } from './secret-values.ts';
 import { findByName, replaceSpans } from './secrets-in-text.ts';
 
@@ -38,6 +40,26 @@ export function isSecretHeader(name: string, value?: unknown): boolean {
   return hides('header', name, value);
 }
 
+/** Whether a message hides the value under a key. */
+export type Masks = (key: string, value: unknown) => boolean;
+
+function isSecretAs(secrecy: Secrecy | undefined, value: unknown): boolean {
+  if (!secrecy || value === undefined || value === null || typeof value === 'boolean') return false;
+  return typeof value === 'object' || isSecretValue(secrecy, String(value));
+}
+
+/** Extends `masks` with the names that are secrets only in `context`, which is the text of a request or a message. */
+export function masksIn(context: string, masks: Masks = isSecret): Masks {
+  const names = secretNamesIn(context);
+  if (!names.size) return masks;
+  const hidesByContext: Masks = (key, value) => isSecretAs(names.get(key), value);
+  return (key, value) =>
+    masks(key, value) ||
+    hidesByContext(key, value) ||
+    // In a query or a form, the variables are JSON text that is separate from their document.
+    (key === 'variables' && typeof value === 'string' && findByName(value, hidesByContext).length > 0);
+}
+
 function maskQuery(url: string, mask: string, isHidden: (name: string, value: string) => boolean): string {
   const mark = url.indexOf('?') + 1;
   if (!mark) return url;
@@ -56,9 +78,10 @@ export function maskStoredUrl(url: string): string {
 }
 
 export function maskUrl(url: string, mask = MASK): string {
+  const masks = masksIn(url, isSecretParameter);
   const masked = maskQuery(url, mask, (name, encoded) => {
     const value = decodeLeniently(encoded);
-    return isSecretParameter(name, value) || maskText(value) !== value;
+    return masks(name, value) || maskText(value) !== value;
   });
   return replaceSpans(masked, findByFormat(masked), () => mask);
 }
@@ -69,8 +92,13 @@ export function maskUrl(url: string, mask = MASK): string {
  */
 export function maskText(text: string, named = '', mask: (value: string) => string = () => MASK): string {
   const byName = findByName(text, (name, value) => isSecret(name, value)).filter(({ label }) => !named.includes(label));
+  const names = secretNamesIn(text);
+  // These names are short, so `named` must have them as whole words.
+  const byContext = (names.size ? findByName(text, (name, value) => isSecretAs(names.get(name), value)) : []).filter(
+    ({ label }) => !new RegExp(`\\b${escapeRegExp(label)}\\b`).test(named),
+  );
   const formats = findByFormat(text);
   const namedFormats = formats.length ? findByFormat(named).map(({ label }) => label) : [];
   const byFormat = formats.filter(({ label }) => !namedFormats.includes(label));
-  return replaceSpans(text, [...byName, ...byFormat], mask);
+  return replaceSpans(text, [...byName, ...byContext, ...byFormat], mask);
 }

@@ -4,7 +4,8 @@ import { isTest } from '../pattern/asymmetric.ts';
 import { compare } from '../pattern/compare.ts';
 import type { Branch } from '../pattern/difference.ts';
 import { isAlike } from './likeness.ts';
-import { type Masks, printValue } from './print.ts';
+import type { Masks } from './mask.ts';
+import { printValue } from './print.ts';
 
 const SEARCHED = 200;
 const LISTED = 6;

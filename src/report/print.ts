@@ -6,11 +6,8 @@ import { showFunction } from '../pattern/predicate.ts';
 import type { StandardSchema } from '../pattern/schema.ts';
 import { asBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
-import { isSecret, MASK, maskText } from './mask.ts';
+import { isSecret, MASK, type Masks, maskText } from './mask.ts';
 import { PAIR_NAME, PAIR_VALUE } from './secret-names.ts';
-
-/** Whether a message hides the value under a key. */
-export type Masks = (key: string, value: unknown) => boolean;
 
 const MAX_ENTRIES = 8;
 const MAX_DEPTH = 3;

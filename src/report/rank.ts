@@ -10,6 +10,7 @@ export interface Assessment {
   readonly fields: readonly { readonly field: string; readonly difference: Difference | undefined }[];
   /** 0 for a match. The more the request differs, the higher the cost. */
   readonly cost: number;
+  readonly reading: Reading;
 }
 
 /** The size of a difference: about 1 for each value that differs, and less for similar values such as 2 and "2". */
@@ -74,7 +75,7 @@ export function assess(pattern: CompiledPattern, reading: Reading): Assessment {
     if (difference) cost += costOf(check.field, difference);
     return { field: check.field, difference };
   });
-  return { fields, cost };
+  return { fields, cost, reading };
 }
 
 export function differingFields({ fields }: Assessment): string[] {
@@ -89,9 +90,9 @@ export interface Ranked<Item> extends Assessment {
 export function closest<Item>(items: Iterable<Item>, limit: number, judge: (item: Item) => Assessment): Ranked<Item>[] {
   const best: Ranked<Item>[] = [];
   for (const item of items) {
-    const { fields, cost } = judge(item);
+    const { fields, cost, reading } = judge(item);
     if (best.length === limit && cost >= (best[limit - 1] as Assessment).cost) continue;
-    best.splice(best.findLastIndex((other) => other.cost <= cost) + 1, 0, { item, fields, cost });
+    best.splice(best.findLastIndex((other) => other.cost <= cost) + 1, 0, { item, fields, cost, reading });
     if (best.length > limit) best.pop();
   }
   return best;

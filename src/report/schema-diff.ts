@@ -2,9 +2,9 @@ import { clip, escapeRegExp, escapeText, plural, quote } from '../base/text.ts';
 import { isRecord } from '../base/validation.ts';
 import type { Issue, Leaf } from '../pattern/difference.ts';
 import { noteLine, type Place, valueLines } from './leaf-diff.ts';
-import { MASK, maskText, maskUrl } from './mask.ts';
+import { MASK, type Masks, maskText, maskUrl } from './mask.ts';
 import { similarKeyNote } from './missing-key.ts';
-import { isMaskedKey, type Masks } from './print.ts';
+import { isMaskedKey } from './print.ts';
 import type { Style } from './style.ts';
 
 /** Where Valibot, Zod 3 and ArkType 2 quote a value, which a transform may have changed beyond recognition. */

@@ -8,7 +8,7 @@ import { type CompiledPattern, matches } from '../pattern/compiled.ts';
 import { requestLine } from '../report/call-line.ts';
 import { closestIntro, valueLines } from '../report/closest.ts';
 import { diffLines, legend } from '../report/diff.ts';
-import { maskText } from '../report/mask.ts';
+import { masksIn, maskText } from '../report/mask.ts';
 import { printValue } from '../report/print.ts';
 import { assess, closest } from '../report/rank.ts';
 import type { Style } from '../report/style.ts';
@@ -87,7 +87,7 @@ export function encodeMessage(data: unknown): string | Uint8Array {
 function messageLine(record: MessageRecord): string {
   const { body, text } = readMessage(record);
   const shown = body.kind === 'text' ? maskText(text.slice(0, 2000)) : (body.value ?? text);
-  const line = printValue(shown)
+  const line = printValue(shown, masksIn(text))
     .map((part) => part.trim())
     .join(' ')
     .replace(/, ([}\]])/g, ' $1');

@@ -12,6 +12,10 @@ const failure = async (pattern, init) => {
   const api = await recorded([API, init]);
   return messageOf(() => expect(api).toHaveBeenCalledWithRequest(pattern));
 };
+const diff = async (pattern, init, url = API) => {
+  const api = await recorded([url, init]);
+  return messageOf(() => expect(api).toHaveBeenCalledWithRequest(pattern)).split('+ Received\n\n')[1];
+};
 
 describe.each([
   ['Zod 4', z.number(), z.object({ qty: z.number() }), z.string().optional()],
@@ -67,6 +71,94 @@ test('each issue is a field of the diff, with secrets masked', async () => {
   ↳ Invalid type: Expected number but received "2"`);
   const headers = { authorization: v.pipe(v.string(), v.toUpperCase(), v.uuid()) };
   expect(await failure({ headers }, { headers: { authorization: 'Bearer hunter2' } })).not.toMatch(/hunter2/i);
+});
+
+describe('a value that is a secret because of what is sent with it', () => {
+  const query = 'mutation L($p: String) {\n login(\npassword: $p) }';
+  const login = json({ query, variables: { p: 'hunter2' } });
+  const grant = form({ grant_type: 'authorization_code', code: 'hunter2' });
+
+  test('is masked in the diff and in the message of the schema', async () => {
+    expect(await diff({ graphql: { variables: v.object({ p: v.number() }) } }, login)).toBe(`  graphql: {
+-   "variables".p: [valibot schema],
++   "variables".p: <masked>,
+    ↳ Invalid type: Expected number but received <masked>
+  }`);
+    expect(await diff({ body: v.object({ code: v.pipe(v.string(), v.uuid()) }) }, grant)).toBe(
+      `- body.code: [valibot schema]
++ body.code: <masked>
+  ↳ Invalid UUID: Received <masked>`,
+    );
+  });
+
+  test.each([
+    ['a literal', { graphql: { variables: { q: 1 } } }, [API, login]],
+    ['a predicate', { graphql: { variables: () => false } }, [API, login]],
+    ['the body as text', { body: 'help' }, [API, json({ variables: { p: 'hunter2' }, query })]],
+    [
+      'a URL',
+      { query: () => false },
+      [`${API}?${new URLSearchParams({ variables: '{"p":"hunter2"}', query: '{a(password:$p)}' })}`],
+    ],
+    ['a form', { body: { grant_type: 'other' } }, [API, grant]],
+    ['a form as text', { body: 'grant_type=authorization_code' }, [API, grant]],
+    ['a redirect', { query: () => false }, [`${API}?code=hunter2&state=1`]],
+  ])('is masked for %s, also when no mock matches', async (_, pattern, request) => {
+    const api = createServer().mock(pattern, 200);
+    await api.fetch(...request).catch(() => {});
+    const assertion = () => expect(api).toHaveBeenCalledWithRequest(pattern);
+    for (const message of [messageOf(assertion), messageOf(() => api.verify())]) {
+      expect(message).toContain('<masked>');
+      expect(message).not.toContain('hunter2');
+    }
+  });
+
+  test('is shown without that context', async () => {
+    const other = json({ query: '{ user(name: $p) }', variables: { p: 'Ada', code: 'DE' } });
+    expect(await diff({ graphql: { variables: 1 } }, other)).toBe(`  graphql: {
+-   "variables": 1,
++   "variables": {"p": "Ada", "code": "DE"},
+  }`);
+  });
+});
+
+describe('a predicate whose result would always count as a match', () => {
+  const errorOf = async (pattern) => {
+    const api = await recorded([API, json({ a: 'x' })]);
+    return messageOf(() => api.called(pattern)).replace(/^The predicate .* returned /, '');
+  };
+
+  test.each([
+    ['Zod 4', z.number],
+    ['Zod 3', z3.number],
+    ['Valibot', v.string],
+    ['a Valibot action', v.email],
+    ['ArkType', () => type('number')],
+  ])('an uncalled factory of %s is refused', async (_, factory) => {
+    for (const body of [{ a: factory }, { a: 'x', absent: factory }])
+      expect(await errorOf({ body })).toBe(
+        'a schema, which always counts as a match. Put the schema itself in the pattern, as in { id: z.number() }.',
+      );
+  });
+
+  const SUCCESS = 'Return its "success" property';
+  const BOOLEAN = 'Return true or false, or put the schema itself in the pattern';
+  test.each([
+    ['Zod', (value) => z.number().safeParse(value), SUCCESS],
+    ['Valibot', (value) => v.safeParse(v.number(), value), SUCCESS],
+    ['Joi', (value) => Joi.number().validate(value), BOOLEAN],
+    ['ArkType', (value) => type('number')(value), BOOLEAN],
+    ["Zod's ~standard", (value) => z.number()['~standard'].validate(value), BOOLEAN],
+    ["Valibot's ~standard", (value) => v.number()['~standard'].validate(value), BOOLEAN],
+  ])('a failed result of %s is refused', async (_, predicate, fix) => {
+    for (const pattern of [{ body: predicate }, { body: { a: predicate } }, { where: predicate }])
+      expect(await errorOf(pattern)).toBe(`a failed validation result, which counts as a match. ${fix}.`);
+  });
+
+  test('request data that resembles a failed result still counts as true', async () => {
+    const report = { id: 1, error: { message: 'a' }, issues: [{ message: 'a' }], _tag: 'Failure' };
+    expect(await matches({ body: (body) => body.report }, API, json({ report }))).toBe(true);
+  });
 });
 
 test('text is read as the types that the schema asks for', async () => {

@@ -1,12 +1,6 @@
 import { variableUses } from '../../report/graphql-text.ts';
-import {
-  isFormName,
-  type NamePlace,
-  PAIR_NAME,
-  PAIR_VALUE,
-  type Secrecy,
-  secrecyOf,
-} from '../../report/secret-names.ts';
+import { secrecyOfCode } from '../../report/secret-context.ts';
+import { isFormName, type NamePlace, PAIR_NAME, PAIR_VALUE, secrecyOf } from '../../report/secret-names.ts';
 import { findByFormat, isSecretValue, type SecretSpan } from '../../report/secret-values.ts';
 import { listing, stepsOf } from '../name-list.ts';
 import { namingByShape } from './known-shapes.ts';
@@ -22,14 +16,6 @@ const isOpen = ({ secrecy }: Naming): boolean => secrecy === 'unknown' || secrec
 
 export function isSecretUnder({ secrecy }: Naming, value: string): boolean {
   return secrecy === 'listed' ? value !== '' : secrecy !== 'unmasked' && isSecretValue(secrecy, value);
-}
-
-/** An OAuth code may be short, so it is recognised by the fields next to it (RFC 6749, 4.1.2 and 4.1.3). */
-function secrecyOfCode(siblings: Siblings, place: NamePlace): Secrecy {
-  if (siblings.has('grant_type') || siblings.has('code_verifier')) return 'certain';
-  const isOAuth =
-    siblings.has('redirect_uri') || siblings.has('client_secret') || (place === 'query' && siblings.has('state'));
-  return isOAuth ? 'likely' : 'unlikely';
 }
 
 /** Judges names under the options `mask` and `unmask`, and by the names around them. */
