@@ -27,7 +27,7 @@ beforeAll(() => {
 });
 
 test('a project with openapi-fetch passes its tests', () => {
-  expect(succeed(project.folder, ['vitest', 'run'], project.options)).toContain('1 passed');
+  expect(succeed(project.folder, ['vitest', 'run'], project.options)).toContain('2 passed');
 });
 
 describe.each(Object.entries(COMPILERS))('TypeScript %s', (_, compiler) => {
@@ -35,11 +35,19 @@ describe.each(Object.entries(COMPILERS))('TypeScript %s', (_, compiler) => {
     expect(compile(compiler, 'shop.spec.ts')).toBe('');
   });
 
+  test('compiles correct mocks and patterns', () => {
+    expect(compile(compiler, 'correct.ts')).toBe('');
+  });
+
   test('names each mistake in one short line', () => {
+    const source = readFileSync(join(project.folder, 'mistakes.ts'), 'utf8').split('\n');
+    const expected = source.flatMap((line, at) => (at && line.startsWith('// ') ? [[at + 2, line.slice(3)]] : []));
     const lines = compile(compiler, 'mistakes.ts').trim().split('\n');
-    const mistakes = ['"/ordrs"', 'status 200 is not', 'body.quantity is not', 'body.quantity is not', "'quantity'"];
-    expect(lines).toEqual(mistakes.map((text) => expect.stringContaining(text)));
-    expect(lines.filter((line) => line.length > 260)).toEqual([]);
+    expect(lines.map((line) => Number(/\((\d+),/.exec(line)?.[1]))).toEqual(expected.map(([number]) => number));
+    // Compilers print the members of a union in different orders.
+    for (const [at, [, messages]] of expected.entries())
+      for (const message of messages.split(' | ')) expect(lines[at]).toContain(message);
+    expect(lines.filter((line) => line.length > 300)).toEqual([]);
   });
 });
 

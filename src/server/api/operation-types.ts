@@ -37,7 +37,7 @@ export type StatusOf<Op> =
       ? Range<'3' | '4' | '5'> | ([Declared<Op> & Range<'2'>] extends [never] ? Range<'2'> : never)
       : never);
 
-type FirstOf<Preferred, Other> = [Preferred] extends [never] ? Other : Preferred;
+export type FirstOf<Preferred, Other> = [Preferred] extends [never] ? Other : Preferred;
 
 type ResponseOf<Op, Status extends number> = FirstOf<
   Field<Responses<Op>, Status | `${Status}`>,
@@ -47,26 +47,42 @@ type ResponseOf<Op, Status extends number> = FirstOf<
   >
 >;
 
-type Bytes = Uint8Array | ArrayBuffer | Blob | ReadableStream | AsyncIterable<unknown>;
+export type Bytes = Uint8Array | ArrayBuffer | Blob | ReadableStream | AsyncIterable<unknown>;
 type JsonType = `${string}json${string}`;
 type FormType = `application/x-www-form-urlencoded${string}`;
+type MultipartType = `multipart/form-data${string}`;
 
-/** Data in which any field may be left out. */
-export type PartialData<Data> = Data extends readonly (infer Item)[]
-  ? readonly PartialData<Item>[]
-  : Data extends object
-    ? { [Key in keyof Data]?: PartialData<Data[Key]> }
-    : Data;
+/** openapi-typescript gives an object with no listed properties the type `Record<string, never>`. */
+export type IsFreeForm<Data> = string extends keyof Data ? ([Data[keyof Data]] extends [never] ? true : false) : false;
 
-type ContentOf<Op, Status extends number> = Field<ResponseOf<Op, Status>, 'content'>;
+/** Unlike `unknown`, it does not absorb the other members of a union, whose literals would then be widened. */
+type AnyValue = NonNullable<unknown> | null | undefined;
 
-/** The data of a response, of any media type. */
-export type ResponseData<Op, Status extends number> = Field<ContentOf<Op, Status>, keyof ContentOf<Op, Status>>;
+/** Data in which any field may be left out. A date-time has the type `string`, so any string may be a Date. */
+type PartialData<Data> = unknown extends Data
+  ? AnyValue
+  : Data extends readonly (infer Item)[]
+    ? readonly PartialData<Item>[]
+    : Data extends object
+      ? IsFreeForm<Data> extends true
+        ? object
+        : { [Key in keyof Data]?: PartialData<Data[Key]> }
+      : Data | (string extends Data ? Date : never);
 
-/** A media type other than JSON may also be given as text or bytes. */
-export type ResponseBody<Op, Status extends number> = [ContentOf<Op, Status>] extends [never]
-  ? undefined
-  : PartialData<ResponseData<Op, Status>> | (keyof ContentOf<Op, Status> extends JsonType ? never : string | Bytes);
+/** The `content` of the response with this status. For the type `number`, that of every response. */
+export type ContentOf<Op, Status extends number> = Field<
+  number extends Status ? Responses<Op>[keyof Responses<Op>] : ResponseOf<Op, Status>,
+  'content'
+>;
+
+/** The data of any media type. */
+export type DataIn<Content> = Content extends unknown ? Content[keyof Content] : never;
+
+/** The media types other than JSON. Their body may also be given as text or bytes. */
+export type RawTypesIn<Content> = Content extends unknown ? Exclude<keyof Content, JsonType> : never;
+
+export type ResponseBody<Content> =
+  PartialData<DataIn<Content>> | ([RawTypesIn<Content>] extends [never] ? never : string | Bytes);
 
 /** What a value of a query or a form is after it was sent. */
 type AsText<Value> = unknown extends Value
@@ -77,31 +93,49 @@ type AsText<Value> = unknown extends Value
       ? Value
       : string;
 
-/** An object is sent under other names, such as `filter[state]`, so its own name may be absent. */
-export type TextFields<Fields> = {
-  [Name in keyof Fields]: AsText<Exclude<Fields[Name], undefined>>;
-};
+type IsRecord<Value> = Value extends readonly unknown[] ? false : Value extends object ? true : false;
 
-/** openapi-typescript gives a file the type `string`. */
+/** An object is sent under other names, such as `filter[state]`, so its own name is left out. */
+export type TextFields<Fields> = {
+  [Name in keyof Fields as IsRecord<NonNullable<Fields[Name]>> extends true
+    ? unknown extends Fields[Name]
+      ? Name
+      : never
+    : Name]: AsText<Exclude<Fields[Name], undefined>>;
+} & { [name: `${string}[${string}]`]: string | string[] };
+
+/** openapi-typescript gives a file the type `string`. A part that is text has no `name` or `size`. */
+type Part = UploadedFile | (string & Partial<UploadedFile>);
+
 type MultipartFields<Fields> = {
   [Name in keyof Fields]: Fields[Name] extends number | boolean | undefined
     ? string
     : NonNullable<Fields[Name]> extends readonly unknown[]
-      ? string | UploadedFile | (string | UploadedFile)[]
-      : string | UploadedFile;
+      ? string | UploadedFile | Part[]
+      : Part;
 };
 
 type RequestContent<Op> = Field<Field<Op, 'requestBody'>, 'content'>;
 type IfOptional<Op> = Op extends { requestBody: object } ? never : undefined;
 
+type OrFile<Value> = Value extends readonly (infer Item)[]
+  ? OrFile<Item>[]
+  : Value | (string extends Value ? Partial<UploadedFile> : Value extends Blob ? Partial<UploadedFile> : never);
+type WithFiles<Fields> = { [Name in keyof Fields]: OrFile<Fields[Name]> };
+
+type Sent<Content, Type = keyof Content> = Type extends MultipartType
+  ? WithFiles<Field<Content, Type>>
+  : Field<Content, Type>;
+
 /** The data that a client sends, of any media type. */
-export type RequestData<Op> = Field<RequestContent<Op>, keyof RequestContent<Op>> | IfOptional<Op>;
+export type RequestData<Op> =
+  ([RequestContent<Op>] extends [never] ? never : Sent<RequestContent<Op>>) | IfOptional<Op>;
 
 type Parsed<Content, Type = keyof Content> = Type extends JsonType
   ? Field<Content, Type>
   : Type extends FormType
     ? TextFields<Field<Content, Type>>
-    : Type extends `multipart/form-data${string}`
+    : Type extends MultipartType
       ? MultipartFields<Field<Content, Type>>
       : unknown;
 

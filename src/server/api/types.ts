@@ -1,8 +1,11 @@
-import type { AsymmetricMatcher, Predicate, Schema, ValuesPattern } from '../../pattern/types.ts';
+import type { AsymmetricMatcher, CustomFields, Predicate, Schema, ValuesPattern } from '../../pattern/types.ts';
 import type { ReplyDescription } from '../../reply/types.ts';
-import type { MockRequest, ValueRecord } from '../../request/types.ts';
+import type { MockRequest } from '../../request/types.ts';
 import type { MockOptions } from '../mock-options.ts';
+import type { Checked, Inferred, MockMistakes, PatternMistakes } from './mistakes.ts';
 import type {
+  ContentOf,
+  IsFreeForm,
   Operation,
   ParametersIn,
   PathOf,
@@ -13,7 +16,6 @@ import type {
   TextFields,
   Verb,
 } from './operation-types.ts';
-import type { DocumentedOnly, Inferred } from './unknown-fields.ts';
 
 /** What can test a value of this type. */
 type Test<Value> = Predicate<Value> | AsymmetricMatcher | Schema;
@@ -25,7 +27,9 @@ type Like<Data> = Test<Data> | Shape<Data>;
 type Shape<Data> = Data extends readonly (infer Item)[]
   ? readonly Like<Item>[]
   : Data extends object
-    ? { [Key in keyof Data]: Like<Data[Key]> }
+    ? IsFreeForm<Data> extends true
+      ? object
+      : { [Key in keyof Data]: Like<Data[Key]> }
     : Literal<Data>;
 
 /** The same, where any field may be left out. */
@@ -33,7 +37,9 @@ type PartlyLike<Data> = Test<Data> | PartialShape<Data>;
 type PartialShape<Data> = Data extends readonly (infer Item)[]
   ? readonly PartlyLike<Item>[]
   : Data extends object
-    ? { [Key in keyof Data]?: PartlyLike<Data[Key]> }
+    ? IsFreeForm<Data> extends true
+      ? object
+      : { [Key in keyof Data]?: PartlyLike<Data[Key]> }
     : Literal<Data>;
 
 /** A parameter is sent as text, which is what a predicate gets. */
@@ -50,16 +56,14 @@ type ParametersLike<Parameters> = [Parameters] extends [never]
 
 type OrEmpty<Type> = [Type] extends [never] ? Record<never, never> : Type;
 
-type Query<Op> = TextFields<OrEmpty<ParametersIn<Op, 'query'>>>;
-
 /** The request of one operation. */
 type ApiRequest<Op> = Omit<
   MockRequest<RequestBody<Op>, { [Name in keyof OrEmpty<ParametersIn<Op, 'path'>>]-?: string }>,
   'query'
-> & { query: Query<Op> & Pick<ValueRecord, `${string}[${string}]`> };
+> & { query: TextFields<OrEmpty<ParametersIn<Op, 'query'>>> };
 
 /** What a pattern may ask of the requests of one operation. */
-type ApiFields<Paths, Path, Method> = {
+type ApiFields<Paths, Path, Method> = Partial<CustomFields> & {
   params?: ParametersLike<ParametersIn<Operation<Paths, Path, Method>, 'path'>>;
   query?: ParametersLike<ParametersIn<Operation<Paths, Path, Method>, 'query'>>;
   headers?: ValuesPattern | Headers;
@@ -69,33 +73,38 @@ type ApiFields<Paths, Path, Method> = {
   where?: (request: ApiRequest<Operation<Paths, Path, Method>>) => unknown;
 };
 
-type Details = Omit<ReplyDescription, 'status' | 'body'>;
+/** What a pattern may also ask of calls. */
+type ApiCallFields<Paths, Path, Method> = ApiFields<Paths, Path, Method> &
+  Omit<{ aborted?: boolean; matched?: boolean; mock?: string | RegExp | Test<string> }, keyof CustomFields>;
 
-type WithStatus<Op, Status> = Status extends number
-  ? Details & { status: Status; body?: ResponseBody<Op, Status> }
-  : never;
+/** Any number. The literals in it make the compiler keep a literal that is passed, so that it can be checked. */
+type NumberLike<Suggested> = Suggested | (number & {});
 
-/** With no `status`, a reply is a 200. */
-type WithoutStatus<Op> =
-  200 extends StatusOf<Op> ? Details & { status?: undefined; body?: ResponseBody<Op, 200> } : never;
+/** The body may be that of any status here. `MockMistakes` checks that the two belong together. */
+type ReplyObject<Op> = Omit<ReplyDescription, 'status' | 'body' | 'delay'> & {
+  status?: NumberLike<StatusOf<Op> | 200> | undefined;
+  body?: ResponseBody<ContentOf<Op, number>> | undefined;
+  delay?: NumberLike<0>;
+};
 
-type ReadyReply<Op> =
-  | StatusOf<Op>
-  | WithStatus<Op, StatusOf<Op>>
-  | WithoutStatus<Op>
-  | { error: string | Error; delay?: number; status?: undefined; body?: undefined }
-  | Response;
+type ReadyReply<Op> = NumberLike<200> | string | Response | ReplyObject<Op>;
 
 /** Conditional, so that the operation is resolved before a reply function is read, and its literals are not widened. */
 type ApiReply<Paths, Path, Method> =
   Operation<Paths, Path, Method> extends infer Op
-    ? ReadyReply<Op> | ((request: ApiRequest<Op>) => ReadyReply<Op> | PromiseLike<ReadyReply<Op>>)
+    ?
+        | ReplyObject<Op>
+        | PromiseLike<ReadyReply<Op>>
+        | ((request: ApiRequest<Op>) => ReadyReply<Op> | PromiseLike<ReadyReply<Op>>)
     : never;
 
-type DeclareOperation<Paths, Method extends Verb> = <Path extends PathOf<Paths, Method>, const Given>(
-  this: DocumentedOnly<Given, Operation<Paths, Path, Method>>,
-  path: Path | ({ path: Path } & ApiFields<Paths, Path, Method>),
-  reply: ApiReply<Paths, Path, Method> | Inferred<Given>,
+/** Any string, so that a wrong path gets a message of its own. An editor still suggests the paths of the document. */
+type AnyPath<Paths, Method extends string> = PathOf<Paths, Method> | (string & {});
+
+type DeclareOperation<Paths, Method extends Verb> = <Path extends AnyPath<Paths, Method>, const Given, const Fields>(
+  this: Checked<MockMistakes<Paths, Path, Method, Fields, Given>>,
+  path: Path | ({ path: Path } & ApiFields<Paths, Path, Method>) | Inferred<Fields>,
+  reply: number | string | Response | ApiReply<Paths, Path, Method> | Inferred<Given>,
   options?: MockOptions,
 ) => MockApi<Paths>;
 
@@ -120,9 +129,10 @@ export interface MockApi<Paths> {
   /** Declares a mock for an OPTIONS operation. */
   readonly options: DeclareOperation<Paths, 'options'>;
   /** Returns the pattern of an operation, for matchers, `calls()` and the other methods of the server. */
-  readonly pattern: <Method extends Uppercase<Verb>, Path extends PathOf<Paths, Lowercase<Method>>>(
+  readonly pattern: <Method extends Uppercase<Verb>, Path extends AnyPath<Paths, Lowercase<Method>>, const Fields>(
+    this: Checked<PatternMistakes<Paths, Path, Lowercase<Method>, Fields>>,
     method: Method,
     path: Path,
-    fields?: ApiFields<Paths, Path, Lowercase<Method>>,
+    fields?: ApiCallFields<Paths, Path, Lowercase<Method>> | Inferred<Fields>,
   ) => { method: string; url: string; body?: Schema<RequestBody<Operation<Paths, Path, Lowercase<Method>>>> };
 }

@@ -22,6 +22,16 @@ test('mocks and assertions for openapi-fetch need no cast', async () => {
   expect(server.lastCall(api.pattern('POST', '/orders'))?.body.sku.toLowerCase()).toBe('a1');
 });
 
+test('a JSON string and a file satisfy the client and the contract', async () => {
+  server.contract('shop.yaml', { baseUrl: BASE });
+  api.get('/name', Response.json('Ada'));
+  api.get('/terms', { headers: { 'content-type': 'application/pdf' }, body: new Uint8Array(2) });
+  const client = createClient<paths>({ baseUrl: BASE });
+
+  expect((await client.GET('/name')).data).toBe('Ada');
+  expect((await client.GET('/terms', { parseAs: 'blob' })).data?.size).toBe(2);
+});
+
 export function compiles(other: Server, verb: 'get' | 'post' | 'once', read: 'calls' | 'lastCall' | 'called'): Server {
   const User = z.object({ name: z.string().transform(Number) });
   api

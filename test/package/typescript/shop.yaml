@@ -9,6 +9,12 @@ paths:
         - { name: state, in: query, schema: { enum: [open, paid] } }
         - { name: limit, in: query, schema: { type: integer } }
         - { name: tags, in: query, schema: { type: array, items: { type: string } } }
+        - {
+            name: filter,
+            in: query,
+            style: deepObject,
+            schema: { type: object, properties: { min: { type: integer } } },
+          }
       responses:
         "200":
           description: The orders
@@ -67,6 +73,43 @@ paths:
           description: A receipt
           content:
             text/plain: { schema: { type: string } }
+  /name:
+    get:
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: { schema: { type: string } }
+  /motd:
+    get:
+      responses:
+        "200":
+          description: OK
+          content:
+            text/plain: { schema: { type: string } }
+  /terms:
+    get:
+      responses:
+        "200":
+          description: OK
+          content:
+            application/pdf: { schema: { type: string, format: binary } }
+  /payment:
+    get:
+      responses:
+        "200":
+          description: OK
+          content:
+            application/json: { schema: { $ref: "#/components/schemas/Payment" } }
+  /photos:
+    post:
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema: { type: object, required: [file], properties: { file: { type: string, format: binary } } }
+      responses:
+        "204": { description: Stored }
 components:
   schemas:
     NewOrder:
@@ -84,6 +127,13 @@ components:
         sku: { type: string }
         qty: { type: integer }
         state: { enum: [open, paid] }
+        created: { type: string, format: date-time }
+        metadata: { type: object }
+        parts: { type: array, items: { $ref: "#/components/schemas/Order" } }
+    Payment:
+      oneOf:
+        - { type: object, required: [kind, last4], properties: { kind: { const: card }, last4: { type: string } } }
+        - { type: object, required: [kind, iban], properties: { kind: { const: bank }, iban: { type: string } } }
     Problem:
       type: object
       required: [message]
