@@ -7,7 +7,8 @@ import { alternativesOf, isAsymmetric, negatedBy, sampleOf, schemaOf } from './a
 import { branch, closestOf, type Difference, type Leaf, leaf, schemaLeaf } from './difference.ts';
 import { callPredicate, toMatchResult } from './predicate.ts';
 import { asData } from './read-value.ts';
-import { validate } from './schema.ts';
+import { schemaDifference, validate } from './schema.ts';
+import { isIsoDate } from './schema-classes.ts';
 import { validateText } from './schema-on-text.ts';
 import { asList, asRecord, isOmittedWhenEncoded, textAndParsed } from './text-values.ts';
 import type { AsymmetricMatcher } from './types.ts';
@@ -19,8 +20,7 @@ type Children = [string | number, Difference][];
  * sent.
  */
 const SENT_AS: Record<string, (received: unknown) => boolean> = {
-  Date: (received) =>
-    typeof received === 'string' && /^\d{4}-\d\d-\d\dT/.test(received) && !Number.isNaN(Date.parse(received)),
+  Date: isIsoDate,
   URL: (received) => typeof received === 'string' && platform.web.URL.canParse(received),
   BigInt: Number.isInteger,
   Blob: isUploadedFile,
@@ -133,7 +133,7 @@ function compareAsymmetric(
 ): Difference | undefined {
   const schema = schemaOf(expected);
   if (schema)
-    return schemaLeaf(expected, isText ? validateText(schema, received) : [validate(schema, received), received]);
+    return schemaDifference(expected, isText ? validateText(schema, received) : [validate(schema, received), received]);
   const fields = sampleOf(expected, 'ObjectContaining');
   if (isRecord(fields) && isRecord(isText ? asRecord(received)[0] : received))
     return compareRecords(fields, received, false, true, isText);

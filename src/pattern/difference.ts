@@ -8,6 +8,17 @@ export interface Issue {
   readonly message: string;
   /** If the text can also be parsed as a number, a boolean or JSON, this is the message for the parsed value. */
   readonly asData?: string | undefined;
+  /** The type that the schema asked for, if JSON does not have it, such as `Date`. */
+  readonly expectedClass?: string | undefined;
+  /** How strongly this suggests that the request means another option of a union. A wrong literal weighs most. */
+  readonly weight?: number;
+  readonly isExtraKey?: boolean;
+  /** For a union: the issues of each option. */
+  readonly options?: readonly (readonly Issue[])[] | undefined;
+  /** True if the library does not group the issues by option. Each item of `options` is then a single issue. */
+  readonly areOptionsMixed?: boolean;
+  /** Printed before the message, if the issue belongs to one option of a union. */
+  readonly intro?: string;
 }
 
 /** One value that does not match. `undefined` on either side means absent. */

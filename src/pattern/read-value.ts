@@ -36,6 +36,11 @@ class ValueReader {
     this.context = context;
   }
 
+  /** True in an assertion, unless a custom parser may have put instances of any class in the request. */
+  private get isForPlainData(): boolean {
+    return Boolean(this.context.isAboutCalls) && !this.context.hasParsers;
+  }
+
   private refuse(what: string): never {
     throw new UsageError(`"${this.field}" ${what}`);
   }
@@ -44,9 +49,9 @@ class ValueReader {
     const positive = negatedBy(matcher) ?? matcher;
     const schema =
       sampleOf(positive, 'SchemaMatching') ?? sampleOf(positive, 'ObjectContaining') ?? sampleOf(positive, 'toSatisfy');
-    if (isSchema(schema)) return schemaMatcher(schema as StandardSchema, positive !== matcher);
+    if (isSchema(schema)) return schemaMatcher(schema as StandardSchema, positive !== matcher, this.isForPlainData);
     const { name } = Object(sampleOf(positive, 'Any')) as { name?: string };
-    if (name !== undefined && !SENT_KINDS.test(name) && this.context.isAboutCalls && !this.context.hasParsers)
+    if (name !== undefined && !SENT_KINDS.test(name) && this.isForPlainData)
       this.refuse(
         `contains expect.any(${name}), but a request contains only plain data. Use expect.any(Object), or describe the data.`,
       );
@@ -75,7 +80,7 @@ class ValueReader {
   }
 
   read(value: unknown): unknown {
-    if (isSchema(value)) return schemaMatcher(value as StandardSchema);
+    if (isSchema(value)) return schemaMatcher(value as StandardSchema, false, this.isForPlainData);
     if (typeof value === 'function')
       checkPredicate(this.field, value as () => unknown, Boolean(this.context.isAboutCalls));
     if (typeof value === 'symbol')

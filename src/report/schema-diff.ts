@@ -79,8 +79,9 @@ export function issueLines(
     }
     const own = { ...place, label: label && `${label}: ` };
     const isAboutSecret = secretsIn(value, isSecret, place.masks).length > 0;
-    const messages = found.slice(0, 3).map(({ message }) => message);
-    if (asData && !messages.includes(asData)) messages.push(`After converting the text: ${asData}`);
+    const messages = found.slice(0, 3).map(({ intro = '', message }) => intro + message);
+    if (asData && !found.some(({ message }) => message === asData))
+      messages.push(`After converting the text: ${asData}`);
     const notes = [...new Set(messages)].map((message) => maskMessage(message, secrets, isAboutSecret));
     lines.push(...valueLines('-', expected, own, style));
     if (value !== undefined)

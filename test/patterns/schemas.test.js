@@ -5,6 +5,7 @@ import * as v from 'valibot';
 import { WebSocket } from 'ws';
 import { z } from 'zod';
 import { z as z3 } from 'zod-3';
+import { asJson, documentOf, findings, sending } from '../support/contracts.js';
 import { API, json, matches, messageOf, recorded } from '../support/helpers.js';
 
 const form = (body) => ({ method: 'POST', body: new URLSearchParams(body) });
@@ -34,7 +35,10 @@ describe.each([
     ['variables', { graphql: { variables: Order } }, (qty) => [API, json({ query: '{a}', variables: { qty } })]],
     ['arrayContaining', { body: expect.arrayContaining([Order]) }, (qty) => [API, json([{ qty }])]],
     ['objectContaining', { body: expect.objectContaining({ qty: number }) }, (qty) => [API, json({ qty })]],
-    ['schemaMatching', { body: expect.schemaMatching(Order) }, (qty) => [API, json({ qty })]],
+    // Only Vitest has this matcher.
+    ...(expect.schemaMatching
+      ? [['schemaMatching', { body: expect.schemaMatching(Order) }, (qty) => [API, json({ qty })]]]
+      : []),
   ])('validates %s', async (_, pattern, request) => {
     expect([await matches(pattern, ...request(2)), await matches(pattern, ...request('x'))]).toEqual([true, false]);
   });
@@ -113,6 +117,13 @@ describe('a value that is a secret because of what is sent with it', () => {
     }
   });
 
+  test('is masked in the violation of a contract', async () => {
+    const document = documentOf({ requestBody: asJson({ properties: { code: { type: 'integer' } } }) });
+    expect(findings(await sending(document, { grant_type: 'authorization_code', code: 'hunter2' }))).toBe(
+      '- body.code: an integer\n+ body.code: <masked>',
+    );
+  });
+
   test('is shown without that context', async () => {
     const other = json({ query: '{ user(name: $p) }', variables: { p: 'Ada', code: 'DE' } });
     expect(await diff({ graphql: { variables: 1 } }, other)).toBe(`  graphql: {
@@ -165,6 +176,107 @@ test('text is read as the types that the schema asks for', async () => {
   const query = z.object({ zip: z.string(), ids: z.array(z.number()), by: z.object({ on: z.boolean() }) });
   expect(await matches({ query }, `${API}?zip=123&ids=1,2&by[on]=true`)).toBe(true);
   expect(await matches({ headers: z.object({ 'X-N': z.number() }) }, API, { headers: { 'x-n': '1' } })).toBe(true);
+});
+
+describe.each([
+  ['Zod 4', z],
+  ['Zod 3', z3],
+  ['Valibot', v],
+  [
+    'ArkType',
+    {
+      object: type,
+      number: () => type('number'),
+      string: () => type('string'),
+      array: (item) => item.array(),
+      optional: (schema) => schema.optional(),
+      union: ([a, b]) => a.or(b),
+      date: () => type('Date'),
+      bigint: () => type('bigint'),
+      instance: (kind) => type.instanceOf(kind),
+    },
+  ],
+])('%s', (_, { object, number, string, array, optional, union, date, bigint, ...library }) => {
+  const instance = library.instanceof ?? library.instance;
+
+  test.each([
+    ['f[min]', () => ({ f: optional(object({ min: number() })) })],
+    ['f.min', () => ({ f: optional(object({ min: number() })) })],
+    ['ids[]', () => ({ ids: optional(array(number())) })],
+    ['f[min]', () => ({ 'f[min]': optional(number()) })],
+    ['f[min]', () => ({ 'f[min]': number() })],
+  ])('checks %s in a query and a form (%#)', async (name, fields) => {
+    const schema = object(fields());
+    const results = [];
+    for (const value of ['2', 'abc'])
+      results.push(
+        await matches({ query: schema }, `${API}?${name}=${value}`),
+        await matches({ body: schema }, API, form({ [name]: value })),
+      );
+    expect(results).toEqual([true, true, false, false]);
+  });
+
+  test('converts text for each option of a union', async () => {
+    const paged = object({ page: number(), size: number(), zip: string(), tags: array(string()) });
+    const query = union([object({ zip: number(), cursor: string() }), paged]);
+    expect(await matches({ query }, `${API}?page=2&size=5&zip=12345&tags=a`)).toBe(true);
+    expect(await matches({ query }, `${API}?zip=12345&cursor=7`)).toBe(true);
+    expect(await matches({ query }, `${API}?page=x&size=5&zip=12345&tags=a`)).toBe(false);
+  });
+
+  test('accepts a Date, a BigInt and a URL in the form in which they are sent', async () => {
+    const body = object({ at: array(date()), id: bigint(), link: instance(URL), since: instance(Date) });
+    const sent = { at: [new Date(0), new Date(1)], id: 0, link: 'https://a.test/', since: new Date(0) };
+    expect(await matches({ body }, API, json(sent))).toBe(true);
+    for (const wrong of [{ at: ['soon'] }, { id: 1.5 }, { link: 'a' }, { since: 0 }])
+      expect(await matches({ body }, API, json({ ...sent, ...wrong }))).toBe(false);
+    expect(await matches({ query: { at: date(), id: bigint() } }, `${API}?at=2020-01-01T00:00:00Z&id=7`)).toBe(true);
+    const api = await recorded([API, json(sent)]);
+    expect(() => expect(api).not.toHaveBeenCalledWithRequest({ body })).toThrow(/\[\w+ schema\]/);
+    expect(api.lastCall().body.at[0]).toBe('1970-01-01T00:00:00.000Z');
+  });
+
+  test('refuses a class that no request contains', async () => {
+    class Money {}
+    const api = await recorded([API, json({ price: {} })]);
+    expect(messageOf(() => api.called({ body: object({ price: instance(Money) }) }))).toBe(
+      'A schema in the pattern expects Money, but a request contains only plain data. Describe the data that is sent, or use Uint8Array for bytes.',
+    );
+  });
+});
+
+test('a record may describe flat names, but does not hide a nested field', async () => {
+  expect(await matches({ query: z.record(z.string(), z.string()) }, `${API}?f[min]=abc`)).toBe(true);
+  const query = z.object({ f: z.object({ min: z.number() }).optional() }).catchall(z.string());
+  expect(await diff({ query }, undefined, `${API}?f[min]=abc`)).toBe(`- query.f.min: [zod schema]
++ query.f.min: "abc"
+  ↳ Invalid input: expected number, received string`);
+});
+
+test('a union shows the issues of its closest option', async () => {
+  const event = ({ object, union, literal, number, string }) =>
+    object({ event: union([string(), object({ k: literal('b') }), object({ k: literal('a'), n: number() })]) });
+  const sent = json({ event: { k: 'a', n: '1' } });
+  expect(await diff({ body: event(z) }, sent)).toBe(`- body.event.n: [zod schema]
++ body.event.n: "1"
+  ↳ In the closest option of the union: Invalid input: expected number, received string`);
+  expect(await diff({ body: event(z3) }, sent)).toBe(`- body.event.n: [zod schema]
++ body.event.n: "1"
+  ↳ In the closest option of the union: Expected number, received string`);
+  expect(await diff({ body: event(v) }, sent)).toBe(`- body.event.k: [valibot schema]
++ body.event.k: "a"
+  ↳ In one option of the union: Invalid type: Expected "b" but received "a"
+- body.event.n: [valibot schema]
++ body.event.n: "1"
+  ↳ In one option of the union: Invalid type: Expected number but received "1"`);
+  const query = z.union([z.object({ cursor: z.string() }), z.object({ page: z.number(), size: z.number() })]);
+  expect(await diff({ query }, undefined, `${API}?page=2&size=x`)).toBe(`- query.size: [zod schema]
++ query.size: "x"
+  ↳ In the closest option of the union: Invalid input: expected number, received string`);
+  expect(await diff({ body: z.union([z.string(), z.number()]) }, json([]))).toBe(`- body: [zod schema]
++ body: []
+  ↳ Invalid input: expected string, received array
+  ↳ Invalid input: expected number, received array`);
 });
 
 test('an async schema is refused, and an error in a refinement is passed on', async () => {

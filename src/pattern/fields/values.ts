@@ -9,8 +9,9 @@ import { decodeLeniently } from '../../request/url.ts';
 import { isTest, negatedBy, sampleOf, schemaOf, searchTermOf } from '../asymmetric.ts';
 import { compare } from '../compare.ts';
 import type { Field } from '../compiled.ts';
-import { branch, closestOf, type Difference, leaf, schemaLeaf } from '../difference.ts';
+import { branch, closestOf, type Difference, leaf } from '../difference.ts';
 import { keysOf } from '../keys.ts';
+import { schemaDifference } from '../schema.ts';
 import { validateText } from '../schema-on-text.ts';
 
 type Name = 'query' | 'headers' | 'cookies' | 'params';
@@ -77,7 +78,7 @@ function valuesField(field: Name, read: (reading: Reading) => Readonly<ValueReco
     if (schema) {
       pattern.checks.push({
         field,
-        compare: (reading) => schemaLeaf(value, validateText(schema, read(reading), field === 'headers')),
+        compare: (reading) => schemaDifference(value, validateText(schema, read(reading), field === 'headers')),
       });
       return;
     }
