@@ -7,13 +7,15 @@ const config: Config = {
   testMatch: [
     '**/{server,reports,websocket}/*.test.js',
     '**/sse/events.test.js',
-    '**/patterns/{patterns,bodies,false-passes}.test.js',
+    '**/patterns/{patterns,bodies,false-passes,schemas}.test.js',
     '**/clients/port.test.js',
     '**/contract/{messages,rules}.test.js',
     '**/recording/replay.test.js',
   ],
   roots: ['<rootDir>/test'],
-  transform: { '/test/.*\\.js$': './test/support/to-commonjs.cjs' },
+  // ArkType is published only as ES modules.
+  transform: { '/(test|arktype|arkregex|@ark)/.*\\.js$': './test/support/to-commonjs.cjs' },
+  transformIgnorePatterns: ['/node_modules/(?!(arktype|arkregex|@ark)/)'],
   testTimeout: 60_000,
 };
 
