@@ -3,7 +3,6 @@ import { childEnv } from '#transports';
 import { captureSite } from '../base/site.ts';
 import { invalid } from '../base/validation.ts';
 import { runAfterPass } from '../engine/after-pass.ts';
-import { callOf } from '../engine/call.ts';
 import { declareMock } from '../engine/declare.ts';
 import type { Mock, MockDefinition } from '../engine/mock.ts';
 import { addHandlers, isLinkHandler, linkReader } from '../engine/msw-handlers.ts';
@@ -21,7 +20,7 @@ import { intercept } from '../transport/interception.ts';
 import { bridgeMsw } from '../transport/msw/bridge.ts';
 import { assertNoExtra, assertNoPattern } from './arguments.ts';
 import { contract } from './contract.ts';
-import { flush, search } from './history.ts';
+import { callReader, flush, search } from './history.ts';
 import { listen, portOf } from './listen.ts';
 import { replay } from './replay.ts';
 import { scenario } from './scenario.ts';
@@ -136,10 +135,11 @@ export function serverOf(current: () => Scope, forRequest: () => Scope = current
     configure: chain(applyOptions),
     scenario: (run, ...replies) => scenario(current(), run, replies) as Promise<never>,
 
-    calls: (pattern?: unknown) => search(current(), pattern, (calls, test) => calls.filter(test)).map(callOf),
+    calls: (pattern?: unknown) =>
+      search(current(), pattern, (calls, test) => calls.filter(test)).map(callReader(current(), pattern)),
     lastCall(pattern?: unknown) {
       const call = search(current(), pattern, (calls, test) => calls.findLast(test));
-      return call && callOf(call);
+      return call && callReader(current(), pattern)(call);
     },
     called: (pattern) => search(current(), pattern, (calls, test) => calls.some(test)),
     waitForCall: (pattern: unknown, options?: { timeout?: number }) => waitForCall(current(), pattern, options),

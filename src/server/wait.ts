@@ -1,5 +1,5 @@
 import { loadSse, loadWebSocket } from '#features';
-import { type CallRecord, callOf } from '../engine/call.ts';
+import type { CallRecord } from '../engine/call.ts';
 import { likelyCalls } from '../engine/call-index.ts';
 import type { Scope } from '../engine/scope.ts';
 import type { Call } from '../engine/types.ts';
@@ -9,7 +9,7 @@ import { explainNoMatch } from '../report/closest.ts';
 import { PLAIN } from '../report/style.ts';
 import type { MockStream } from '../sse/types.ts';
 import type { MockSocket } from '../websocket/types.ts';
-import { callPattern, callTest } from './history.ts';
+import { callPattern, callReader, callTest } from './history.ts';
 
 export function waitForCall(scope: Scope, source: unknown, options: unknown = {}): Promise<Call> {
   const pattern = callPattern(scope, source);
@@ -20,7 +20,7 @@ export function waitForCall(scope: Scope, source: unknown, options: unknown = {}
     listeners: scope.callListeners,
     findExisting: () => likelyCalls(scope, pattern).find((call) => !call.isUploading && test(call)),
     test,
-    resultOf: callOf,
+    resultOf: callReader(scope, source),
     explain: () => explainNoMatch(scope, pattern, scope.calls, PLAIN),
   });
 }

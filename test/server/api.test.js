@@ -23,6 +23,18 @@ test('a mock may have fields and options, and is reported where it was declared'
   expect(server.verify).toThrow(/GET \S+\/orders\/\{id\} \(\+ params\).*api\.test\.js:\d+/);
 });
 
+test("a call has the params of the pattern's path, whichever mock answered", async () => {
+  const server = createServer().get(`${API}/:kind/*`, 200);
+  const pattern = server.api(API).pattern('GET', '/orders/{id}');
+  const waiting = server.waitForCall(pattern);
+  await server.fetch(`${API}/orders/7`);
+  await server.fetch(`${API}/orders/8`);
+  expect((await waiting).params).toMatchObject({ kind: 'orders', id: '7' });
+  expect(server.calls(pattern).map((call) => call.params.id)).toEqual(['7', '8']);
+  expect(server.lastCall(pattern).params.id).toBe('8');
+  expect(server.lastCall().params.id).toBeUndefined();
+});
+
 test('mistakes are refused', () => {
   expect(() => createServer().api('shop.test')).toThrow('The base URL of api() must be a URL or a path');
   expect(() => createServer().api(API).get('/a/{id', 200)).toThrow('has a brace that is not part of a param');
