@@ -5,7 +5,7 @@ import { createServer } from 'nearmiss';
 let server;
 
 beforeEach((t) => {
-  // The hook also runs for a subtest, after which its parent needs its own server again.
+  // This hook also runs for subtests. Keep the parent test's server, to restore it when the subtest ends.
   const parent = server;
   server = createServer().intercept();
   t.after(async () => {
