@@ -13,6 +13,9 @@ export type Schema<Input = unknown> = {
   readonly '~standard': { readonly version: 1; readonly types?: { readonly input: Input } | undefined };
 };
 
+/** Does the job of `NoInfer`, which needs TypeScript 5.4. */
+type NotInferred<Type> = [Type][Type extends unknown ? 0 : never];
+
 type TextPattern<Text = string> = Text | RegExp | Predicate<string> | AsymmetricMatcher | Schema;
 
 type NamedValue = TextPattern | number | bigint | boolean;
@@ -81,7 +84,7 @@ interface RequestFields<Body, Url> extends Partial<CustomFields>, Omit<Overridab
   /** Compares the parsed body as `toMatchObject` does. */
   partialBody?: DataPattern | Schema<Body>;
   graphql?: { operationName?: TextPattern; variables?: DataPattern };
-  where?: Predicate<MockRequest<NoInfer<Body>>>;
+  where?: Predicate<MockRequest<NotInferred<Body>>>;
 }
 
 interface OverridableCallFields {
