@@ -18,7 +18,12 @@ const generate = (document) =>
   succeed(project.folder, ['openapi-typescript', document, '-o', 'shop.d.ts'], project.options);
 
 beforeAll(() => {
-  const compilers = ['typescript@5.9', 'typescript-6@npm:typescript@6.0', 'typescript-7@npm:typescript@7'];
+  const compilers = [
+    'typescript@5.9',
+    'typescript-6@npm:typescript@6.0',
+    'typescript-7@npm:typescript@7',
+    'typescript-oldest@npm:typescript@5.0',
+  ];
   const packages = ['vitest@4', '@types/node@22', 'openapi-typescript@7', 'openapi-fetch@0.17', 'zod@4', ...compilers];
   project = createProject('typescript', { node: 22, type: 'module', packages });
   cpSync(join(import.meta.dirname, 'typescript'), project.folder, { recursive: true });
@@ -38,8 +43,11 @@ describe.each(Object.entries(COMPILERS))('TypeScript %s', (_, compiler) => {
   test('compiles correct mocks and patterns', () => {
     expect(compile(compiler, 'correct.ts')).toBe('');
   });
+});
 
-  test('names each mistake in one short line', () => {
+test.each(Object.entries({ ...COMPILERS, '5.0': 'typescript-oldest' }))(
+  'TypeScript %s names each mistake in one short line',
+  (_, compiler) => {
     const source = readFileSync(join(project.folder, 'mistakes.ts'), 'utf8').split('\n');
     const expected = source.flatMap((line, at) => (at && line.startsWith('// ') ? [[at + 2, line.slice(3)]] : []));
     const lines = compile(compiler, 'mistakes.ts').trim().split('\n');
@@ -48,8 +56,8 @@ describe.each(Object.entries(COMPILERS))('TypeScript %s', (_, compiler) => {
     for (const [at, [, messages]] of expected.entries())
       for (const message of messages.split(' | ')) expect(lines[at]).toContain(message);
     expect(lines.filter((line) => line.length > 300)).toEqual([]);
-  });
-});
+  },
+);
 
 test('renaming a field in the document breaks the stale mock', () => {
   const document = readFileSync(join(project.folder, 'shop.yaml'), 'utf8');

@@ -17,11 +17,11 @@ import type {
 type InPath<Paths, Path, Method extends string> = Path extends string
   ? string extends Path
     ? "the path has the type string. Add 'as const'"
-    : Path extends keyof Paths
-      ? [Operation<Paths, Path, Method>] extends [never]
+    : [Operation<Paths, Path, Method>] extends [never]
+      ? Path extends keyof Paths
         ? `${Path} has no ${Uppercase<Method>} in the OpenAPI document`
-        : never
-      : `${Path} is not a path in the OpenAPI document`
+        : `${Path} is not a path in the OpenAPI document`
+      : never
   : never;
 
 /** A pattern may give a parameter as its text, and an array as one item. */
@@ -121,9 +121,7 @@ type InResult<Reply, Op> = unknown extends Reply
 
 /** The messages for the path and the fields of a pattern. */
 export type PatternMistakes<Paths, Path, Method extends string, Fields> = [InPath<Paths, Path, Method>] extends [never]
-  ? unknown extends Fields
-    ? never
-    : InFields<Fields, Operation<Paths, Path, Method>>
+  ? InFields<Fields, Operation<Paths, Path, Method>>
   : InPath<Paths, Path, Method>;
 
 /** The messages for the pattern of a mock, or else for its reply. */

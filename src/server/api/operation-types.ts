@@ -12,7 +12,10 @@ export type Field<Type, Key> = Type extends unknown
     : never
   : never;
 
-export type Operation<Paths, Path, Method> = Field<Field<Paths, Path>, Method>;
+/** It avoids `keyof Paths`, which the compiler would build again for each mock. */
+type PathItem<Paths, Path> = Path extends string ? (Paths extends { [Key in Path]: infer Item } ? Item : never) : never;
+
+export type Operation<Paths, Path, Method> = Field<PathItem<Paths, Path>, Method>;
 
 /** The paths that have this method. */
 export type PathOf<Paths, Method extends string> = {
@@ -39,13 +42,15 @@ export type StatusOf<Op> =
 
 export type FirstOf<Preferred, Other> = [Preferred] extends [never] ? Other : Preferred;
 
-type ResponseOf<Op, Status extends number> = FirstOf<
-  Field<Responses<Op>, Status | `${Status}`>,
-  FirstOf<
-    Field<Responses<Op>, `${Status}` extends `${infer First}${string}` ? `${First}${'XX' | 'xx'}` : never>,
-    Field<Responses<Op>, 'default'>
-  >
->;
+type ResponseOf<Op, Status extends number> = Status extends keyof Responses<Op>
+  ? Responses<Op>[Status]
+  : FirstOf<
+      Field<Responses<Op>, `${Status}`>,
+      FirstOf<
+        Field<Responses<Op>, `${Status}` extends `${infer First}${string}` ? `${First}${'XX' | 'xx'}` : never>,
+        Field<Responses<Op>, 'default'>
+      >
+    >;
 
 export type Bytes = Uint8Array | ArrayBuffer | Blob | ReadableStream | AsyncIterable<unknown>;
 type JsonType = `${string}json${string}`;

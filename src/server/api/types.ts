@@ -12,7 +12,6 @@ import type {
   RequestBody,
   RequestData,
   ResponseBody,
-  StatusOf,
   TextFields,
   Verb,
 } from './operation-types.ts';
@@ -57,10 +56,11 @@ type ParametersLike<Parameters> = [Parameters] extends [never]
 type OrEmpty<Type> = [Type] extends [never] ? Record<never, never> : Type;
 
 /** The request of one operation. */
-type ApiRequest<Op> = Omit<
-  MockRequest<RequestBody<Op>, { [Name in keyof OrEmpty<ParametersIn<Op, 'path'>>]-?: string }>,
-  'query'
-> & { query: TextFields<OrEmpty<ParametersIn<Op, 'query'>>> };
+interface ApiRequest<Op> extends Omit<MockRequest, 'body' | 'params' | 'query'> {
+  body: RequestBody<Op>;
+  params: { [Name in keyof OrEmpty<ParametersIn<Op, 'path'>>]-?: string };
+  query: TextFields<OrEmpty<ParametersIn<Op, 'query'>>>;
+}
 
 /** What a pattern may ask of the requests of one operation. */
 type ApiFields<Paths, Path, Method> = Partial<CustomFields> & {
@@ -77,17 +77,17 @@ type ApiFields<Paths, Path, Method> = Partial<CustomFields> & {
 type ApiCallFields<Paths, Path, Method> = ApiFields<Paths, Path, Method> &
   Omit<{ aborted?: boolean; matched?: boolean; mock?: string | RegExp | Test<string> }, keyof CustomFields>;
 
-/** Any number. The literals in it make the compiler keep a literal that is passed, so that it can be checked. */
-type NumberLike<Suggested> = Suggested | (number & {});
+/** Any number. The literal in it makes the compiler keep a literal that is passed, so that it can be checked. */
+type NumberLike = 200 | (number & {});
 
 /** The body may be that of any status here. `MockMistakes` checks that the two belong together. */
-type ReplyObject<Op> = Omit<ReplyDescription, 'status' | 'body' | 'delay'> & {
-  status?: NumberLike<StatusOf<Op> | 200> | undefined;
+interface ReplyObject<Op> extends Omit<ReplyDescription, 'status' | 'body' | 'delay'> {
+  status?: NumberLike | undefined;
   body?: ResponseBody<ContentOf<Op, number>> | undefined;
-  delay?: NumberLike<0>;
-};
+  delay?: NumberLike;
+}
 
-type ReadyReply<Op> = NumberLike<200> | string | Response | ReplyObject<Op>;
+type ReadyReply<Op> = NumberLike | string | Response | ReplyObject<Op>;
 
 /** Conditional, so that the operation is resolved before a reply function is read, and its literals are not widened. */
 type ApiReply<Paths, Path, Method> =

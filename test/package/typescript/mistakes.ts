@@ -70,6 +70,10 @@ api.post('/orders', ({ body }) => ({ status: 201, body: { qty: body.quantity } }
 // Property 'filter' does not exist
 api.get('/orders', ({ query }) => (query.filter ? 200 : { body: [] }));
 
+declare const User: { '~standard': { version: 1; types: { input: { name: string } } } };
+// Property 'age' does not exist
+server.post({ body: User, where: ({ body }) => body.age }, 200);
+
 export function wrongHelper<Body extends components['schemas']['Problem']>(body: Body) {
   // @ts-expect-error: the types of the parameters still apply in a generic function
   api.get('/orders', { body });
