@@ -1,7 +1,6 @@
+import { loadReport } from '#report';
 import { plural } from '../src/base/text.ts';
 import { callLine, callList } from '../src/report/call-line.ts';
-import { comparisonLines, noCallsLines, patternLines } from '../src/report/closest.ts';
-import { assess } from '../src/report/rank.ts';
 import { callPattern, callTest } from '../src/server/history.ts';
 import type { Assertion } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
@@ -18,27 +17,27 @@ export function checkCallAt(
   const call = calls[number - 1];
   if (!call) {
     return verdict(false, (style) => [
-      ...patternLines('Expected', pattern, style),
+      ...loadReport().patternLines('Expected', pattern, style),
       '',
       ...(calls.length
         ? [
             `There is no call ${number}. Only ${plural(calls.length, 'call was', 'calls were')} made:`,
             ...callList(calls, style),
           ]
-        : noCallsLines(scope, style)),
+        : loadReport().noCallsLines(scope, style)),
     ]);
   }
   if (test(call))
     return verdict(true, (style) => [
-      ...patternLines('Expected no call matching', pattern, style),
+      ...loadReport().patternLines('Expected no call matching', pattern, style),
       '',
       `${title} matched: ${style.bold(callLine(call))}`,
     ]);
   return verdict(false, (style) => {
-    const elsewhere = calls.filter((other) => assess(pattern, scope.read(other)).cost === 0);
+    const elsewhere = calls.filter((other) => loadReport().assess(pattern, scope.read(other)).cost === 0);
     return [
       `${title} did not match: ${style.bold(callLine(call))}`,
-      ...comparisonLines(assess(pattern, scope.read(call)), style),
+      ...loadReport().comparisonLines(loadReport().assess(pattern, scope.read(call)), style),
       ...(elsewhere.length ? ['', 'Other calls that do match:', ...callList(elsewhere, style)] : []),
     ];
   });

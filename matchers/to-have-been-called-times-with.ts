@@ -1,8 +1,8 @@
+import { loadReport } from '#report';
 import { plural } from '../src/base/text.ts';
 import { wholeNumber } from '../src/base/validation.ts';
 import type { CallPattern } from '../src/pattern/types.ts';
 import { callList } from '../src/report/call-line.ts';
-import { closestLines, noCallsLines, patternLines } from '../src/report/closest.ts';
 import { callPattern, callTest } from '../src/server/history.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
@@ -28,11 +28,11 @@ export function toHaveBeenCalledTimesWith(
     pass,
     (style) => {
       const lines = [
-        ...patternLines('Pattern', pattern, style),
+        ...loadReport().patternLines('Pattern', pattern, style),
         `Expected: ${style.expected(`${pass ? 'not ' : ''}${plural(times, 'matching call')}`)}`,
         `Received: ${style.received(plural(matching.length, 'matching call'))} (${plural(calls.length, 'call')} in total)`,
       ];
-      if (!calls.length) return pass ? lines : [...lines, '', ...noCallsLines(scope, style)];
+      if (!calls.length) return pass ? lines : [...lines, '', ...loadReport().noCallsLines(scope, style)];
       if (matching.length) lines.push('', 'Matching calls:', ...callList(matching, style));
       if (matching.length >= times || matching.length === calls.length) return lines;
       const matched = new Set(matching);
@@ -40,7 +40,7 @@ export function toHaveBeenCalledTimesWith(
       return [
         ...lines,
         '',
-        ...closestLines(
+        ...loadReport().closestLines(
           lead,
           scope,
           pattern,

@@ -1,7 +1,7 @@
+import { loadReport } from '#report';
 import { count, plural } from '../src/base/text.ts';
 import type { CallPattern } from '../src/pattern/types.ts';
 import { callList } from '../src/report/call-line.ts';
-import { explainNoMatch, patternLines } from '../src/report/closest.ts';
 import { callPattern, callTest } from '../src/server/history.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
@@ -20,11 +20,11 @@ export function toHaveBeenCalledWithRequest(
   const { scope, calls, verdict } = begin(this, 'toHaveBeenCalledWithRequest', subject, ['expected'], extra);
   const pattern = callPattern(scope, expected);
   const test = callTest(scope, pattern);
-  if (!calls.some(test)) return verdict(false, (style) => explainNoMatch(scope, pattern, calls, style));
+  if (!calls.some(test)) return verdict(false, (style) => loadReport().explainNoMatch(scope, pattern, calls, style));
   return verdict(true, (style) => {
     const matching = calls.filter(test);
     return [
-      ...patternLines('Expected no call matching', pattern, style),
+      ...loadReport().patternLines('Expected no call matching', pattern, style),
       '',
       `${count(matching.length)} of ${plural(calls.length, 'call')} matched:`,
       ...callList(matching, style),

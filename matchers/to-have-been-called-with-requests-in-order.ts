@@ -1,12 +1,11 @@
+import { loadReport } from '#report';
 import { indent } from '../src/base/text.ts';
 import { invalid } from '../src/base/validation.ts';
 import type { CallRecord } from '../src/engine/call.ts';
 import type { Scope } from '../src/engine/scope.ts';
 import type { CallPattern } from '../src/pattern/types.ts';
 import { callLine, callList } from '../src/report/call-line.ts';
-import { closestLines, noCallsLines } from '../src/report/closest.ts';
 import { patternLabel } from '../src/report/mock-line.ts';
-import { assess } from '../src/report/rank.ts';
 import type { Style } from '../src/report/style.ts';
 import { callPattern, callTest } from '../src/server/history.ts';
 import { begin } from './assertion.ts';
@@ -63,15 +62,15 @@ export function toHaveBeenCalledWithRequestsInOrder(
       ...steps(scope, expected, found, style),
       '',
     ];
-    if (!calls.length) return [...lines, ...noCallsLines(scope, style)];
+    if (!calls.length) return [...lines, ...loadReport().noCallsLines(scope, style)];
     const missing = callPattern(scope, expected[found.length]);
     const used = new Set(found);
     const early = calls
       .slice(0, position)
-      .filter((call) => !used.has(call) && assess(missing, scope.read(call)).cost === 0);
+      .filter((call) => !used.has(call) && loadReport().assess(missing, scope.read(call)).cost === 0);
     if (early.length)
       return [...lines, 'These calls match that pattern, but were made too early:', ...callList(early, style)];
     if (position === calls.length) return [...lines, `No call was made after call ${position}.`];
-    return [...lines, ...closestLines('Closest is', scope, missing, calls.slice(position), style)];
+    return [...lines, ...loadReport().closestLines('Closest is', scope, missing, calls.slice(position), style)];
   });
 }

@@ -1,6 +1,6 @@
+import { loadReport } from '#report';
 import { plural } from '../src/base/text.ts';
 import { noteExplained } from '../src/report/problems.ts';
-import { missLines } from '../src/report/unmatched.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
@@ -19,6 +19,6 @@ export function toHaveNoUnmatchedCalls(this: unknown, subject: unknown, ...extra
   return result(false, (style) => [
     noteExplained(misses, `${misses.length} of ${plural(calls.length, 'call')} matched no mock.`),
     '',
-    ...missLines(misses, style),
+    ...loadReport().missLines(misses, style),
   ]);
 }

@@ -1,5 +1,5 @@
+import { loadReport } from '#report';
 import { plural } from '../src/base/text.ts';
-import { unusedLines } from '../src/report/unused.ts';
 import { begin } from './assertion.ts';
 import type { MatcherResult } from './types.ts';
 
@@ -19,6 +19,6 @@ export function toHaveUsedAllMocks(this: unknown, subject: unknown, ...extra: un
   return result(false, (style) => [
     `${pending.length} of ${plural(mocks.length, 'mock')} ${pending.length === 1 ? 'was' : 'were'} used fewer times than expected.`,
     '',
-    ...unusedLines(scope, pending, style, true),
+    ...loadReport().unusedLines(scope, pending, style, true),
   ]);
 }

@@ -20,6 +20,8 @@ const LAZY = Object.fromEntries(
 );
 
 const FEATURES = {
+  schema: 'src/pattern/schema/index.ts',
+  report: 'src/report/index.ts',
   connection: 'src/transport/connection/serving/index.ts',
   parent: 'src/transport/child/parent/index.ts',
   remote: 'src/transport/child/remote/index.ts',
@@ -74,6 +76,8 @@ const BROWSER_FILES = {
   '#platform': 'src/base/platform/browser.ts',
   '#own-traffic': 'src/transport/own-traffic/browser.ts',
   '#transports': 'src/transport/browser.ts',
+  '#schemas': 'src/pattern/schema/load-in-browser.ts',
+  '#report': 'src/report/load-in-browser.ts',
   '#features': 'src/server/load-features-in-browser.ts',
 };
 const forBrowser = {
@@ -101,10 +105,15 @@ const common = {
   deps: { neverBundle: [/^vitest/, '@jest/globals', 'expect', 'bufferutil', 'utf-8-validate'], onlyBundle: false },
 };
 
+// The core loads these as the feature "report". Drop-ins import them directly, which must not pull them into the core.
+const ONLY_FOR_FAILURES =
+  /^src\/report\/(align|closest|diff|leaf-diff|likeness|missing-key|rank|schema-diff|suggestion|unmatched|unused)\.ts$/;
+
 // One file for all that a setup file loads, since each further file costs time in every test file.
 function isCore(id) {
   const path = relative('.', id).replaceAll('\\', '/');
   if (/^node_modules\/(cookie-es|regexparam)\//.test(path)) return true;
+  if (ONLY_FOR_FAILURES.test(path)) return false;
   return /^(src|matchers)\//.test(path) && !/compat\/|runner\/(vitest|jest)|index\.ts$|\.d\.[cm]?ts$/.test(path);
 }
 // It lies directly in dist, since the code finds its libraries, and knows its stack frames, by that folder.

@@ -1,5 +1,5 @@
 import { hasMethod, isRegExp, isSchema } from '../base/validation.ts';
-import type { StandardSchema } from './schema.ts';
+import type { StandardSchema } from './schema/validate.ts';
 import type { AsymmetricMatcher } from './types.ts';
 
 // Matchers such as `expect.objectContaining` contain other values. These functions unwrap them, so that the rules of

@@ -1,4 +1,5 @@
 import { platform } from '#platform';
+import { loadSchemas } from '#schemas';
 import { hasMethod, isPlainObject, isRecord, isRegExp } from '../base/validation.ts';
 import { asBytes, copyBytes, sameBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
@@ -7,10 +8,7 @@ import { alternativesOf, isAsymmetric, negatedBy, sampleOf, schemaOf } from './a
 import { branch, closestOf, type Difference, type Leaf, leaf, schemaLeaf } from './difference.ts';
 import { callPredicate, toMatchResult } from './predicate.ts';
 import { asData } from './read-value.ts';
-import { schemaDifference, validate } from './schema.ts';
-import { isIsoDate } from './schema-classes.ts';
-import { validateText } from './schema-on-text.ts';
-import { asList, asRecord, isOmittedWhenEncoded, textAndParsed } from './text-values.ts';
+import { asList, asRecord, isIsoDate, isOmittedWhenEncoded, textAndParsed } from './text-values.ts';
 import type { AsymmetricMatcher } from './types.ts';
 
 type Children = [string | number, Difference][];
@@ -132,8 +130,10 @@ function compareAsymmetric(
   isText: boolean,
 ): Difference | undefined {
   const schema = schemaOf(expected);
-  if (schema)
+  if (schema) {
+    const { schemaDifference, validate, validateText } = loadSchemas();
     return schemaDifference(expected, isText ? validateText(schema, received) : [validate(schema, received), received]);
+  }
   const fields = sampleOf(expected, 'ObjectContaining');
   if (isRecord(fields) && isRecord(isText ? asRecord(received)[0] : received))
     return compareRecords(fields, received, false, true, isText);

@@ -1,3 +1,4 @@
+import { loadSchemas } from '#schemas';
 import { UsageError } from '../base/errors.ts';
 import { hasMethod, isRecord, isRegExp, isSchema, isThenable, nameOf, typeTag } from '../base/validation.ts';
 import { asBytes } from '../request/bytes.ts';
@@ -6,7 +7,7 @@ import { isInstance } from '../request/web-body.ts';
 import { isAsymmetric, negatedBy, sampleOf, withFields } from './asymmetric.ts';
 import type { PatternContext } from './compiled.ts';
 import { checkPredicate } from './predicate.ts';
-import { type StandardSchema, schemaMatcher } from './schema.ts';
+import type { StandardSchema } from './schema/validate.ts';
 import { isOtherValidator } from './validators.ts';
 
 const MAX_DEPTH = 500;
@@ -49,7 +50,8 @@ class ValueReader {
     const positive = negatedBy(matcher) ?? matcher;
     const schema =
       sampleOf(positive, 'SchemaMatching') ?? sampleOf(positive, 'ObjectContaining') ?? sampleOf(positive, 'toSatisfy');
-    if (isSchema(schema)) return schemaMatcher(schema as StandardSchema, positive !== matcher, this.isForPlainData);
+    if (isSchema(schema))
+      return loadSchemas().schemaMatcher(schema as StandardSchema, positive !== matcher, this.isForPlainData);
     const { name } = Object(sampleOf(positive, 'Any')) as { name?: string };
     if (name !== undefined && !SENT_KINDS.test(name) && this.isForPlainData)
       this.refuse(
@@ -80,7 +82,7 @@ class ValueReader {
   }
 
   read(value: unknown): unknown {
-    if (isSchema(value)) return schemaMatcher(value as StandardSchema, false, this.isForPlainData);
+    if (isSchema(value)) return loadSchemas().schemaMatcher(value as StandardSchema, false, this.isForPlainData);
     if (typeof value === 'function')
       checkPredicate(this.field, value as () => unknown, Boolean(this.context.isAboutCalls));
     if (typeof value === 'symbol')

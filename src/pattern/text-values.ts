@@ -45,3 +45,7 @@ export function textAndParsed(received: unknown): unknown[] {
   const data = number ?? tryJson(received) ?? undefined;
   return data === undefined ? [received] : [received, data];
 }
+
+export function isIsoDate(value: unknown): value is string {
+  return typeof value === 'string' && /^\d{4}-\d\d-\d\dT/.test(value) && !Number.isNaN(Date.parse(value));
+}

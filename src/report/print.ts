@@ -3,7 +3,7 @@ import { clip, escapeText, plural, quote } from '../base/text.ts';
 import { isRecord, isSchema } from '../base/validation.ts';
 import { isAsymmetric, negatedBy, schemaOf } from '../pattern/asymmetric.ts';
 import { showFunction } from '../pattern/predicate.ts';
-import type { StandardSchema } from '../pattern/schema.ts';
+import type { StandardSchema } from '../pattern/schema/validate.ts';
 import { asBytes } from '../request/bytes.ts';
 import { isUploadedFile } from '../request/multipart.ts';
 import { isSecret, MASK, type Masks, maskText } from './mask.ts';

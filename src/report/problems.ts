@@ -1,3 +1,4 @@
+import { loadReport } from '#report';
 import { VerificationError } from '../base/errors.ts';
 import { withSite } from '../base/site.ts';
 import type { Miss } from '../engine/call.ts';
@@ -6,8 +7,6 @@ import type { Scope } from '../engine/scope.ts';
 import { UnmatchedRequestError } from '../engine/unmatched-request-error.ts';
 import { requestLine } from './call-line.ts';
 import type { Style } from './style.ts';
-import { describeProblems } from './unmatched.ts';
-import { shadowedMocks } from './unused.ts';
 
 const MAX_ERRORS = 5;
 
@@ -60,7 +59,7 @@ export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () 
   const misses = scope.misses.filter(
     (miss) => !texts.some((text) => miss.explainedIn?.some((title) => text.includes(title))),
   );
-  const shadowed = hasFailed ? shadowedMocks(scope) : [];
+  const shadowed = hasFailed ? loadReport().shadowedMocks(scope) : [];
   const failingMiss = misses.find((miss) => miss.handling === undefined);
   const requiredUnused = hasFailed || failingMiss ? [] : scope.requiredUnused();
   if (
@@ -70,7 +69,7 @@ export function problemsOf(scope: Scope, earlier: readonly unknown[], style: () 
     !(hasFailed && (misses.length || scope.unusedOfSources().length))
   )
     return [...errors, ...conflictOf(scope, texts)];
-  const report = new VerificationError(describeProblems(scope, misses, requiredUnused, shadowed, style()));
+  const report = new VerificationError(loadReport().describeProblems(scope, misses, requiredUnused, shadowed, style()));
   // If the rejected request itself failed the test, the runner has already shown that line of code.
   const isShown = failingMiss?.call.error instanceof UnmatchedRequestError && seen.has(failingMiss.call.error.message);
   return [...errors, withSite(report, isShown ? null : (requiredUnused[0]?.site ?? failingMiss?.site ?? null))];

@@ -1,9 +1,11 @@
 import { platform } from '#platform';
+import { Shared } from '../base/realm-state.ts';
 import { copyBytes, joinBytes } from './bytes.ts';
 import { decodeText } from './text.ts';
 import type { UploadedFile } from './types.ts';
 
-const files = new WeakSet<object>();
+/** Shared, because a file that the core has parsed may be compared or printed by the bundle of a feature. */
+const files: WeakSet<object> = new Shared<WeakSet<object>>('uploaded-files').getOrCreate(() => new WeakSet());
 
 export function isUploadedFile(value: unknown): value is UploadedFile {
   return files.has(value as object);

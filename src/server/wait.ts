@@ -1,11 +1,11 @@
 import { loadSse, loadWebSocket } from '#features';
+import { loadReport } from '#report';
 import type { CallRecord } from '../engine/call.ts';
 import { likelyCalls } from '../engine/call-index.ts';
 import type { Scope } from '../engine/scope.ts';
 import type { Call } from '../engine/types.ts';
 import { waitFor } from '../engine/wait.ts';
 import { callList } from '../report/call-line.ts';
-import { explainNoMatch } from '../report/closest.ts';
 import { PLAIN } from '../report/style.ts';
 import type { MockStream } from '../sse/types.ts';
 import type { MockSocket } from '../websocket/types.ts';
@@ -21,7 +21,7 @@ export function waitForCall(scope: Scope, source: unknown, options: unknown = {}
     findExisting: () => likelyCalls(scope, pattern).find((call) => !call.isUploading && test(call)),
     test,
     resultOf: callReader(scope, source),
-    explain: () => explainNoMatch(scope, pattern, scope.calls, PLAIN),
+    explain: () => loadReport().explainNoMatch(scope, pattern, scope.calls, PLAIN),
   });
 }
 
@@ -36,7 +36,7 @@ export function waitForSocket(scope: Scope, source: unknown = '*', options: unkn
     );
     if (!handshakes.length) return ['No WebSocket was opened.', ...loadWebSocket().leftoverHint(scope.parent, pattern)];
     const matching = handshakes.filter(test);
-    if (!matching.length) return explainNoMatch(scope, pattern, handshakes, PLAIN);
+    if (!matching.length) return loadReport().explainNoMatch(scope, pattern, handshakes, PLAIN);
     const remark = (call: CallRecord): string =>
       sockets.items.some((socket) => socket.call === call)
         ? 'already returned by an earlier wait'
@@ -59,7 +59,10 @@ export function waitForStream(scope: Scope, source: unknown = '*', options: unkn
   const explain = (): string[] => {
     const matching = scope.calls.filter(test);
     if (!matching.length)
-      return [...explainNoMatch(scope, pattern, scope.calls, PLAIN), ...loadSse().otherStreamHint(scope, test)];
+      return [
+        ...loadReport().explainNoMatch(scope, pattern, scope.calls, PLAIN),
+        ...loadSse().otherStreamHint(scope, test),
+      ];
     const remark = (call: CallRecord): string =>
       streams.items.some((stream) => stream.call === call)
         ? 'already returned by an earlier wait'

@@ -23,6 +23,22 @@ test('each part is loaded by its first use', async () => {
   expect(loaded()).toEqual(['websocket', 'recording', 'contract', 'connection']);
   server.sse('/feed');
   expect(loaded().at(-1)).toBe('sse');
+  server.api();
+  expect(loaded().at(-1)).toBe('api');
+  await server.env();
+  expect(loaded().at(-1)).toBe('parent');
+  expect(server).toHaveBeenCalledWithRequest({ body: { '~standard': { version: 1, validate: (value) => ({ value }) } } });
+  expect(loaded().at(-1)).toBe('schema');
+  expect(loaded()).not.toContain('report');
+  // Loading still works in a test that has stubbed the file system.
+  const fs = process.getBuiltinModule('node:fs');
+  const { readFileSync } = fs;
+  const stub = () => '{}';
+  fs.readFileSync = stub;
+  expect(() => expect(server).toHaveBeenCalledWithRequest('/other')).toThrow('/orders');
+  expect(fs.readFileSync).toBe(stub);
+  fs.readFileSync = readFileSync;
+  expect(loaded()).toContain('report');
 });`;
 
 test.each([

@@ -40,6 +40,9 @@ export const platform: Platform = {
   fetchTakesZstd: false,
   cwd: () => location.origin,
   load: (name) => libraries[name],
+  loadFeature(name) {
+    throw new Error(`The browser build must import the feature "${name}".`);
+  },
   requireOptional: () => undefined,
   context: () => context,
   runInContext(value, run) {

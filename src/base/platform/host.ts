@@ -8,6 +8,8 @@ export const builtin: NodeJS.Process['getBuiltinModule'] = host.process.getBuilt
 
 export const home: string = builtin('node:path').dirname(builtin('node:url').fileURLToPath(import.meta.url));
 
+const { readFileSync, realpathSync } = builtin('node:fs');
+
 export function libraryFile(name: string): string {
   return builtin('node:path').join(home, 'libraries', `${name}.cjs`);
 }
@@ -15,7 +17,15 @@ export function libraryFile(name: string): string {
 /** Loads a bundled library with Node's own `require`, whose cache keeps it for the worker's later test files. */
 export function requireInHost<Library>(name: string): Library {
   const file = libraryFile(name);
-  return builtin('node:module').createRequire(file)(file);
+  const fs = builtin('node:fs');
+  const current = { readFileSync: fs.readFileSync, realpathSync: fs.realpathSync };
+  // `require` calls these two, and the running test may have replaced them with spies.
+  Object.assign(fs, { readFileSync, realpathSync });
+  try {
+    return builtin('node:module').createRequire(file)(file);
+  } finally {
+    Object.assign(fs, current);
+  }
 }
 
 const STORAGE = Symbol.for('nearmiss.storage');

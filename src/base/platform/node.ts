@@ -1,5 +1,6 @@
 import { builtin, contextStorage, existingStorage, home, host, libraryFile, requireInHost } from './host.ts';
 import { inflate, inflateStream } from './inflate-node.ts';
+import { makeFeature } from './make-feature.ts';
 import type { Libraries, Platform } from './types.ts';
 
 declare const jest: { requireActual(name: string): unknown } | undefined;
@@ -12,6 +13,7 @@ const util = builtin('node:util');
 const [undiciVersion = 0, undiciMinor = 0] = (host.process.versions.undici ?? '').split('.').map(Number);
 let statusTexts: Record<number, string | undefined> | undefined;
 const loaded: Partial<Libraries> = {};
+const features: Record<string, unknown> = {};
 
 export const platform: Platform = {
   isBrowser: false,
@@ -35,6 +37,10 @@ export const platform: Platform = {
   load<Name extends keyof Libraries>(name: Name): Libraries[Name] {
     loaded[name] ??= requireInHost<Libraries[Name]>(name);
     return loaded[name] as Libraries[Name];
+  },
+  loadFeature<Feature>(name: string): Feature {
+    features[name] ??= makeFeature(name, 'sandbox', platform);
+    return features[name] as Feature;
   },
   requireOptional(name) {
     try {

@@ -27,6 +27,8 @@ export interface Platform {
   readonly fetchTakesZstd: boolean;
   cwd(): string;
   load<Name extends keyof Libraries>(name: Name): Libraries[Name];
+  /** In Node only. Loads a feature that other features use too, so that all of them share one instance. */
+  loadFeature<Feature>(name: 'schema' | 'report'): Feature;
   /** A CommonJS package of the user's project; undefined if there is none. */
   requireOptional(name: string): unknown;
   /** The value that `runInContext` set for the current chain of async calls. */

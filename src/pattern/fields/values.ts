@@ -1,3 +1,4 @@
+import { loadSchemas } from '#schemas';
 import { UsageError } from '../../base/errors.ts';
 import { quote } from '../../base/text.ts';
 import { didYouMean, invalid, isRecord } from '../../base/validation.ts';
@@ -11,8 +12,6 @@ import { compare } from '../compare.ts';
 import type { Field } from '../compiled.ts';
 import { branch, closestOf, type Difference, leaf } from '../difference.ts';
 import { keysOf } from '../keys.ts';
-import { schemaDifference } from '../schema.ts';
-import { validateText } from '../schema-on-text.ts';
 
 type Name = 'query' | 'headers' | 'cookies' | 'params';
 
@@ -78,7 +77,8 @@ function valuesField(field: Name, read: (reading: Reading) => Readonly<ValueReco
     if (schema) {
       pattern.checks.push({
         field,
-        compare: (reading) => schemaDifference(value, validateText(schema, read(reading), field === 'headers')),
+        compare: (reading) =>
+          loadSchemas().schemaDifference(value, loadSchemas().validateText(schema, read(reading), field === 'headers')),
       });
       return;
     }

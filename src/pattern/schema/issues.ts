@@ -1,4 +1,4 @@
-import type { Issue } from './difference.ts';
+import type { Issue } from '../difference.ts';
 
 type Step = PropertyKey | { readonly key: PropertyKey };
 

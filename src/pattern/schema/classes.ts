@@ -1,14 +1,11 @@
-import { UsageError } from '../base/errors.ts';
-import { isRecord } from '../base/validation.ts';
-import { setOwn } from '../request/headers.ts';
-import type { Issue } from './difference.ts';
-import { allIssues, valueAt } from './schema-issues.ts';
+import { UsageError } from '../../base/errors.ts';
+import { isRecord } from '../../base/validation.ts';
+import { setOwn } from '../../request/headers.ts';
+import type { Issue } from '../difference.ts';
+import { isIsoDate } from '../text-values.ts';
+import { allIssues, valueAt } from './issues.ts';
 
 // JSON has no Date or BigInt. So a schema that asks for one accepts the form in which it is sent, as `expect.any` does.
-
-export function isIsoDate(value: unknown): value is string {
-  return typeof value === 'string' && /^\d{4}-\d\d-\d\dT/.test(value) && !Number.isNaN(Date.parse(value));
-}
 
 /** By the lower-case name of a class. Each returns undefined if `sent` is not the form in which its class is sent. */
 const REVIVERS = new Map<string, (sent: unknown) => unknown>([

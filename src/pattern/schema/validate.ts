@@ -1,9 +1,9 @@
-import { UsageError } from '../base/errors.ts';
-import { hasMethod, isThenable } from '../base/validation.ts';
-import { type Issue, type Leaf, schemaLeaf } from './difference.ts';
-import { refuseOtherClasses, withInstances } from './schema-classes.ts';
-import { closestIssues, type ReportedIssue, readIssues } from './schema-issues.ts';
-import type { AsymmetricMatcher } from './types.ts';
+import { UsageError } from '../../base/errors.ts';
+import { hasMethod, isThenable } from '../../base/validation.ts';
+import { type Issue, type Leaf, schemaLeaf } from '../difference.ts';
+import type { AsymmetricMatcher } from '../types.ts';
+import { refuseOtherClasses, withInstances } from './classes.ts';
+import { closestIssues, type ReportedIssue, readIssues } from './issues.ts';
 
 type Step = PropertyKey | { readonly key: PropertyKey };
 

@@ -1,11 +1,11 @@
-import { UsageError } from '../base/errors.ts';
-import { isRecord } from '../base/validation.ts';
-import { isUploadedFile } from '../request/multipart.ts';
-import { nest } from '../request/nest.ts';
-import type { Issue } from './difference.ts';
-import { type StandardSchema, validate } from './schema.ts';
-import { allIssues, closestIssues, totalWeight } from './schema-issues.ts';
-import { textAndParsed } from './text-values.ts';
+import { UsageError } from '../../base/errors.ts';
+import { isRecord } from '../../base/validation.ts';
+import { isUploadedFile } from '../../request/multipart.ts';
+import { nest } from '../../request/nest.ts';
+import type { Issue } from '../difference.ts';
+import { textAndParsed } from '../text-values.ts';
+import { allIssues, closestIssues, totalWeight } from './issues.ts';
+import { type StandardSchema, validate } from './validate.ts';
 
 // In a query, a form or a header, `2` may be a number and `a,b` a list. A Standard Schema does not expose the type that
 // it expects. So each rejected value is converted to its next possible type, and validated again.

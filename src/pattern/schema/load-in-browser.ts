@@ -1,0 +1,5 @@
+import * as schemas from './index.ts';
+
+export function loadSchemas(): typeof schemas {
+  return schemas;
+}

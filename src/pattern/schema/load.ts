@@ -1,0 +1,5 @@
+import { platform } from '#platform';
+
+export function loadSchemas(): typeof import('./index.ts') {
+  return platform.loadFeature('schema');
+}
