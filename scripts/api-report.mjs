@@ -10,13 +10,22 @@ const reported = new Set();
 const isOurs = (node) => !node.getSourceFile().fileName.includes('node_modules');
 const statementOf = (node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node);
 
+/** The one exception: without it, code that compiles against nock's types would not compile against the drop-in's. */
+const ALLOWED_ANY = 'NockBody';
+
+/** Also an alias that only resolves to `any`, such as `ReturnType<typeof JSON.parse>`. */
+const isAny = (node) =>
+  node.kind === ts.SyntaxKind.AnyKeyword ||
+  (ts.isTypeAliasDeclaration(node) && checker.getTypeAtLocation(node) === checker.getAnyType());
+
 /** A declaration, then those of our types that it mentions, each only once in the whole report. */
 function print(statement) {
   if (reported.has(statement) || !ts.isSourceFile(statement.parent) || !isOurs(statement)) return [];
   reported.add(statement);
   const mentioned = [];
   const visit = (node) => {
-    if (node.kind === ts.SyntaxKind.AnyKeyword) throw new Error(`The public types hold "any": ${statement.getText()}`);
+    if (isAny(node) && statement.name?.text !== ALLOWED_ANY)
+      throw new Error(`The public types hold "any": ${statement.getText()}`);
     const symbol = ts.isIdentifier(node) && checker.getSymbolAtLocation(node);
     if (symbol)
       mentioned.push(

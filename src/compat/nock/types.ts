@@ -3,8 +3,9 @@ import type { ClientRequest, IncomingMessage, RequestOptions } from 'node:http';
 import type { ParsedUrlQuery } from 'node:querystring';
 import type { URLSearchParams, Url } from 'node:url';
 
-/** What `JSON.parse` returns. Code that was written for nock reads properties of a body without narrowing it first. */
-type Untyped = ReturnType<typeof JSON.parse>;
+/** Code that was written for nock reads the properties of a body without narrowing it, and must still compile. */
+// biome-ignore lint/suspicious/noExplicitAny: no other type allows that
+type NockBody = any;
 
 type PathMatcher = string | RegExp | ((path: string) => boolean);
 
@@ -46,7 +47,7 @@ export interface DataMatcherMap {
  * @example const hasId: nock.RequestBodyMatcher = (body) => body.id === 7
  */
 export type RequestBodyMatcher =
-  string | Buffer | RegExp | DataMatcherArray | DataMatcherMap | ((body: Untyped) => boolean);
+  string | Buffer | RegExp | DataMatcherArray | DataMatcherMap | ((body: NockBody) => boolean);
 
 /**
  * What the value of a request header must be.
@@ -60,7 +61,7 @@ export type RequestHeaderMatcher = string | RegExp | ((value: string) => boolean
  *
  * @example const user: nock.Body = { id: 7 }
  */
-export type Body = string | Record<string, Untyped>;
+export type Body = string | Record<string, NockBody>;
 
 /**
  * The body of a reply. An object is sent as JSON.
