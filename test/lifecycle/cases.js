@@ -9,6 +9,9 @@ import { ROOT } from '../../scripts/stage.mjs';
 // failure must show, in parts joined by " & ". A part may start with "!" (absent), "ONCE " or "FIRST " (in the first
 // error). A first line "// The file => …" does the same for a failure of the file.
 
+/** For a staged project, which runs this checkout's runners on this Node. */
+export const PATH = [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter);
+
 export function write(folder, files) {
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
@@ -21,12 +24,12 @@ export function run(folder, [command, ...args], { node = process.execPath, env }
   const clean = Object.entries(process.env).filter(
     ([name]) => !/^(VITEST|JEST|npm_(?!config)|npm_config_local_prefix|NODE_ENV|FORCE_)/.test(name),
   );
-  const PATH = [dirname(node), join(folder, 'node_modules/.bin'), process.env.PATH].join(delimiter);
+  const projectPath = [dirname(node), join(folder, 'node_modules/.bin'), process.env.PATH].join(delimiter);
   const options = {
     cwd: folder,
     encoding: 'utf8',
     timeout: 240_000,
-    env: { ...Object.fromEntries(clean), PATH, NO_COLOR: '1', ...env },
+    env: { ...Object.fromEntries(clean), PATH: projectPath, NO_COLOR: '1', ...env },
   };
   const { status, stdout, stderr, error } = spawnSync(command, args, options);
   if (error) throw error;

@@ -1,12 +1,12 @@
-import { delimiter, dirname, join } from 'node:path';
-import { ROOT, stage } from '../../scripts/stage.mjs';
+import { join } from 'node:path';
+import { stage } from '../../scripts/stage.mjs';
 import { startRemote } from '../support/remote.js';
-import { COMMON_CASES, expectCases, run, write, writeCases } from './cases.js';
+import { COMMON_CASES, expectCases, PATH, run, write, writeCases } from './cases.js';
 
 // The quick form of test/package: the same cases on the runners that are installed here, with no download.
 
 const folder = stage('runners');
-const env = { PATH: [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter) };
+const env = { PATH };
 write(folder, { 'package.json': { name: 'cases' } });
 
 const vitestConfig = (test) => write(folder, { 'vitest.config.mjs': `export default ${JSON.stringify({ test })};` });

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { ROOT, stage } from '../../scripts/stage.mjs';
-import { run, write } from '../lifecycle/cases.js';
+import { PATH, run, write } from '../lifecycle/cases.js';
 
 const pages = [
   'README.md',
@@ -18,7 +18,7 @@ const allBlocks = pages.flatMap((page) =>
 const quotedFile = ({ page, code }) =>
   /(frameworks|recipes|recordings)\.md$/.test(page) && /^\/\/ (\S+\.\w+)\n/.exec(code)?.[1];
 const blocks = allBlocks.filter((block) => block.language !== 'jsonc' && !quotedFile(block));
-const env = { PATH: [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter) };
+const env = { PATH };
 
 const IN_SCOPE = `import { configure, createServer, defineField, server, UnmatchedRequestError } from 'nearmiss';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';`;

@@ -1,11 +1,10 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
-import { ROOT, stage } from '../../scripts/stage.mjs';
+import { join } from 'node:path';
+import { stage } from '../../scripts/stage.mjs';
+import { PATH, run, write } from '../lifecycle/cases.js';
 import { startEcho } from '../support/echo-server.js';
-import { run, write } from './cases.js';
 
 const folder = stage('recordings');
-const PATH = [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter);
 const VITEST_CONFIG = "export default { test: { globals: true, maxWorkers: 2, setupFiles: ['nearmiss/vitest'] } };";
 const ODD_NAMES = ['../../out', 'Same', 'same', 'twin', 'twin', 'con', 'é'.repeat(300)];
 

@@ -1,9 +1,8 @@
-import { delimiter, dirname, join } from 'node:path';
-import { ROOT, stage } from '../../scripts/stage.mjs';
-import { expectCases, run, write, writeCases } from '../lifecycle/cases.js';
+import { stage } from '../../scripts/stage.mjs';
+import { expectCases, PATH, run, write, writeCases } from '../lifecycle/cases.js';
 
 const folder = stage('child-runners');
-const env = { PATH: [dirname(process.execPath), join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter) };
+const env = { PATH };
 write(folder, {
   'package.json': { name: 'cases' },
   'vitest.config.mjs': "export default { test: { setupFiles: ['nearmiss/vitest'] } };",
