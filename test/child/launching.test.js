@@ -61,7 +61,7 @@ test("a child's own children and workers, also one that it waits for synchronous
 test("the user's NODE_OPTIONS are kept, and a request of their preload is mocked", async () => {
   vi.stubEnv('NODE_OPTIONS', '--require ./early.cjs --title=mine');
   const env = await server.env();
-  expect((await promisify(exec)('node -p process.title', { cwd, env })).stdout).toBe('mine\nAda');
+  expect((await promisify(exec)('node -e "console.log(process.title)"', { cwd, env })).stdout).toBe('mine\nAda');
 });
 
 describe('NODE_OPTIONS that is replaced gets the preload back', () => {
