@@ -1,21 +1,20 @@
-import { isRecord, isRegExp, nameOf } from '../../base/validation.ts';
+import { isPlainObject, isRecord, isRegExp, nameOf } from '../../base/validation.ts';
 import { compare, testRegExp } from '../../pattern/compare.ts';
 import type { Difference } from '../../pattern/difference.ts';
 import { setOwn } from '../../request/headers.ts';
 
-/** False for instances of a class. The depth of the prototype chain also holds across Jest's sandbox. */
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return isRecord(value) && !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype);
+export function isPlainRecord(value: unknown): value is Record<string, unknown> {
+  return isRecord(value) && isPlainObject(value);
 }
 
-const isContainer = (value: unknown): value is Record<string, unknown> => Array.isArray(value) || isPlainObject(value);
+const isContainer = (value: unknown): value is Record<string, unknown> => Array.isArray(value) || isPlainRecord(value);
 
 const ownValue = (owner: unknown, key: string | number): unknown =>
   isContainer(owner) && Object.hasOwn(owner, key) ? owner[key] : undefined;
 
 export function mapLeaves(value: unknown, change: (leaf: unknown) => unknown): unknown {
   if (Array.isArray(value)) return value.map((item) => mapLeaves(item, change));
-  if (!isPlainObject(value)) return change(value);
+  if (!isPlainRecord(value)) return change(value);
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapLeaves(item, change)]));
 }
 
@@ -24,7 +23,7 @@ const INDEX = /^\d{1,4}$/;
 
 /** Reads the keys `a[b]` and `a.b` of the top level as nested data. Keys that contradict each other stay flat. */
 function unfold(flat: unknown): unknown {
-  if (!isPlainObject(flat) || !Object.keys(flat).some((key) => /[[.]/.test(key))) return flat;
+  if (!isPlainRecord(flat) || !Object.keys(flat).some((key) => /[[.]/.test(key))) return flat;
   const root: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(flat)) {
     const steps = key.replace(/\[([^[\]]+)\]/g, '.$1').split('.');
@@ -54,7 +53,7 @@ function asPattern(declared: unknown, received: unknown): unknown {
     return isOther && testRegExp(declared, String(printable(received))) ? received : declared;
   }
   if (Array.isArray(declared)) return Array.from(declared, (item, at) => asPattern(item, ownValue(received, at)));
-  if (isPlainObject(declared) && !('asymmetricMatch' in declared))
+  if (isPlainRecord(declared) && !('asymmetricMatch' in declared))
     return Object.fromEntries(
       Object.entries(declared).map(([key, item]) => [key, asPattern(item, ownValue(received, key))]),
     );
@@ -64,7 +63,7 @@ function asPattern(declared: unknown, received: unknown): unknown {
 
 /** A request may hold an object with its own `toString` key, which `String()` would fail on. */
 function printable(value: unknown): unknown {
-  return Array.isArray(value) ? value.map(printable) : isPlainObject(value) ? '[object Object]' : value;
+  return Array.isArray(value) ? value.map(printable) : isPlainRecord(value) ? '[object Object]' : value;
 }
 
 /** Compares a declared query or body with that of a request, by nock's rules. */

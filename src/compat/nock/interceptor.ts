@@ -1,7 +1,7 @@
 import { UsageError } from '../../base/errors.ts';
 import { builtin } from '../../base/platform/host.ts';
 import { invalid } from '../../base/validation.ts';
-import { isPlainObject } from './data.ts';
+import { isPlainRecord } from './data.ts';
 import { declare, takeOwner } from './declare.ts';
 import { readQuery } from './query.ts';
 import { readHeaders, readStatus, serialise } from './reply.ts';
@@ -18,7 +18,7 @@ export function readFlag(method: string, flag: unknown): boolean {
 
 function readRequiredHeaders(given: unknown): HeaderEntry[] {
   if (!given) return [];
-  if (!isPlainObject(given)) throw invalid('"reqheaders"', 'an object', given);
+  if (!isPlainRecord(given)) throw invalid('"reqheaders"', 'an object', given);
   const entries = Object.entries(given).map(([name, value]) => [name.toLowerCase(), value] as const);
   const repeated = entries.find(([name], at) => entries.findIndex(([other]) => other === name) < at);
   if (repeated) throw new UsageError(`"reqheaders" has the header "${repeated[0]}" twice. Header names ignore case.`);

@@ -1,7 +1,7 @@
 import { UsageError } from '../../base/errors.ts';
 import { builtin } from '../../base/platform/host.ts';
 import { hasMethod, invalid, typeTag } from '../../base/validation.ts';
-import { isPlainObject } from './data.ts';
+import { isPlainRecord } from './data.ts';
 import type { HeaderEntry, ReadyReply } from './state.ts';
 
 const { Buffer } = builtin('node:buffer');
@@ -14,7 +14,7 @@ export function readStatus(status: unknown): number {
 export function readHeaders(given: unknown): HeaderEntry[] {
   if (!given) return [];
   if (typeTag(given) === 'Map') return [...(given as Map<string, unknown>)];
-  if (isPlainObject(given)) return Object.entries(given);
+  if (isPlainRecord(given)) return Object.entries(given);
   if (!Array.isArray(given))
     throw invalid('The headers of a reply', 'a plain object, a Map, or an array of names and values', given);
   if (given.length % 2)

@@ -5,10 +5,8 @@ import type { AsymmetricMatcher } from '../types.ts';
 import { refuseOtherClasses, withInstances } from './classes.ts';
 import { closestIssues, type ReportedIssue, readIssues } from './issues.ts';
 
-type Step = PropertyKey | { readonly key: PropertyKey };
-
 interface Result {
-  readonly issues?: readonly { readonly message: string; readonly path?: readonly Step[] }[];
+  readonly issues?: readonly ReportedIssue[];
 }
 
 interface YupError extends Error {
@@ -81,7 +79,7 @@ function run(schema: StandardSchema, value: unknown): Issue[] {
     }
     const { issues } = result as Result;
     if (!issues) return [];
-    return readIssues(issues.length ? (issues as ReportedIssue[]) : [{ message: 'The schema gave no reason.' }], value);
+    return readIssues(issues.length ? issues : [{ message: 'The schema gave no reason.' }], value);
   } catch (error) {
     // A refinement such as `value.startsWith('a')` throws for a missing value. Treat that as a mismatch, not as an
     // error.
